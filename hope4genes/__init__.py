@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from hope4genes import datasets as datasets
     from hope4genes import plot as plot
     from hope4genes import r as r
-    from hope4genes._io.expression import read_expression
+    from hope4genes._io.matrix.read import read_expression
     from hope4genes._io.reference_file import load_reference
-    from hope4genes._io.signature import read_signature
+    from hope4genes._io.signatures.read import read_signature
     from hope4genes._model.expression import Expression
     from hope4genes._model.reference import Reference
     from hope4genes._model.result import Result
@@ -56,8 +56,8 @@ _HOMES = {
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",
     "load_reference": "_io.reference_file",
-    "read_expression": "_io.expression",
-    "read_signature": "_io.signature",
+    "read_expression": "_io.matrix.read",
+    "read_signature": "_io.signatures.read",
 }
 
 

@@ -6,7 +6,7 @@ from hope4genes._bridge import tasks, views
 from hope4genes._bridge.job import Ask, Job
 from hope4genes._bridge.results import restored
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.r_objects import wire
+from hope4genes._io.r import wire
 
 # Raised together with `.protocol` in the R package when the messages change.
 PROTOCOL = 1

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.r_objects import wire
+from hope4genes._io.r import wire
 from hope4genes._log import LOGGER
 
 Ask = Callable[[dict[str, Any]], Any]

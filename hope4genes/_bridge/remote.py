@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._bridge.job import Ask
-from hope4genes._io import headings
-from hope4genes._io.frames import from_frame
-from hope4genes._io.r_objects.parts import expression_from_parts, samples_by_genes
+from hope4genes._io.matrix.frames import expression_from_frame
+from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
+from hope4genes._io.text import headings
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
 from hope4genes._model.names import as_names
@@ -63,7 +63,7 @@ def _table(names: np.ndarray, numeric: np.ndarray, ask: Ask, log: Log) -> Expres
     if is_run and headings.one_measure([titles[j] for j in columns], None, log) is None:
         side = ask({"columns": np.flatnonzero(~is_sample) + 1})
         side.insert(int(columns[0]), titles[columns[0]], 0.0, allow_duplicates=True)
-        probe = from_frame(side, log)
+        probe = expression_from_frame(side, log)
         if probe.shape == (len(side), 1):
             values = RemoteValues(ask, columns, len(side))
             return Expression(values, probe.genes, names[columns], annotations=probe._annotations)

@@ -9,13 +9,13 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.r_objects.wire import Matrix
+from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._methods import METHODS
 from hope4genes._model.markers import Markers
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
-from hope4genes._steps.evidence import Evidence, KeptMarkers
+from hope4genes._pipeline.evidence import Evidence, KeptMarkers
 from hope4genes._tasks import assays
 from hope4genes._tasks.evaluate import Evaluation
 from hope4genes.plot._facts import MOST_COLUMNS, result_colors, sample_order

@@ -11,7 +11,7 @@ from hope4genes._bridge.job import Ask
 from hope4genes._bridge.remote import remote_expression
 from hope4genes._bridge.results import flat_evaluation, flattened
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.r_objects.wire import Matrix
+from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._log import Log
 from hope4genes._model.reference import Reference

@@ -8,8 +8,8 @@ import pandas as pd
 import hope4genes
 from hope4genes._bridge.results import flat_evaluation
 from hope4genes._errors import counted
-from hope4genes._io.labels import as_labels
-from hope4genes._io.r_objects.wire import Matrix
+from hope4genes._io.labels.read import as_labels
+from hope4genes._io.r.wire import Matrix
 from hope4genes._log import Log
 from hope4genes._model.result import Result
 from hope4genes._tasks.annotate import call_groups

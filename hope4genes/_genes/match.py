@@ -2,19 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
-from hope4genes._genes.gene_map import mapped, read_gene_map, unusable
+from hope4genes._genes.renaming import GeneMap, mapped, unusable
 from hope4genes._genes.spelling import Names, Rows, dates_among, fold, kind_of
 from hope4genes._genes.translate import translate
-from hope4genes._io.frames import turned
-from hope4genes._io.headings import key, names_genes
-from hope4genes._io.layout import is_row_numbers
-from hope4genes._io.table import Table
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
+from hope4genes._model.names import as_names, is_row_numbers, key, names_genes
 
 _OVERRIDE = '(override: gene_matching="exact")'
 # Fewer rows than this are no whole matrix, so numbers that count up may well be their names.
@@ -27,24 +22,23 @@ def match_genes(
     log: Log,
     *,
     gene_column: str | None = None,
-    gene_map: Any = None,
+    gene_map: GeneMap | None = None,
     gene_matching: str = "flexible",
 ) -> tuple[Expression, list[Rows]]:
     """The expression, turned if the genes are its columns, and the rows of each wanted gene."""
     check_choice("gene_matching", gene_matching, ("flexible", "exact"))
-    table = None if gene_map is None else read_gene_map(gene_map, log)
-    search = _Search(wanted, gene_matching == "flexible").run(expression, gene_column, table)
+    search = _Search(wanted, gene_matching == "flexible").run(expression, gene_column, gene_map)
     may_turn = not expression._oriented and gene_column is None
     if may_turn and 2 * len(search.found) < len(wanted):
         across = _Search(wanted, search.flexible)
-        across.look(Names("", as_names(expression.samples)), [], table)
+        across.look(Names("", as_names(expression.samples)), [], gene_map)
         # Samples that are only numbered match a few Entrez ids by chance.
         if len(across.found) > (len(wanted) / 2 if across.numbered else len(search.found)):
             log.note(
                 "The markers are among the columns, so the rows were taken as samples (override: "
                 "samples_in=)."
             )
-            expression, search = turned(expression), across
+            expression, search = expression._turned(), across
     for names, place in ((expression.genes, "matrix"), (wanted, "signature")):
         if dates := dates_among(names):
             log.warn(
@@ -76,7 +70,7 @@ class _Search:
     def missing(self) -> list[str]:
         return [gene for gene in self.wanted if gene not in self.found]
 
-    def run(self, expression: Expression, column: str | None, table: Table | None) -> "_Search":
+    def run(self, expression: Expression, column: str | None, table: GeneMap | None) -> "_Search":
         ids = Names("", expression.genes)
         if column is not None:
             self.look(Names("", _column(expression, column)), [], table)
@@ -87,7 +81,7 @@ class _Search:
             self.look(ids, _side_columns(expression) if self.flexible else [], table)
         return self
 
-    def look(self, ids: Names, sides: list[Names], table: Table | None) -> None:
+    def look(self, ids: Names, sides: list[Names], table: GeneMap | None) -> None:
         """Try the map, then the columns from the best down, then the shipped table."""
         self.ids = ids.names
         columns = self._ranked(ids, sides)

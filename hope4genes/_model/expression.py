@@ -35,6 +35,8 @@ class Expression:
         self._annotations = dict(annotations or {})
         # Whether the format or the user has settled which axis holds the samples.
         self._oriented = oriented
+        # A frame's own index, if that names the rows, so that turned samples keep their type.
+        self._row_index: pd.Index | None = None
         # Genes that the source holds in another matrix, as AnnData does in `raw`.
         self._spare_genes: list[str] = []
         # What the reader decided and doubted, repeated in the provenance of each result.
@@ -57,6 +59,11 @@ class Expression:
         values = self._values.read(slice(0, len(self.samples)), np.arange(len(self.genes))).values
         dense = values.toarray() if sparse.issparse(values) else values
         return pd.DataFrame(dense.T, index=pd.Index(self.genes, name="gene"), columns=self.samples)
+
+    def _turned(self) -> "Expression":
+        """The same matrix, with its rows as samples."""
+        samples = self.genes if self._row_index is None else self._row_index
+        return Expression(self._values.transposed(), self.samples, samples, oriented=True)
 
     def __repr__(self) -> str:
         genes, samples = self.shape

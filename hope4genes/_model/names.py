@@ -1,10 +1,18 @@
-"""Gene and class names as text."""
+"""Names of genes, classes and columns as text."""
 
-from collections.abc import Iterable
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+_GENE = re.compile(
+    r"(official|hugo|hgnc|mgi|ncbi|ensembl|entrez)?(gene|marker|feature|transcript|probe(set)?)?"
+    r"(stable)?(id|symbol|name|identifier)?s?(version)?(?<!^ids)"  # IDS is a gene
+    r"|idref|targetid|trackingid|ensg|ilmnid|cpg|hybridizationref|compositeelementref|rownames?"
+)
 
 
 def as_name(value: Any) -> str:
@@ -27,3 +35,23 @@ def as_names(values: Iterable[Any]) -> list[str]:
         return list(map(str.strip, listed))
     except TypeError:
         return [as_name(value) for value in listed]
+
+
+def key(heading: str) -> str:
+    """A heading without case, spaces or punctuation."""
+    if not heading.isascii():
+        heading = unicodedata.normalize("NFKC", heading)
+    return re.sub(r"[\W_]+", "", heading.lower())
+
+
+def names_genes(heading: str) -> bool:
+    """Whether a column with this heading holds gene ids."""
+    word = key(heading)
+    return len(word) > 1 and _GENE.fullmatch(word) is not None
+
+
+def is_row_numbers(names: Sequence[str]) -> bool:
+    """Whether the names only count up from 0 or 1."""
+    if len(names) < 2 or names[0] not in ("0", "1"):
+        return False
+    return all(name == str(number) for number, name in enumerate(names, int(names[0])))

@@ -15,7 +15,7 @@ _SIGNS = {
 }
 
 # class -> gene -> (weight, sign)
-Markers = dict[str, dict[str, tuple[float, int]]]
+MarkersByClass = dict[str, dict[str, tuple[float, int]]]
 
 
 class Signature(Mapping[str, tuple[str, ...]]):
@@ -32,7 +32,7 @@ class Signature(Mapping[str, tuple[str, ...]]):
 
     def __init__(self, markers: "Mapping[Any, Any] | pd.DataFrame") -> None:
         if isinstance(markers, Signature):
-            self._markers: Markers = markers._markers
+            self._markers: MarkersByClass = markers._markers
         elif isinstance(markers, pd.DataFrame):
             self._markers = _collect(_table_rows(markers))
         elif isinstance(markers, Mapping):
@@ -112,8 +112,8 @@ def _mapping_rows(mapping: Mapping[Any, Any]) -> Iterator[tuple[str, str, Any, i
             yield gene, name, weight, 1
 
 
-def _collect(rows: Iterable[tuple[str, str, Any, int]]) -> Markers:
-    markers: Markers = {}
+def _collect(rows: Iterable[tuple[str, str, Any, int]]) -> MarkersByClass:
+    markers: MarkersByClass = {}
     for gene, name, given, sign in rows:
         if not gene:
             continue

@@ -4,7 +4,7 @@ from typing import Any
 
 from hope4genes._errors import counted
 from hope4genes._model.result import Result
-from hope4genes._steps.transform import DESCRIPTIONS
+from hope4genes._pipeline.transform import DESCRIPTIONS
 
 _CENTRES = {
     "cohort": "Each gene was centred within the cohort.",

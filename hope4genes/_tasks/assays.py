@@ -18,9 +18,9 @@ from hope4genes._methods.protocol import Outcome
 from hope4genes._model.markers import Markers
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
-from hope4genes._steps.assess import assess
-from hope4genes._steps.coverage import coverage_table
-from hope4genes._steps.evidence import Evidence
+from hope4genes._pipeline.assess import assess
+from hope4genes._pipeline.coverage import coverage_table
+from hope4genes._pipeline.evidence import Evidence
 from hope4genes._tasks.run import provenance, run
 
 _NEEDS_GRADED = 'Several assays are joined by their probabilities, which needs method="graded"'

@@ -7,8 +7,8 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
-from hope4genes._steps.assess import assess
-from hope4genes._steps.coverage import coverage_table
+from hope4genes._pipeline.assess import assess
+from hope4genes._pipeline.coverage import coverage_table
 from hope4genes._tasks.assays import classify_assays
 from hope4genes._tasks.run import provenance, run
 

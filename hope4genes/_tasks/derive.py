@@ -11,13 +11,13 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.signature import Signature
+from hope4genes._pipeline.assess import assess, benjamini_hochberg
+from hope4genes._pipeline.learn import learn
+from hope4genes._pipeline.moderated_t import Moments
+from hope4genes._pipeline.select import Rule, select_markers
+from hope4genes._pipeline.subset import fit_subset
+from hope4genes._pipeline.training import Training, read_training
 from hope4genes._progress import progress
-from hope4genes._steps.assess import assess, benjamini_hochberg
-from hope4genes._steps.learn import learn
-from hope4genes._steps.moderated_t import Moments
-from hope4genes._steps.select import Rule, select_markers
-from hope4genes._steps.subset import fit_subset
-from hope4genes._steps.training import Training, read_training
 from hope4genes._tasks.evaluate import Evaluation, evaluate
 from hope4genes._tasks.run import run
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._io.labels import as_labels
+from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._model.result import Result
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from hope4genes._io.signature import as_signature
+from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.reference import Reference
-from hope4genes._steps.learn import learn
+from hope4genes._pipeline.learn import learn
 
 
 def fit_reference(

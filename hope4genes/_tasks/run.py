@@ -5,14 +5,14 @@ from typing import Any
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.reference_file import load_reference
-from hope4genes._io.signature import as_signature
+from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.reference import Reference
-from hope4genes._steps.adopt import adopt
-from hope4genes._steps.apply import Applied, apply_plan
-from hope4genes._steps.assess import check_thresholds
-from hope4genes._steps.learn import learn
+from hope4genes._pipeline.adopt import adopt
+from hope4genes._pipeline.apply import Applied, apply_plan
+from hope4genes._pipeline.assess import check_thresholds
+from hope4genes._pipeline.learn import learn
 from hope4genes._version import __version__
 
 

@@ -47,13 +47,13 @@ def _inspect(
     source: str, markers: Any, options: "Options", log: "Log", facts: list[str], table: list[str]
 ) -> None:
     """Fill `facts` and `table` as far as the input allows, since they help most after an error."""
-    from hope4genes._io.expression import as_expression
-    from hope4genes._io.signature import as_signature
+    from hope4genes._io.matrix.read import as_expression
+    from hope4genes._io.signatures.read import as_signature
     from hope4genes._model.options import READING
-    from hope4genes._steps.coverage import coverage_table
-    from hope4genes._steps.prepare import find_markers
-    from hope4genes._steps.survey import survey
-    from hope4genes._steps.transform import DESCRIPTIONS
+    from hope4genes._pipeline.coverage import coverage_table
+    from hope4genes._pipeline.prepare import find_markers
+    from hope4genes._pipeline.survey import survey
+    from hope4genes._pipeline.transform import DESCRIPTIONS
 
     signature = as_signature(markers, log)
     genes = sorted({gene for listed in signature.values() for gene in listed})

@@ -56,7 +56,7 @@ def classify(
     known = None
     if labels is not None:
         from hope4genes._io.cells import from_obs
-        from hope4genes._io.labels import as_labels
+        from hope4genes._io.labels.read import as_labels
         from hope4genes._log import Log
 
         # Read once, since it may be a pipe.

@@ -57,7 +57,7 @@ def sample_order(result: Result, most: int) -> np.ndarray:
 
 def known_labels(result: Result, labels: Any) -> pd.Series | None:
     """Each sample's label, if labels were given."""
-    from hope4genes._io.labels import as_labels
+    from hope4genes._io.labels.read import as_labels
 
     return None if labels is None else as_labels(labels, result.calls.index, Log())
 

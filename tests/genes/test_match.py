@@ -4,7 +4,8 @@ import pytest
 
 from hope4genes._genes import match_genes
 from hope4genes._genes.table import gene_table
-from hope4genes._io.expression import as_expression
+from hope4genes._io.gene_map import read_gene_map
+from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
 from tests.files import put, refused
 
@@ -20,7 +21,8 @@ def match(genes, wanted, **options):
     """Each marker's rows, and all that was said."""
     log = Log(quiet=True)
     expression = matrix(genes) if isinstance(genes, list) else genes
-    return match_genes(expression, wanted, log, **options)[1], " ".join(
+    gene_map = read_gene_map(options.pop("gene_map", None), log)
+    return match_genes(expression, wanted, log, gene_map=gene_map, **options)[1], " ".join(
         log.decisions + log.warnings
     )
 

@@ -2,7 +2,7 @@ import pytest
 
 from hope4genes._genes.spelling import dates_among
 from hope4genes._genes.table import gene_table
-from hope4genes._io import headings
+from hope4genes._io.text import headings
 
 
 @pytest.mark.parametrize("species", ["human", "mouse"])

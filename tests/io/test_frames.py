@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from hope4genes._io import frames
-from hope4genes._io.expression import as_expression
+from hope4genes._io.matrix import frames
+from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
 from tests.files import refused
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hope4genes import Hope4GenesWarning
-from hope4genes._io.labels import as_labels
+from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from tests.files import put, refused, workbook
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import hope4genes as h4g
 from hope4genes._genes import match_genes
-from hope4genes._io.labels import as_labels
+from hope4genes._io.gene_map import read_gene_map
+from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from tests.files import put
 from tests.io import test_formats, test_labels, test_signature_files, test_text_tables
@@ -26,7 +27,9 @@ def written(write):
 
 
 def with_gene_map(path):
-    return match_genes(h4g.read_expression(TABLE), ["X", "Y"], Log(), gene_map=path)
+    return match_genes(
+        h4g.read_expression(TABLE), ["X", "Y"], Log(), gene_map=read_gene_map(path, Log())
+    )
 
 
 READERS = {

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import hope4genes as h4g
-from hope4genes._io.signature import as_signature
+from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 from tests.files import put, refused, workbook
 

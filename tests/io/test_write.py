@@ -9,7 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import hope4genes as h4g
-from hope4genes._io.labels import as_labels
+from hope4genes._io.labels.read import as_labels
 from hope4genes._io.write import check_output, write_calls, write_signature, write_table
 from hope4genes._log import Log
 from tests.files import refused

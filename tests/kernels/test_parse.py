@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hope4genes._io import text_values
-from hope4genes._io.content import Content
-from hope4genes._io.numbers import MISSING
-from hope4genes._io.text import Text
+from hope4genes._io.matrix import text_values
+from hope4genes._io.text.content import Content
+from hope4genes._io.text.numbers import MISSING
+from hope4genes._io.text.rows import Text
 from hope4genes._kernels.parse import add_rows, pack_words, parse_rows
 from hope4genes._log import Log
 from tests.reference.parse import read_table

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hope4genes._io.r_objects.session import rinterface
+from hope4genes._io.r.session import rinterface
 
 HERE = Path(__file__).parent
 

@@ -10,8 +10,8 @@ import pytest
 from scipy import sparse
 
 import hope4genes as h4g
-from hope4genes._io.expression import as_expression
-from hope4genes._io.signature import as_signature
+from hope4genes._io.matrix.read import as_expression
+from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 
 pytestmark = pytest.mark.r

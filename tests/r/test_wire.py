@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hope4genes as h4g
-from hope4genes._io.r_objects.session import plain_from_r, plain_to_r
-from hope4genes._io.r_objects.wire import Matrix
+from hope4genes._io.r.session import plain_from_r, plain_to_r
+from hope4genes._io.r.wire import Matrix
 
 pytestmark = pytest.mark.r
 

@@ -5,8 +5,8 @@ import io
 
 import numpy as np
 
-from hope4genes._io.numbers import parse_number
-from hope4genes._io.text import clean
+from hope4genes._io.text.numbers import parse_number
+from hope4genes._io.text.rows import clean
 
 
 def read_table(text, delimiter, decimal, width):

@@ -3,7 +3,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._steps import apply
+from hope4genes._pipeline import apply
 from tests import simulate
 from tests.simulate import METHODS, classify
 

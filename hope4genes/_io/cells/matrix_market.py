@@ -27,7 +27,7 @@ def matrix_shape(path: Path) -> tuple[int, int]:
         return shape
 
 
-def read_matrix(path: Path) -> sparse.coo_matrix:
+def read_matrix_market(path: Path) -> sparse.coo_matrix:
     """The matrix, as float32 if that holds its values exactly."""
     with _entries(path) as (stream, shape, declared):
         if not declared:

@@ -7,8 +7,8 @@ from typing import Any
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells.files import open_store
 from hope4genes._io.cells.nodes import refuse_pickle
-from hope4genes._io.content import ending
-from hope4genes._io.table import comes_from
+from hope4genes._io.text.content import ending
+from hope4genes._io.text.table import comes_from
 
 
 def from_obs(source: Any, given: Any, option: str) -> Any:

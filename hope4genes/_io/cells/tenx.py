@@ -11,10 +11,10 @@ from scipy import sparse
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.cells.features import gene_features
-from hope4genes._io.cells.matrix_market import matrix_shape, read_matrix
+from hope4genes._io.cells.matrix_market import matrix_shape, read_matrix_market
 from hope4genes._io.cells.stored_sparse import StoredCsr
-from hope4genes._io.content import open_content
-from hope4genes._io.text import as_text
+from hope4genes._io.text.content import open_content
+from hope4genes._io.text.rows import as_text
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
 from hope4genes._model.names import as_names
@@ -49,7 +49,7 @@ def read_folder(path: Path, log: Log, *, layer: str | None, use_raw: bool | None
             f"files beside it list {counted(len(features), 'feature')} and "
             f"{counted(len(barcodes), 'barcode')}. Use the three files of one run."
         )
-    matrix = read_matrix(matrix_path)
+    matrix = read_matrix_market(matrix_path)
     if len(features) != height:
         log.note("The .mtx file has cells in rows, so it was turned.")
     matrix = sparse.csr_matrix(matrix.T if len(features) == height else matrix)

@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 import hope4genes as h4g
-from hope4genes._steps import training
+from hope4genes._pipeline import training
 from hope4genes._tasks.derive import _assign_folds
 from hope4genes.cli import run
 

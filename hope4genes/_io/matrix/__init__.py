@@ -1,0 +1,1 @@
+"""Expression matrices, from any source."""

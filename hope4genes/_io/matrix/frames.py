@@ -1,0 +1,170 @@
+"""Turn a DataFrame into an `Expression`, without copying its values where they are plain."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._io.matrix.layout import choose_ids, holds_numbers
+from hope4genes._io.text import headings
+from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, parse_number
+from hope4genes._io.text.rows import clean
+from hope4genes._log import Log
+from hope4genes._model.expression import Expression
+from hope4genes._model.names import as_names, is_row_numbers, names_genes
+from hope4genes._model.values import Block, Samples, Values, in_memory, positions
+
+# Numbers that describe the genes stand before or after the samples, never far among them.
+_EDGE = 10
+_COPY_CELLS = 2**20
+
+
+def expression_from_frame(
+    frame: pd.DataFrame, log: Log, *, layer: str | int | None = None, decimal: str | None = None
+) -> Expression:
+    """The frame with its rows as genes."""
+    if frame.empty:
+        raise Hope4GenesError(
+            f"The table has {frame.shape[0]:,} rows and {frame.shape[1]:,} columns, so no values."
+        )
+    samples = _flat(frame.columns, log)
+    titles = _as_text(samples)
+    dtypes = frame.dtypes.tolist()
+    edges = {*range(len(titles))[:_EDGE], *range(len(titles))[-_EDGE:]}
+    side = {j for j in edges if headings.is_annotation(titles[j])}
+    parsed = {}
+    for j, dtype in enumerate(dtypes):
+        if dtype.kind not in "biuf" and j not in side:
+            if (numbers := _numbers(frame.iloc[:, j], titles[j], decimal)) is None:
+                side.add(j)
+            else:
+                parsed[j] = numbers
+    genes, annotations = _row_names(frame, {j: titles[j] for j in sorted(side)}, log)
+    columns = [j for j in range(len(titles)) if j not in side]
+    if not columns:
+        raise Hope4GenesError(
+            f"The table has no columns of values: {examples(titles, 10)} hold names or "
+            "annotations. An expression table has genes in rows and samples in columns."
+        )
+    headings.refuse_tidy(annotations, len(columns))
+    if (measure := headings.one_measure([titles[j] for j in columns], layer, log)) is not None:
+        columns = [columns[measure]]
+    if parsed:
+        frame = frame.copy(deep=False)
+        for j, numbers in parsed.items():
+            frame.isetitem(j, numbers)
+    if len(columns) < len(titles):
+        frame, samples = frame.iloc[:, columns], samples[columns]
+    if not headings.SUMMARY_ROWS.isdisjoint(genes):
+        kept = [i for i, gene in enumerate(genes) if gene not in headings.SUMMARY_ROWS]
+        headings.note_summaries([gene for gene in genes if gene in headings.SUMMARY_ROWS], log)
+        frame, genes = frame.iloc[kept], [genes[i] for i in kept]
+        annotations = {title: [cells[i] for i in kept] for title, cells in annotations.items()}
+    types = {np.dtype(float) if j in parsed else dtypes[j] for j in columns}
+    expression = Expression(_values(frame, types), genes, samples, annotations=annotations)
+    expression._oriented = measure is not None
+    if frame.index.nlevels == 1 and (not side or as_names(frame.index) == genes):
+        expression._row_index = frame.index
+    return expression
+
+
+def _as_text(index: pd.Index) -> list[str]:
+    is_integers = isinstance(index.dtype, np.dtype) and index.dtype.kind in "iu"
+    return list(map(str, index.tolist())) if is_integers else as_names(index)
+
+
+def _flat(columns: pd.Index, log: Log) -> pd.Index:
+    if not isinstance(columns, pd.MultiIndex):
+        return columns
+    for level in range(columns.nlevels):
+        if (names := columns.get_level_values(level)).is_unique:
+            log.note(f"Named the columns by level {level} of their index, whose names all differ.")
+            return names
+    return pd.Index(["_".join(as_names(parts)) for parts in columns])
+
+
+def _numbers(column: pd.Series, title: str, decimal: str | None) -> np.ndarray | None:
+    """The values of a column of objects or strings, or None if it is a column of text."""
+    if column.dtype.kind == "c":
+        raise Hope4GenesError(f"Column {title} holds complex numbers. Convert them to real ones.")
+    if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind != "O":
+        return None
+    given = column.tolist()
+    cells = [clean(name) for name in as_names(given)]
+    if not holds_numbers(cells) and not all(map(is_missing, cells)):
+        return None
+    written = [cell for cell, value in zip(cells, given, strict=True) if isinstance(value, str)]
+    mark = decimal or decimal_mark(written, f"column {title}")
+    numbers = np.empty(len(cells))
+    for i, (cell, value) in enumerate(zip(cells, given, strict=True)):
+        number = parse_number(cell, mark if isinstance(value, str) else ".")
+        if number is None:
+            raise not_a_number(cell, f"Column {title}, in row {column.index[i]},")
+        numbers[i] = number
+    return numbers
+
+
+def _row_names(
+    frame: pd.DataFrame, side: dict[int, str], log: Log
+) -> tuple[list[str], dict[str, list[str]]]:
+    """The names of the rows, and every column or index level that could name them."""
+    index = frame.index
+    levels = [
+        (title, _as_text(index.get_level_values(level)))
+        for level, title in enumerate(as_names(index.names))
+    ]
+    if len(levels) == 1 and not side:
+        return levels[0][1], dict(levels) if levels[0][0] else {}
+    columns = [(title, as_names(frame.iloc[:, j])) for j, title in side.items()]
+    # After a filter or a sort, an index of row numbers no longer counts up.
+    unnamed_integers = index.dtype.kind in "iu" and index.name is None
+    has_ids = any(names_genes(t) or headings.names_samples(t) for t in side.values())
+    if columns and unnamed_integers and (has_ids or is_row_numbers(levels[0][1])):
+        levels = []
+    candidates = levels + columns
+    chosen = choose_ids([(title, cells[:60]) for title, cells in candidates])
+    others = [title for title, cells in columns if cells is not candidates[chosen][1]]
+    headings.note_annotations(others, log)
+    return candidates[chosen][1], {title or "index": cells for title, cells in candidates}
+
+
+def _values(frame: pd.DataFrame, dtypes: set[Any]) -> Values:
+    if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes):
+        return in_memory(frame.sparse.to_coo().T.tocsr())
+    if frame.size <= _COPY_CELLS:
+        return in_memory(_array(frame, dtypes).T)
+    # Two views share memory only if pandas holds the frame as one array.
+    one_array = np.may_share_memory(frame.iloc[:2].to_numpy(), frame.iloc[:2].to_numpy())
+    return in_memory(_array(frame, dtypes).T) if one_array else _Columns(frame, dtypes)
+
+
+def _array(frame: pd.DataFrame, dtypes: set[Any]) -> np.ndarray:
+    if len(dtypes) == 1 and isinstance(next(iter(dtypes)), np.dtype):
+        return frame.to_numpy()
+    return frame.to_numpy(np.float64, na_value=np.nan)
+
+
+class _Columns(Values):
+    """A large frame whose columns are separate arrays. Only what is asked for is copied."""
+
+    def __init__(self, frame: pd.DataFrame, dtypes: set[Any]) -> None:
+        self._frame, self._dtypes = frame, dtypes
+        self.shape = frame.shape[::-1]
+        self._arrays = [column.array for _, column in frame.items()]
+
+    def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
+        chosen = positions(samples, self.shape[0])
+        values, sums = np.empty((len(chosen), len(genes))), np.empty(len(chosen))
+        for i, j in enumerate(chosen):
+            array = self._arrays[j]
+            plain = isinstance(array, pd.arrays.NumpyExtensionArray)
+            column = np.asarray(array) if plain else array.to_numpy(np.float64, na_value=np.nan)
+            block = in_memory(column[None]).read(slice(None), genes, totals=totals)
+            values[i] = block.values[0]
+            if block.totals is not None:
+                sums[i] = block.totals[0]
+        return Block(values, sums if totals else None)
+
+    def transposed(self) -> Values:
+        return in_memory(_array(self._frame, self._dtypes))

@@ -1,0 +1,222 @@
+"""Turn whatever holds a matrix into an `Expression`."""
+
+import copy
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hope4genes._errors import Hope4GenesError, check_choice, counted, import_extra
+from hope4genes._io import limits
+from hope4genes._io.matrix.frames import expression_from_frame
+from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
+from hope4genes._io.text.content import Content, FilePath, ending, open_content
+from hope4genes._io.text.rows import as_text
+from hope4genes._io.text.table import R_ENDINGS, comes_from
+from hope4genes._log import Log
+from hope4genes._model.expression import Expression
+from hope4genes._model.names import as_names
+from hope4genes._model.values import in_memory
+
+_CELL_ENDINGS = (".h5ad", ".h5", ".hdf5", ".h5mu", ".loom", ".zarr", ".mtx")
+
+
+def read_expression(
+    path: FilePath,
+    *,
+    samples_in: str | None = None,
+    layer: str | int | None = None,
+    use_raw: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Expression:
+    """Read a matrix, to classify it more than once or to look at it with `to_frame()`.
+
+    Args:
+        path: A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-"
+            for stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file.
+        samples_in: `rows` or `columns`. By default rows are taken as genes, and `classify` turns
+            the table if the markers are among its columns.
+        layer: The AnnData layer, the R assay, or the column of a one-sample table.
+        use_raw: Read an h5ad file's `raw`.
+        sheet: The sheet of a workbook, by name or by number from 1.
+        decimal: The decimal mark, "." or ",". Detected by default.
+
+    Raises:
+        Hope4GenesError: The file cannot be read without guessing. The message names the place.
+    """
+    log = Log()
+    expression = as_expression(
+        path, log, samples_in=samples_in, layer=layer, use_raw=use_raw, sheet=sheet, decimal=decimal
+    )
+    expression._decisions, expression._warnings = log.decisions, log.warnings
+    return expression
+
+
+def as_expression(
+    source: Any,
+    log: Log,
+    *,
+    genes: Any = None,
+    samples: Any = None,
+    samples_in: str | None = None,
+    layer: str | int | None = None,
+    use_raw: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+) -> Expression:
+    """`source` as an `Expression`. `genes` and `samples` give names, or replace the source's."""
+    if samples_in is not None:
+        check_choice("samples_in", samples_in, ("rows", "columns"))
+    if decimal not in (None, ".", ","):
+        raise Hope4GenesError(f'decimal= must be "." or ",", not {decimal!r}.')
+    genes, samples = _names("genes", genes), _names("samples", samples)
+    # Each reader takes out the options that it uses.
+    unused: dict[str, Any] = {"layer": layer, "use_raw": use_raw, "sheet": sheet}
+    source = _opened(source, log, unused, decimal)
+    if isinstance(source, pd.Series):
+        samples = [source.name] if samples is None and source.name is not None else samples
+        source, samples_in = source.to_frame("sample"), "columns"
+    if isinstance(source, pd.DataFrame):
+        source = expression_from_frame(
+            source, log, layer=unused.pop("layer", None), decimal=decimal
+        )
+    for name, value in unused.items():
+        if value is not None and value is not False:
+            raise Hope4GenesError(f"{name}= does not apply to this kind of matrix. Leave it out.")
+    if not isinstance(source, Expression):
+        return _from_array(source, genes, samples, samples_in, log)
+    return _renamed(_oriented(source, samples_in, log), genes, samples)
+
+
+def _names(option: str, names: Any) -> Any:
+    if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable | None):
+        raise Hope4GenesError(f"{option}= takes a list of names, in the order of the matrix.")
+    return names if names is None or hasattr(names, "__len__") else list(names)
+
+
+def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) -> Any:
+    """Files and other packages' containers as an `Expression` or a DataFrame."""
+    if isinstance(source, pd.DataFrame):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return _read(source, log, unused, decimal)
+    if comes_from(source, "anndata"):
+        from hope4genes._io.cells import from_anndata
+
+        return from_anndata(source, log, layer=unused.pop("layer"), use_raw=unused.pop("use_raw"))
+    if comes_from(source, "rpy2"):
+        from hope4genes._io.r import expression_from_r
+
+        return expression_from_r(source, log, layer=unused.pop("layer"))
+    return source
+
+
+def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None) -> Any:
+    path = Path(os.path.expanduser(given))
+    if ending(path) in R_ENDINGS:
+        from hope4genes._io.r import read_r_expression
+
+        return read_r_expression(path, log, layer=unused.pop("layer"))
+    if ending(path) not in _CELL_ENDINGS and not os.path.isdir(os.path.expanduser(given)):
+        content = open_content(given, limits.MATRIX_BYTES)
+        magic = content.read(0, 4)
+        if magic == b"PAR1" and content.read(content.size - 4, 4) == b"PAR1":
+            return _read_parquet(content)
+        if magic != b"\x89HDF":
+            text = as_text(content, log, sheet=unused.pop("sheet"), decimal=decimal)
+            name = name_from_path(path)
+            return read_text_matrix(text, name, layer=unused.pop("layer"), decimal=decimal)
+    from hope4genes._io.cells import read_cells
+
+    return read_cells(path, log, layer=unused.pop("layer"), use_raw=unused.pop("use_raw"))
+
+
+def _read_parquet(content: Content) -> pd.DataFrame:
+    parquet = import_extra("pyarrow.parquet", "parquet", f"Reading {content.name}")
+    try:
+        return parquet.ParquetFile(io.BytesIO(b"".join(content.pieces()))).read().to_pandas()
+    except Exception as error:  # damage surfaces as many types, from pyarrow, json and pandas
+        raise Hope4GenesError(
+            f"{content.name} is a damaged Parquet file ({error}). Write it again."
+        ) from error
+
+
+def _oriented(expression: Expression, samples_in: str | None, log: Log) -> Expression:
+    if samples_in is None:
+        return expression
+    if expression._oriented:
+        log.note("The format says which axis holds the samples, so samples_in= was not used.")
+        return expression
+    if samples_in == "rows":
+        other = expression._turned()
+        other._decisions, other._warnings = expression._decisions, expression._warnings
+        return other
+    expression = copy.copy(expression)
+    expression._oriented = True
+    return expression
+
+
+def _renamed(expression: Expression, genes: Any, samples: Any) -> Expression:
+    if genes is None and samples is None:
+        return expression
+    if genes is not None and not expression._oriented and len(genes) != len(expression.genes):
+        expression = expression._turned() if len(genes) == len(expression.samples) else expression
+    named = Expression(
+        expression._values,
+        expression.genes if genes is None else genes,
+        expression.samples if samples is None else samples,
+    )
+    expression = copy.copy(expression)
+    expression.genes, expression.samples, expression._oriented = named.genes, named.samples, True
+    return expression
+
+
+def _from_array(
+    array: Any, genes: Any, samples: Any, samples_in: str | None, log: Log
+) -> Expression:
+    is_dask = comes_from(array, "dask") and hasattr(array, "chunks")
+    if not (is_dask or isinstance(array, np.ndarray) or sparse.issparse(array)):
+        raise Hope4GenesError(
+            f"Expression cannot be read from a {type(array).__name__}. Give a path, a pandas "
+            "DataFrame or Series, an AnnData, or an array with genes=."
+        )
+    if genes is None:
+        raise Hope4GenesError("An array has no gene names. Pass them as genes=.")
+    if array.ndim == 1:
+        array, samples_in = array.reshape(1, -1), "rows"
+    if array.ndim != 2:
+        raise Hope4GenesError(f"The array has {array.ndim} dimensions. Give genes x samples.")
+    if samples_in is None:
+        samples_in = _sample_axis(array.shape, len(genes), log)
+    matrix = array if samples_in == "rows" else array.T
+    if is_dask:
+        from hope4genes._io.cells import dask_values
+
+        values = dask_values(matrix)
+    else:
+        values = in_memory(matrix)
+    names = pd.RangeIndex(matrix.shape[0]) if samples is None else samples
+    return Expression(values, as_names(genes), names, oriented=True)
+
+
+def _sample_axis(shape: tuple[int, int], n_genes: int, log: Log) -> str:
+    if n_genes not in shape:
+        raise Hope4GenesError(
+            f"The array is {shape[0]:,} x {shape[1]:,}, and genes= has {counted(n_genes, 'name')}. "
+            "Give one name for each gene."
+        )
+    if shape[0] == shape[1]:
+        raise Hope4GenesError(
+            f"The array is {n_genes:,} x {n_genes:,}, so either axis could hold the genes. Pass "
+            'samples_in="columns" or samples_in="rows".'
+        )
+    if shape[0] == n_genes:
+        return "columns"
+    log.note("The array has one column for each gene, so its rows are the samples.")
+    return "rows"

@@ -1,0 +1,215 @@
+"""Read an expression table from text. One pass checks every cell and notes where the rows are."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.matrix.layout import Layout, find_layout, holds_numbers
+from hope4genes._io.matrix.text_values import Chunk, ParsedRows, Parser, TextRows
+from hope4genes._io.text import headings
+from hope4genes._io.text.numbers import (
+    SPREADSHEET_ERRORS,
+    decimal_mark,
+    not_a_number,
+    plain_ids,
+)
+from hope4genes._io.text.rows import Text, is_comment
+from hope4genes._model.expression import Expression
+from hope4genes._model.values import DenseValues, Values
+from hope4genes._progress import progress
+
+_DECIMAL_CELLS = 200_000
+
+
+def read_text_matrix(
+    text: Text, sample_name: str, *, layer: str | int | None, decimal: str | None
+) -> Expression:
+    """The table with its rows as genes. `sample_name` is for a lone sample that has none."""
+    layout = find_layout(text)
+    is_text = np.zeros(len(layout.header), bool)
+    is_text[layout.text_columns] = True
+    parser = Parser(text, is_text, decimal or _decimal(text, layout, is_text))
+    scan = _Scan(parser, layout)
+    with progress(f"Reading {text.name}", text.content.size) as advance:
+        for chunk in parser.chunks(layout.first.offset, text.content.size, layout.first.line):
+            scan.add(chunk)
+            advance(int(chunk.offsets[-1] - chunk.offsets[0]))
+    columns = scan.value_columns()
+    scan.report()
+    samples = [layout.header[j] for j in columns]
+    if (measure := headings.one_measure(samples, layer, text.log)) is not None:
+        columns, samples = [columns[measure]], [sample_name]
+    elif not all(samples):
+        samples = _named(text, layout, columns, sample_name)
+    genes = scan.texts[layout.id_column] = plain_ids(scan.texts[layout.id_column])
+    if layout.stated_shape:
+        _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
+    annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
+    headings.refuse_tidy(annotations, len(samples))
+    return Expression(
+        scan.values(columns), genes, samples, annotations=annotations, oriented=measure is not None
+    )
+
+
+def name_from_path(path: Path) -> str:
+    """A name for the one sample of a file. Some tools give all files one name and a folder each."""
+    stem = path.name.partition(".")[0]
+    if stem in ("quant", "abundance"):
+        return path.absolute().parent.name or stem
+    return "sample" if stem in ("", "-") else stem
+
+
+class _Scan:
+    """What the rows have shown so far."""
+
+    def __init__(self, parser: Parser, layout: Layout) -> None:
+        self.parser, self.layout, self.text = parser, layout, parser.text
+        width = len(layout.header)
+        self.texts: dict[int, list[str]] = {j: [] for j in layout.text_columns}
+        self.totals, self.counts = np.zeros(width), np.zeros(width, np.int64)
+        self.bounds: list[np.ndarray] = []
+        self.blocks: list[np.ndarray] = []
+        # Column -> the line and the text of its first cell that is no number.
+        self.strays: dict[int, tuple[int, str]] = {}
+        # The cell count and the line of the shortest row.
+        self.shortest = width, 0
+        self.summaries: list[str] = []
+        self.skipped: list[str] = []
+
+    def add(self, chunk: Chunk) -> None:
+        from hope4genes._kernels.parse import add_rows
+
+        kept = np.fromiter(self._kept_rows(chunk), np.int64)
+        add_rows(chunk.values, kept, self.totals, self.counts)
+        for column, (line, cell) in self.strays.items():
+            if self.counts[column] or holds_numbers([cell]):
+                raise not_a_number(cell, self._place(line, column))
+        if len(kept):
+            row = kept[chunk.n_cells[kept].argmin()]
+            self.shortest = min(self.shortest, (int(chunk.n_cells[row]), int(chunk.lines[row])))
+        self.bounds.append(np.column_stack([chunk.offsets[kept], chunk.offsets[kept + 1]]))
+        if self.text.content.in_memory:
+            self.blocks.append(chunk.values[kept])
+
+    def _kept_rows(self, chunk: Chunk) -> Iterator[int]:
+        """The rows of genes, whose text is recorded on the way."""
+        width = len(self.layout.header)
+        for row, n_numbers in enumerate(chunk.n_numbers.tolist()):
+            words = chunk.words.get(row, {})
+            name = words.get(self.layout.id_column, "")
+            if not n_numbers and not words:
+                continue
+            if is_comment([words.get(0, "."), "." * (len(words) + n_numbers > 1)]):
+                self.skipped += [words[0]] * bool(n_numbers)
+                continue
+            if name in headings.SUMMARY_ROWS:
+                self.summaries.append(name)
+                continue
+            if not n_numbers and len(words) == 1 and (chunk.n_cells[row] == 1 or name in ("", "-")):
+                self.skipped.extend(words.values())
+                continue
+            for column, cell in words.items():
+                if column >= width:
+                    raise self._misfit(chunk.lines[row], chunk.n_cells[row])
+                if column not in self.texts:
+                    self.strays.setdefault(column, (chunk.lines[row], cell))
+            for column, cells in self.texts.items():
+                cells.append(words.get(column, ""))
+            yield row
+
+    def value_columns(self) -> list[int]:
+        """The columns of values, once all rows have been seen."""
+        layout, header = self.layout, self.layout.header
+        columns = [
+            j
+            for j, heading in enumerate(header)
+            if j not in self.texts and j not in self.strays and (heading or self.counts[j])
+        ]
+        if not self.counts.any():
+            raise Hope4GenesError(
+                f"{self.text.name} has no columns of values: {examples(header, 10)} hold names, "
+                "annotations or nothing. If one of them is a sample, rename it."
+            )
+        if self.shortest[0] <= max(columns[-1], layout.id_column):
+            raise self._misfit(self.shortest[1], self.shortest[0])
+        for j, cells in self.texts.items():
+            by_content = j > layout.id_column and not headings.is_annotation(header[j])
+            if by_content and not layout.stated_shape and holds_numbers(cells):
+                raise not_a_number(next(filter(None, cells)), self._place(None, j))
+        return columns
+
+    def report(self) -> None:
+        layout, log, name = self.layout, self.text.log, self.text.name
+        others = sorted({*self.texts, *self.strays} - {layout.id_column})
+        if not layout.stated_shape:
+            headings.note_annotations([layout.header[j] or str(j + 1) for j in others], log)
+        headings.note_summaries(self.summaries, log)
+        if self.skipped:
+            log.note(f"Skipped remarks in {name}: {examples(self.skipped, 3)}.")
+        if self.parser.grouped:
+            log.note(f"Read {self.parser.grouped} in {name} as thousands (override: decimal=).")
+        if errors := sorted(self.parser.odd_missing & SPREADSHEET_ERRORS):
+            log.warn(f"{name} holds the spreadsheet error {errors[0].upper()}, read as missing.")
+
+    def values(self, columns: list[int]) -> Values:
+        if self.text.content.in_memory:
+            return DenseValues(np.concatenate([block[:, columns] for block in self.blocks]).T)
+        table = TextRows(self.parser, np.concatenate(self.bounds), np.array(columns))
+        return ParsedRows(table, self.totals[columns])
+
+    def _place(self, line: int | None, column: int) -> str:
+        place = f"Column {self.layout.header[column] or column + 1} of {self.text.name}"
+        return place if line is None else f"{place}, on line {line:,},"
+
+    def _misfit(self, line: int, cells: int) -> Hope4GenesError:
+        width = len(self.layout.header)
+        cause = "is cut off, or a cell is missing" if cells < width else "has a stray delimiter"
+        return Hope4GenesError(
+            f"Line {line:,} of {self.text.name} has {counted(cells, 'cell')} and the header has "
+            f"{width:,}, so its values cannot be given to samples. Check whether the file {cause}."
+        )
+
+
+def _decimal(text: Text, layout: Layout, is_text: np.ndarray) -> str | None:
+    def cells() -> Iterator[str]:
+        seen, is_value = 0, (~is_text).tolist()
+        for row in text.rows(layout.first):
+            if not is_comment(row.cells):
+                yield from (cell for cell, used in zip(row.cells, is_value, strict=False) if used)
+            if (seen := seen + len(row.cells)) > _DECIMAL_CELLS:
+                return
+
+    if text.has_fractions:
+        return "."
+    mark = decimal_mark(cells(), text.name, comma_separated=text.delimiter == ",")
+    if mark == ",":
+        text.log.note(f"Read {text.name} with decimal commas (override: decimal=).")
+    return mark
+
+
+def _named(text: Text, layout: Layout, columns: list[int], sample_name: str) -> list[str]:
+    """Sample names, where the file lacks some or all."""
+    if len(columns) == 1:
+        text.log.note(f"{text.name} does not name its sample, so it is called {sample_name}.")
+        return [sample_name]
+    names = [layout.header[j] or f"column_{j + 1}" for j in columns]
+    made = [name for j, name in zip(columns, names, strict=True) if not layout.header[j]]
+    if layout.has_header:
+        text.log.warn(f"{text.name} has values under no heading, now called {examples(made)}.")
+    else:
+        text.log.note(f"{text.name} has no header, so its samples are called {examples(made, 2)}.")
+    return names
+
+
+def _check_shape(text: Text, stated: tuple[int, int], found: tuple[int, int]) -> None:
+    if stated == found:
+        return
+    clash = (
+        f"Line 2 of {text.name} announces {stated[0]:,} genes and {stated[1]:,} samples, but the "
+        f"file has {found[0]:,} and {found[1]:,}."
+    )
+    if found[0] < stated[0]:
+        raise Hope4GenesError(f"{clash} If it is not cut off, correct line 2.")
+    text.log.warn(f"{clash} All were read.")

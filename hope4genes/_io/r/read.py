@@ -1,0 +1,86 @@
+"""Matrices and signatures from R objects and from R's files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
+from hope4genes._io.r.session import call, plain_from_r, plain_to_r, rinterface
+from hope4genes._io.r.wire import with_nan
+from hope4genes._io.text.table import comes_from
+from hope4genes._log import Log
+from hope4genes._model.expression import Expression
+from hope4genes._model.values import in_memory
+
+
+def expression_from_r(
+    source: Any, log: Log, *, layer: str | int | None = None
+) -> Expression | pd.DataFrame:
+    """An R container, without a copy of its values. A data.frame comes as a DataFrame."""
+    values, about = call(".unpack", source, plain_to_r(layer))
+    if call("is.data.frame", values)[0]:
+        return plain_from_r(values)
+    values = call(".inMemory", values)
+    n_genes, n_samples = call("dim", values)
+    if isinstance(values, rinterface().SexpS4):
+        x, i, p = (_view(values.do_slot(slot)) for slot in "xip")
+        matrix = samples_by_genes(x, i, p, n_genes)
+    else:
+        matrix = _view(values).T.reshape(n_samples, n_genes)
+    return expression_from_parts(in_memory(matrix), plain_from_r(about), log)
+
+
+def signature_from_r(source: Any, log: Log) -> pd.DataFrame:
+    """Gene sets, a list or a data.frame, as a table of markers."""
+    table, notes = plain_from_r(call(".markerTable", source)).values()
+    for line in notes:
+        log.note(line)
+    return table
+
+
+def read_r_expression(
+    path: str | os.PathLike[str], log: Log, *, layer: str | int | None = None
+) -> Expression | pd.DataFrame:
+    """The matrix in an .rds, .rda or .RData file."""
+    return expression_from_r(_read(path, "expression", log), log, layer=layer)
+
+
+def read_r_signature(path: str | os.PathLike[str], log: Log) -> pd.DataFrame:
+    """The signature in an .rds, .rda or .RData file."""
+    return signature_from_r(_read(path, "signature", log), log)
+
+
+def read_r_labels(path: str | os.PathLike[str], log: Log) -> Any:
+    """The vector, factor or data.frame in an .rds, .rda or .RData file."""
+    return plain_from_r(_read(path, "labels", log))
+
+
+def _read(path: str | os.PathLike[str], what: str, log: Log) -> Any:
+    value, notes = call(".readRFile", plain_to_r(str(Path(path))), what)
+    for line in notes:
+        log.note(line)
+    return value
+
+
+class _Owner:
+    """The base of an array over R's memory. rpy2's own arrays do not keep R from freeing it."""
+
+    def __init__(self, vector: Any) -> None:
+        self._vector = vector
+        self.__array_interface__ = np.asarray(vector).__array_interface__
+
+
+def _view(vector: Any) -> np.ndarray:
+    array = np.asarray(_Owner(vector))
+    if array.dtype.kind != "f":
+        return with_nan(array)
+    # R's NA is a signalling NaN, on which numpy's arithmetic warns.
+    return np.where(np.isnan(array), np.nan, array) if call("anyNA", vector)[0] else array
+
+
+def without_r(value: Any) -> Any:
+    """An rpy2 vector, factor, list or data frame as its Python counterpart; all else as it is."""
+    return plain_from_r(value) if comes_from(value, "rpy2") else value

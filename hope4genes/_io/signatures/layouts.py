@@ -1,0 +1,319 @@
+"""Recognise how a signature table is laid out."""
+
+import re
+from collections.abc import Callable
+
+from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._genes.table import mostly_symbols
+from hope4genes._io.signatures.marker_tables import (
+    WEIGHT_HEADINGS,
+    Filters,
+    Marker,
+    genepattern_weights,
+    is_sctype,
+    numbers,
+    read_long,
+    read_sctype,
+)
+from hope4genes._io.signatures.membership import is_membership, read_membership, signs_of
+from hope4genes._io.text.numbers import is_number, is_whole, plain_ids, plain_integers
+from hope4genes._io.text.table import (
+    NO_NAME,
+    Table,
+    below_titles,
+    check_spellings,
+    from_rows,
+    note_skipped,
+)
+from hope4genes._log import Log
+from hope4genes._model.names import is_row_numbers, key, names_genes
+
+FORMATS = ("long", "wide", "gmt", "gmx", "genepattern")
+# Headings as `key` gives them, the preferred ones first.
+_GENE = ("gene", "probe", "probeid", "officialgenesymbol", "genesymbol", "symbol", "target")
+CLASS_HEADINGS = (
+    *("class", "classes", "classname", "subtype", "celltype", "cellname", "cluster", "group"),
+    *("label", "gsname", "geneset", "set", "signature", "phenotype", "term", "pathway", "module"),
+    *("source", "category", "type"),
+)
+_REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")
+_TITLE_ROWS = 20
+
+
+def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log) -> list[Marker]:
+    """The markers in the rows of a file, which may have titles and may lack a header."""
+    if filters.format == "gmt" or (filters.format is None and _is_gmt(rows)):
+        return _gmt(name, rows, filters, log)
+    if filters == Filters(top=filters.top) and _is_row_per_class(rows):
+        log.note(f"Took each row of {name} as a class: {examples(row[0] for row in rows)}.")
+        return _from_sets(name, [(row[0], row[1:]) for row in rows])
+    named = (i for i, row in enumerate(rows[:_TITLE_ROWS]) if _is_known_header(row))
+    if (start := next(named, None)) is not None:
+        note_skipped(rows[:start], name, log)
+        rows = rows[start:]
+    else:
+        # A header may lack its first cell.
+        fullest = max(sum(map(bool, row)) for row in rows[:_TITLE_ROWS])
+        rows = below_titles(rows, name, log, max(2, fullest - 1))
+    note_skipped([row for row in rows[1:] if _is_filler(row)], name, log)
+    rows = rows[:1] + [row for row in rows[1:] if not _is_filler(row)]
+    headless = from_rows(name, None, rows)
+    if start is None and filters.format not in ("wide", "gmx") and filters.columns is None:
+        if _is_genepattern(headless):
+            return _genepattern(headless, filters, log)
+        if pair := _headless_pair(headless, forced=filters.format == "long"):
+            log.note(f"{name} has no header: column {pair[0] + 1} was taken for the genes.")
+            headless.header = ["gene" if j == pair[0] else "class" for j in range(2)]
+            return from_table(headless, filters, log, typed=True)
+    return from_table(from_rows(name, rows[0], rows[1:]), filters, log, typed=True)
+
+
+def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False) -> list[Marker]:
+    """The markers in a table with a header. One that a person `typed` is checked for slips."""
+    table = _without_remarks(table, filters)
+    if not table.columns or not table.columns[0]:
+        raise Hope4GenesError(f"{table.name} is empty. Give each class at least one marker.")
+    if filters.format in ("wide", "gmx"):
+        return _wide(table, filters, log)
+    if filters.format == "genepattern":
+        return _genepattern(table, filters, log)
+    if is_sctype(table):
+        return read_sctype(table, filters, log)
+    gene, name = _long_columns(table, filters)
+    if name is None and filters.format is None and is_membership(table):
+        return read_membership(table, filters, log)
+    if (name is None or (gene, name) == (None, 2)) and _is_genepattern(table):
+        return _genepattern(table, filters, log)
+    gene, name = _by_elimination(table, gene, name)
+    if table.header == ["0", "1"] and (pair := _headless_pair(table, forced=False)):
+        gene, name = pair  # pandas numbers the columns of a file that has no header
+    if gene is None or name is None:
+        if (gene, name, filters.format) == (None, None, None) and _is_wide(table):
+            return _wide(table, filters, log)
+        raise _unknown_layout(table)
+    table = _without_footnotes(table, gene, name, log)
+    if typed:
+        check_spellings(table.columns[name], table.name)
+    return read_long(table, gene, name, filters, log)
+
+
+def _is_filler(row: list[str]) -> bool:
+    """Whether a row is a rule, a row of units, or a total."""
+    first, *rest = filter(None, row)
+    return not "".join(row).strip("-=") or (key(first) == "total" and all(map(is_number, rest)))
+
+
+def _without_remarks(table: Table, filters: Filters) -> Table:
+    kept = [
+        j
+        for j, heading in enumerate(table.header)
+        if key(heading) not in _REMARKS or heading in (filters.columns or ())
+    ]
+    return Table(table.name, [table.header[j] for j in kept], [table.columns[j] for j in kept])
+
+
+def _unknown_layout(table: Table) -> Hope4GenesError:
+    fix = "Rename the columns, or name them with columns= of read_signature."
+    if len(table.columns) > 2 and all(is_number(cells[0]) for cells in table.columns[1:]):
+        fix = (
+            "This is a matrix: if it is the expression, give it first; if it holds centroids, list "
+            "each gene under its highest class."
+        )
+    return Hope4GenesError(
+        f"{table.name} has the columns {examples((h or '(blank)' for h in table.header), 8)}. A "
+        f"signature needs gene and class, and may have weight and direction. {fix}"
+    )
+
+
+def _is_known_header(row: list[str]) -> bool:
+    keys = [key(cell) for cell in row[:100]]
+    has_gene = any(word in _GENE or word == "genesymbolmore1" or names_genes(word) for word in keys)
+    return has_gene and any(word in CLASS_HEADINGS for word in keys)
+
+
+def _long_columns(table: Table, filters: Filters) -> tuple[int | None, int | None]:
+    if filters.columns is not None:
+        gene_heading, class_heading = filters.columns
+        return table.chosen(gene_heading, "columns="), table.chosen(class_heading, "columns=")
+    gene, name = table.position(*_GENE), table.position(*CLASS_HEADINGS)
+    if gene is None:
+        # A bare "name" or "id" may be the class's, so any other heading of genes goes first.
+        named = [j for j, heading in enumerate(table.header) if names_genes(heading) and j != name]
+        gene = min(named, key=lambda j: key(table.header[j]) in ("name", "id"), default=None)
+    return gene, name
+
+
+def _by_elimination(
+    table: Table, gene: int | None, name: int | None
+) -> tuple[int | None, int | None]:
+    """Fill in a column that has no known heading, where the others leave no doubt."""
+    rest = [
+        j
+        for j, cells in enumerate(table.columns)
+        if j not in (gene, name) and (table.header[j] or not is_row_numbers(cells))
+    ]
+    if gene is None and name is not None and rest and (len(rest) == 1 or not table.header[rest[0]]):
+        return rest[0], name
+    if gene is not None and name is None and len(rest) == 1:
+        cells = table.columns[rest[0]]
+        is_weight = key(table.header[rest[0]]) in WEIGHT_HEADINGS
+        if _repeats(cells) and not _has_fractions(cells) and not is_weight:
+            return gene, rest[0]
+    if gene is None and name is None and len(rest) == 2:
+        for first, second in (rest, rest[::-1]):
+            if _is_class_numbers(table.columns[second]):
+                return first, second
+    return gene, name
+
+
+def _without_footnotes(table: Table, gene: int, name: int, log: Log) -> Table:
+    """Drop the rows that hold no marker: those without a gene, and a closing remark."""
+    rows = list(zip(*table.columns, strict=True))
+    keep = [bool(row[gene]) for row in rows]
+    for i in reversed(range(len(rows))):
+        if keep[i] and (sum(map(bool, rows[i])) > 1 or " " not in rows[i][gene]):
+            break
+        keep[i] = False
+    dropped = [list(row) for row, kept in zip(rows, keep, strict=True) if not kept and any(row)]
+    if not any(keep):
+        raise Hope4GenesError(f"The column {table.header[gene]} of {table.name} holds no genes.")
+    note_skipped(dropped, table.name, log)
+    return table.where(keep)
+
+
+def _repeats(cells: list[str]) -> bool:
+    """Whether a column repeats itself as one of classes does, and one of genes does not."""
+    names = [cell for cell in cells if cell not in NO_NAME]
+    return len(set(names)) <= 0.75 * len(names) > 0
+
+
+def _has_fractions(cells: list[str]) -> bool:
+    return any(is_number(cell) and not is_whole(cell) for cell in plain_integers(cells))
+
+
+def _is_class_numbers(cells: list[str]) -> bool:
+    names = set(plain_integers(cells))
+    ranges = ({str(first + i) for i in range(len(names))} for first in (0, 1))
+    return 1 < len(names) < len(cells) and names in ranges
+
+
+def _headless_pair(table: Table, *, forced: bool) -> tuple[int, int] | None:
+    """The columns of genes and of classes, if there are just those and no header."""
+    if len(table.columns) != 2 or any(names_genes(cells[0]) for cells in table.columns):
+        return None
+    name = min((1, 0), key=lambda j: len(set(table.columns[j])))
+    cells = table.columns[name]
+    is_marker = (cells[0] and cells[0] in cells[1:]) or _is_class_numbers(cells)
+    if forced or (is_marker and _repeats(cells) and not _has_fractions(cells)):
+        return 1 - name, name
+    return None
+
+
+def _is_genepattern(table: Table) -> bool:
+    if len(table.columns) not in (3, 4) or not _is_class_numbers(table.columns[2]):
+        return False
+    return not any(signs_of(table.columns[1]) or ())  # marks of 1 are not genes' names
+
+
+def _genepattern(table: Table, filters: Filters, log: Log) -> list[Marker]:
+    """By position: id, name, class number and, optionally, weight."""
+    filters.refuse_unused(table.name)
+    if len(table.columns) < 3:
+        raise Hope4GenesError(f"{table.name} lacks GenePattern's columns: id, name, class number.")
+    genes, names = plain_ids(table.columns[0]), plain_integers(table.columns[2])
+    log.note(f"Read {table.name} by position, as GenePattern does: id, name, class and weight.")
+    weights = numbers(table, 3) if len(table.columns) > 3 else [1.0] * len(genes)
+    if set(names) == {"1", "2"}:
+        weights = genepattern_weights(table.name, names, weights, log)
+    elif len(table.columns) > 3:
+        log.note("GenePattern uses weights for two classes only, so they were left out.")
+        weights = [1.0] * len(genes)
+    return sorted(map(Marker, genes, names, weights), key=lambda m: (len(m.name), m.name))
+
+
+def _class_columns(table: Table) -> list[tuple[str, list[str]]]:
+    pairs = zip(table.header, table.columns, strict=True)
+    return [(name, cells) for name, cells in pairs if name or not is_row_numbers(cells)]
+
+
+def _is_wide(table: Table) -> bool:
+    columns = _class_columns(table)
+    unlike_genes: tuple[Callable[[list[str]], bool], ...] = (
+        _repeats,
+        _has_fractions,
+        lambda cells: 2 * sum(" " in cell and "/" not in cell for cell in cells) > len(cells),
+    )
+    # The first row may hold the descriptions of a GMX file.
+    return len(columns) > 1 and all(
+        name and not any(test(cells[1:]) for test in unlike_genes) for name, cells in columns
+    )
+
+
+def _is_description(cell: str) -> bool:
+    return cell in NO_NAME or cell == "na" or bool(re.search(r"://|[^\s/] [^\s/]", cell))
+
+
+def _wide(table: Table, filters: Filters, log: Log) -> list[Marker]:
+    filters.refuse_unused(table.name)
+    columns = _class_columns(table)
+    names = [name for name, _ in columns]
+    if not all(names) or len(set(names)) < len(names):
+        raise Hope4GenesError(
+            f"The columns of {table.name} are classes, so each needs a name of its own: "
+            f"{examples((name or '(blank)' for name in names), 12)}."
+        )
+    described = filters.format is None and all(_is_description(cells[0]) for _, cells in columns)
+    skip = int(described or filters.format == "gmx")
+    if filters.format is None:
+        log.note(f"Took each column of {table.name} as a class: {examples(names)}.")
+    sets = []
+    for name, cells in columns:
+        genes = cells[skip:]
+        while genes and genes[-1] in NO_NAME:  # R pads short columns with NA
+            genes.pop()
+        sets.append((name, plain_ids(genes)))
+    return _from_sets(table.name, sets)
+
+
+def _is_gmt(rows: list[list[str]]) -> bool:
+    return all(len(row) > 2 and (row[1] == "na" or "://" in row[1]) for row in rows)
+
+
+def _is_row_per_class(rows: list[list[str]]) -> bool:
+    """Such a table has the shape of one with a column for each class, so only its names tell."""
+    names = [row[0] for row in rows]
+    return (
+        len(rows[0]) > 2
+        and not _is_known_header(rows[0])
+        and all(names)
+        and len(set(names)) == len(names)
+        and all(mostly_symbols(row[1:]) for row in rows)
+        and not mostly_symbols(names)
+    )
+
+
+def _gmt(source: str, rows: list[list[str]], filters: Filters, log: Log) -> list[Marker]:
+    """On each row a name, a description and the genes."""
+    filters.refuse_unused(source)
+    names = [row[0] for row in rows]
+    if len(set(names)) < len(names):
+        twice = next(name for i, name in enumerate(names) if name in names[:i])
+        raise Hope4GenesError(f"{source} has two sets called {twice}. Rename or join them.")
+    if filters.format is None:
+        log.note(f"Read {source} as GMT: a name, a description and the genes on each row.")
+    descriptions = [row[1] for row in rows if len(row) > 1 and row[1] != row[0]]
+    if len(set(descriptions)) == len(rows) and mostly_symbols(descriptions):
+        log.warn(
+            f"The second column of {source} ({examples(descriptions, 3)}) looks like genes, but "
+            "in GMT it is a description, and was skipped. To keep them, put a column before it."
+        )
+    return _from_sets(source, [(row[0], row[2:]) for row in rows])
+
+
+def _from_sets(source: str, sets: list[tuple[str, list[str]]]) -> list[Marker]:
+    if empty := [name for name, genes in sets if not any(genes)]:
+        raise Hope4GenesError(
+            f"{source} lists no genes for {examples(empty)}. Add them or remove the class. In GMT "
+            "and GMX, a description stands between the name and the genes."
+        )
+    return [Marker(gene, name) for name, genes in sets for gene in genes if gene]

@@ -1,0 +1,206 @@
+"""Tables with a marker on each row, among them those of Seurat, scanpy, PanglaoDB and ScType."""
+
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.text.numbers import (
+    decimal_mark,
+    not_a_number,
+    parse_number,
+    plain_ids,
+    plain_integers,
+)
+from hope4genes._io.text.table import NO_NAME, Table
+from hope4genes._log import Log
+from hope4genes._model.names import key
+
+# Headings as `key` gives them, the preferred ones first.
+WEIGHT_HEADINGS = ("weight", "weights", "mor")
+_FOLD_CHANGE = (
+    *("avglog2fc", "avglogfc", "avgdiff", "logfoldchanges", "log2foldchange", "logfoldchange"),
+    *("log2fc", "logfc"),
+)
+_ADJUSTED_P = ("pvaladj", "pvalsadj", "padj", "adjpval", "fdr", "qvalue")
+_TISSUE = ("tissuetype", "tissue", "organ")
+_DIRECTION = ("direction", "sign", "regulation", "updown")
+_SPECIES = {"human": {"hs", "human"}, "mouse": {"mm", "mouse"}}
+_MAX_ADJUSTED_P = 0.05
+_DEFAULT_TOP = 100
+
+
+class Marker(NamedTuple):
+    gene: str
+    name: str
+    weight: float = 1.0
+    direction: str = "up"
+
+
+@dataclass(frozen=True)
+class Filters:
+    """See `read_signature`."""
+
+    tissue: str | None = None
+    species: str | None = None
+    top: int | None = None
+    format: str | None = None
+    columns: tuple[str, ...] | None = None
+
+    def refuse_unused(self, name: str) -> None:
+        """For a signature that has no columns to filter by."""
+        for option in ("tissue", "species"):
+            if getattr(self, option) is not None:
+                raise Hope4GenesError(f"{name} has no column of {option}. Leave {option}= out.")
+
+
+def is_sctype(table: Table) -> bool:
+    return None not in (table.position("cellname"), table.position("genesymbolmore1"))
+
+
+def read_sctype(table: Table, filters: Filters, log: Log) -> list[Marker]:
+    """Cell types with their comma-joined genes, in an up and a down column."""
+    tissues = sorted(set(table.get(*_TISSUE) or ()) - {""})
+    if filters.tissue is None and len(tissues) > 1:
+        raise Hope4GenesError(
+            f"{table.name} is a ScType table of {len(tissues)} tissues, whose cell types share "
+            f"names. Read it with tissue= set to one of: {examples(tissues, 30)}."
+        )
+    table = _filtered(table, filters, log)
+    found: dict[tuple[str, str], set[str]] = defaultdict(set)
+    names = table.get("cellname") or []
+    for word, direction in (("genesymbolmore1", "up"), ("genesymbolmore2", "down")):
+        for name, cell in zip(names, table.get(word) or (), strict=False):
+            for gene in _listed(cell) if cell not in NO_NAME else ():
+                found[gene, name].add(direction)
+    if both := [f"{gene} in {name}" for (gene, name), ways in found.items() if len(ways) > 1]:
+        log.note(f"Left out markers that are listed as both up and down: {examples(both)}.")
+    log.note(f"Read {table.name} as a ScType table, with geneSymbolmore2 as markers that go down.")
+    return [Marker(*pair, 1.0, min(ways)) for pair, ways in found.items() if len(ways) == 1]
+
+
+def read_long(table: Table, gene: int, name: int, filters: Filters, log: Log) -> list[Marker]:
+    """One marker on each row, in the columns at `gene` and `name`."""
+    table = _filtered(table, filters, log)
+    genes, names = plain_ids(table.columns[gene]), plain_integers(table.columns[name])
+    directions = table.get(*_DIRECTION)
+    weight = table.position(*WEIGHT_HEADINGS)
+    is_scanpy = key(table.header[gene]) == "names" and table.position("scores") is not None
+    if weight is None and not directions and (is_scanpy or table.get(*_FOLD_CHANGE)):
+        return _differential(table, genes, names, filters.top or _DEFAULT_TOP, log)
+    weights = [1.0] * len(genes) if weight is None else numbers(table, weight)
+    if directions is None and key(table.header[name]) == "source":  # decoupler's signed networks
+        directions = ["down" if value < 0 else "up" for value in weights]
+    if directions is not None:
+        # Beside a direction, the sign of a weight only repeats it.
+        downs = (direction.lower() in ("down", "dn", "-", "-1") for direction in directions)
+        weights = [abs(w) if down else w for w, down in zip(weights, downs, strict=True)]
+    elif any(value < 0 for value in weights) and set(names) == {"1", "2"}:
+        weights = genepattern_weights(table.name, names, weights, log)
+    used = {gene, name, weight, table.position(*_DIRECTION)}
+    if others := [heading for j, heading in enumerate(table.header) if heading and j not in used]:
+        log.note(
+            f"Read genes from {table.header[gene] or 'the first column'} and classes from "
+            f"{table.header[name]} of {table.name}, and not {examples(others, 4)} (override: "
+            "columns= of read_signature)."
+        )
+    rows = zip(genes, names, weights, directions or ["up"] * len(genes), strict=True)
+    # Where a class has one row, a cell lists its genes. Elsewhere a comma is part of a name.
+    if weight is None and len(set(zip(names, directions or names, strict=True))) == len(names):
+        return [Marker(one, *row[1:]) for row in rows for one in _listed(row[0])]
+    return [Marker(*row) for row in rows]
+
+
+def genepattern_weights(
+    source: str, names: list[str], weights: list[float], log: Log
+) -> list[float]:
+    """Weights of 0 or more from a score of class 1 against class 2."""
+    if not any(weight < 0 for weight in weights):
+        return weights
+    if any(w < 0 if name == "1" else w > 0 for name, w in zip(names, weights, strict=True)):
+        raise Hope4GenesError(
+            f"The weights of {source} are signed, but not positive for class 1 and negative for "
+            "class 2 as GenePattern has them. Make them 0 or more, or remove the column."
+        )
+    log.note(
+        f"The weights of {source} score class 1 against class 2, so those of class 2 were made "
+        "positive: its markers are high in class 2."
+    )
+    return [abs(weight) for weight in weights]
+
+
+def numbers(table: Table, position: int) -> list[float]:
+    """A column as numbers, with NaN where one is missing."""
+    cells, where = table.columns[position], f"{table.header[position]} of {table.name}"
+    mark = decimal_mark(cells, f"column {where}", comma_separated=True)
+    values = []
+    for cell in cells:
+        if (value := parse_number(cell, mark)) is None:
+            raise not_a_number(cell, f"Column {where}", may_be_missing=False)
+        values.append(value)
+    return values
+
+
+def _listed(cell: str) -> list[str]:
+    return re.split(r"\s*[,;]\s*", cell.strip(",; ")) if "," in cell or ";" in cell else [cell]
+
+
+def _filtered(table: Table, filters: Filters, log: Log) -> Table:
+    for option, words in (("tissue", _TISSUE), ("species", ("species",))):
+        wanted, cells = getattr(filters, option), table.get(*words)
+        if wanted is None:
+            if cells and len(kinds := sorted(set(cells))) > 1:
+                log.note(f"Kept every {option} of {table.name}: {examples(kinds, 4)} ({option}=).")
+            continue
+        if cells is None:
+            raise Hope4GenesError(f"{table.name} has no column of {option}. Leave {option}= out.")
+        if option == "species":
+            keep = [not _SPECIES[wanted].isdisjoint(cell.lower().split()) for cell in cells]
+        else:
+            keep = [key(cell) == key(str(wanted)) for cell in cells]
+        if not any(keep):
+            raise Hope4GenesError(
+                f"No row of {table.name} is for {wanted}. For {option}=, it has: "
+                f"{examples(sorted(set(cells)), 40)}."
+            )
+        table = table.where(keep)
+    return table
+
+
+def _differential(
+    table: Table, genes: list[str], names: list[str], top: int, log: Log
+) -> list[Marker]:
+    """The strongest genes that go up, from a table that may list every gene for every class."""
+    fold, adjusted = table.position(*_FOLD_CHANGE), table.position(*_ADJUSTED_P)
+    # scanpy's fold changes run wild for rare genes, and its scores do not.
+    by = next(j for j in (table.position("scores"), fold) if j is not None)
+    strengths = numbers(table, by)
+    folds = strengths if fold is None else numbers(table, fold)
+    p_values = [0.0] * len(genes) if adjusted is None else numbers(table, adjusted)
+    ceiling = max((value for value in strengths if 0 < value < math.inf), default=1.0)
+    found: dict[str, list[Marker]] = {name: [] for name in names}
+    for gene, name, strength, change, p in zip(
+        genes, names, strengths, folds, p_values, strict=True
+    ):
+        if strength > 0 and change > 0 and p < _MAX_ADJUSTED_P:
+            found[name].append(Marker(gene, name, min(strength, ceiling)))
+    rule = "go up" + ("" if adjusted is None else f" with {table.header[adjusted]} < 0.05")
+    if empty := [name for name, markers in found.items() if not markers]:
+        if len(empty) == len(found):
+            raise Hope4GenesError(
+                f"No genes of {table.name} {rule}. Choose the markers yourself, and give only the "
+                "columns gene and class."
+            )
+        log.warn(f"No genes {rule} in {counted(len(empty), 'class')}, left out: {examples(empty)}.")
+    kept = [
+        marker
+        for markers in found.values()
+        for marker in sorted(markers, key=lambda marker: (-marker.weight, marker.gene))[:top]
+    ]
+    log.note(
+        f"Kept {len(kept):,} of the {len(genes):,} rows of {table.name}: genes that {rule}, at "
+        f"most {top} a class, ranked and weighted by {table.header[by]} (override: top=)."
+    )
+    return kept

@@ -1,0 +1,1 @@
+"""Files as bytes, rows of cells and small tables."""

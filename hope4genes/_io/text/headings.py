@@ -1,0 +1,97 @@
+"""What the usual headings of an expression table mean."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._log import Log
+from hope4genes._model.names import key, names_genes
+
+_SAMPLE = re.compile(r"(sample|patient|cell|case|subject)(id|name|barcode)?s?|barcodes?")
+_DESCRIPTION = re.compile(
+    r"(gene|transcript|exon|effective|eff)?"
+    r"(chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position|pos)?|strand|length|width"
+    r"|description|title|(bio)?type|locus|position|band)"
+    r"|annotations?|remarks?|notes?|comments?|gweight|gorder|gccontent|unnamed0|index"
+    r"|basemean|log2?(foldchange|fc)|lfcse|pvalue|padj|adjpval|fdr|aveexpr"
+    r"|(grand|row)?(total|sum|mean|average|median)"
+)
+_HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
+STAR_ROWS = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
+_TOTALS = ("total", "totals", "sum", "grand total", "total counts", "library size")
+SUMMARY_ROWS = frozenset(
+    [*_HTSEQ, *(f"__{name}" for name in _HTSEQ), *STAR_ROWS]
+    + [case(name) for name in _TOTALS for case in (str.lower, str.upper, str.title, str.capitalize)]
+)
+# Tools that write several measures of one sample: the headings that show it, the first being read.
+_MEASURES = {
+    "Salmon": ("tpm", "numreads"),
+    "kallisto": ("tpm", "estcounts"),
+    "RSEM": ("tpm", "expectedcount", "fpkm"),
+    "StringTie": ("tpm", "fpkm", "coverage"),
+    "STAR": ("unstranded", "strandedfirst", "strandedsecond"),
+}
+
+
+def names_samples(heading: str) -> bool:
+    """Whether a column with this heading holds sample names."""
+    return _SAMPLE.fullmatch(key(heading)) is not None
+
+
+@lru_cache(1024)
+def is_annotation(heading: str) -> bool:
+    """Whether a column with this heading describes its rows, even if it holds numbers."""
+    word = key(heading)
+    return names_genes(heading) or (len(word) > 1 and bool(_DESCRIPTION.fullmatch(word)))
+
+
+def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> int | None:
+    """If the number columns are measures of a single sample, the one to read."""
+    keys = [key(heading) for heading in headings] if len(headings) < 20 else []
+    tool = next((tool for tool, needed in _MEASURES.items() if set(needed) <= set(keys)), None)
+    if tool is None:
+        if layer is not None:
+            raise Hope4GenesError("layer= chooses among matrices, and this table is only one.")
+        return None
+    wanted = _MEASURES[tool][0] if layer is None else key(str(layer))
+    if wanted not in keys:
+        raise Hope4GenesError(
+            f"This {tool} table has no column {layer}. Give layer= one of {examples(headings, 10)}."
+        )
+    chosen = keys.index(wanted)
+    log.note(f"Read {tool} output as one sample, from {headings[chosen]} (override: layer=).")
+    if tool in ("Salmon", "kallisto"):
+        log.note(
+            f"{tool} lists transcripts. To add them up by gene, pass gene_map= and "
+            'duplicates="sum".'
+        )
+    return chosen
+
+
+def refuse_tidy(names: Mapping[str, Sequence[str]], n_values: int) -> None:
+    """Stop at a table with a row for each pair of gene and sample, given its columns of text."""
+    genes = [cells for title, cells in names.items() if names_genes(title)]
+    samples = [cells for title, cells in names.items() if names_samples(title)]
+    if n_values < 10 and genes and samples:
+        distinct = len(set(genes[0])), len(set(samples[0]))
+        if min(distinct) > 1 and 2 * max(distinct) <= len(genes[0]):
+            raise Hope4GenesError(
+                "The table has a row for each pair of gene and sample. Pivot it, so that each "
+                "sample has a column."
+            )
+
+
+def note_annotations(headings: Sequence[str], log: Log) -> None:
+    """Say which columns were not read as values."""
+    if headings:
+        log.note(
+            f"Took {counted(len(headings), 'column')} as annotation, not values: "
+            f"{examples(headings, 8)}."
+        )
+
+
+def note_summaries(names: Sequence[str], log: Log) -> None:
+    """Say which rows were left out because they would distort the library sizes."""
+    if names:
+        log.note(f"Left out {counted(len(names), 'summary row')}: {examples(names)}.")

@@ -1,0 +1,129 @@
+"""Read a labelled cohort whole, as deriving a signature needs it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hope4genes._errors import Hope4GenesError
+from hope4genes._io.cells import from_obs
+from hope4genes._io.labels.read import as_labels
+from hope4genes._log import Log
+from hope4genes._model.expression import Expression
+from hope4genes._model.options import Options
+from hope4genes._model.values import Block, in_memory
+from hope4genes._pipeline.loader import Loader
+from hope4genes._pipeline.moderated_t import Moments
+from hope4genes._pipeline.prepare import columns_of, duplicates_rule, read_matrix
+from hope4genes._pipeline.subset import fit_subset
+from hope4genes._pipeline.transform import choose_transform, kind_of, needs_totals
+from hope4genes._pool import available_cores
+from hope4genes._progress import progress
+
+_VALUES_PER_BLOCK = 8_000_000
+_SAMPLES_FOR_DETECTION = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A matrix with one entry for each gene name, in alphabetical order, and its labels."""
+
+    expression: Expression
+    genes: pd.Index
+    loader: Loader
+    labels: pd.Series
+
+    def moments(self, groups: np.ndarray, n_groups: int, threads: int | None) -> Moments:
+        """Groups x genes, in one pass. A sample of group -1 is left out, and so is a flat one."""
+        total = np.zeros((3, n_groups, len(self.genes)))
+        parts = self.expression._values.map_blocks(
+            _Sums(self.loader, groups),
+            self.loader.columns,
+            totals=needs_totals(self.loader.transform),
+            block_size=max(1, _VALUES_PER_BLOCK // len(self.loader.columns)),
+            threads=threads or available_cores(),
+        )
+        with progress("Reading the genes", len(groups)) as advance:
+            for size, found, sums in parts:
+                total[:, found] += sums
+                advance(size)
+        return Moments(*total)
+
+    def part(self, genes: Sequence[str], samples: np.ndarray) -> Expression:
+        """The transformed values of some genes in some samples (ascending)."""
+        found = {g: self.loader.rows[self.genes.get_loc(g)] for g in genes}
+        loader = replace(self.loader, columns=columns_of(found), rows=list(found.values()))
+        values = in_memory(loader.read(self.expression._values, samples).values)
+        return Expression(values, found, self.expression.samples[samples], oriented=True)
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """The work on one block: its size, its groups, and their counts, sums and squares."""
+
+    loader: Loader
+    groups: np.ndarray
+
+    def __call__(self, block: Block, samples: slice) -> tuple[int, np.ndarray, np.ndarray]:
+        markers, groups = self.loader.load(block, samples), self.groups[samples]
+        rows = np.flatnonzero(markers.informative & (groups >= 0))
+        found, codes = np.unique(groups[rows], return_inverse=True)
+        member = sparse.csr_matrix((np.ones(len(rows)), (codes, rows)), (len(found), len(groups)))
+        values = markers.values
+        data = values if markers.is_dense else values.data
+
+        def summed(entries: np.ndarray) -> np.ndarray:
+            if markers.is_dense:
+                return member @ entries
+            matrix = sparse.csr_matrix((entries, values.indices, values.indptr), values.shape)
+            return (member @ matrix).toarray()
+
+        counts = np.repeat(np.bincount(codes)[:, None], values.shape[1], axis=1).astype(float)
+        if (missing := np.isnan(data)).any():
+            counts -= summed(missing.astype(float))
+            data = np.where(missing, 0, data)
+        return len(groups), found, np.array([counts, summed(data), summed(data * data)])
+
+
+def read_training(source: Any, labels: Any, options: Options, log: Log) -> Training:
+    """Read the cohort, and decide on its orientation, its transform and its repeated genes."""
+    expression = read_matrix(source, options, log)
+    expression, known = _with_labels(expression, from_obs(source, labels, "labels"), log)
+    rows: dict[str, tuple[int, ...]] = {}
+    for row, gene in enumerate(expression.genes):
+        if gene:
+            rows[gene] = (*rows.get(gene, ()), row)
+    if not rows:
+        raise Hope4GenesError("No row of the matrix has a gene name. Give each gene its name.")
+    rows = dict(sorted(rows.items()))
+    columns = columns_of(rows)
+
+    subset, _ = fit_subset(expression.samples, options.seed, _SAMPLES_FOR_DETECTION, [])
+    values, totals = expression._values.read(subset, columns, totals=True)
+    assert totals is not None
+    transform = options.transform
+    if transform is None:
+        kind = kind_of(values)
+        transform = "none" if kind == "log" else choose_transform(kind, totals, log)
+    rule = duplicates_rule(rows, options.duplicates, transform, log)
+    loader = Loader(columns, list(rows.values()), transform, rule, sparse.issparse(values))
+    return Training(expression, pd.Index(list(rows)), loader, known)
+
+
+def _with_labels(expression: Expression, labels: Any, log: Log) -> tuple[Expression, pd.Series]:
+    """With no signature to go by, the labels tell which axis holds the samples."""
+    try:
+        return expression, as_labels(labels, expression.samples, log)
+    except Hope4GenesError as error:
+        if expression._oriented:
+            raise
+        try:
+            known = as_labels(labels, pd.Index(expression.genes), log)
+        except Hope4GenesError:
+            raise error from None
+    log.note("The labels name the rows, so the table was turned. Set samples_in= to override.")
+    turned = Expression(expression._values.transposed(), expression.samples, expression.genes)
+    return turned, known
