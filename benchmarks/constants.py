@@ -18,7 +18,7 @@ from accuracy import accuracies, classify
 from cohorts import Cohort, load_cohorts, markdown
 
 import hope4genes as h4g
-from hope4genes._methods import graded_fit
+from hope4genes._methods.graded import fit as graded_fit
 
 GRID = {
     "_MEMORY_PRIOR": (3, 5, 10, 20),

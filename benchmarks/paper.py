@@ -23,8 +23,8 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 import hope4genes as h4g
-from hope4genes.plot._accuracy import draw_lines
-from hope4genes.plot._canvas import WIDTH, add_legend, heading, style
+from hope4genes._figures.accuracy import draw_lines
+from hope4genes._figures.canvas import WIDTH, add_legend, heading, style
 
 METHODS = ("graded", "classic", "ntp")
 TRAINED = ("CART", "Weighted voting", "SVM", "k-NN", "graded with labels")

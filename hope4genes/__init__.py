@@ -11,10 +11,8 @@ if TYPE_CHECKING:
     from hope4genes import plot as plot
     from hope4genes import r as r
     from hope4genes._io.matrix.read import read_expression
-    from hope4genes._io.reference_file import load_reference
     from hope4genes._io.signatures.read import read_signature
     from hope4genes._model.expression import Expression
-    from hope4genes._model.reference import Reference
     from hope4genes._model.result import Result
     from hope4genes._model.signature import Signature
     from hope4genes._tasks.annotate import annotate
@@ -22,6 +20,7 @@ if TYPE_CHECKING:
     from hope4genes._tasks.derive import derive_signature
     from hope4genes._tasks.evaluate import Evaluation, evaluate
     from hope4genes._tasks.fit import fit_reference
+    from hope4genes._tasks.reference import Reference, load_reference
 
 __all__ = [
     "Evaluation",
@@ -47,7 +46,7 @@ _SUBMODULES = ("datasets", "plot", "r")
 _HOMES = {
     "Evaluation": "_tasks.evaluate",
     "Expression": "_model.expression",
-    "Reference": "_model.reference",
+    "Reference": "_tasks.reference",
     "Result": "_model.result",
     "Signature": "_model.signature",
     "annotate": "_tasks.annotate",
@@ -55,7 +54,7 @@ _HOMES = {
     "derive_signature": "_tasks.derive",
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",
-    "load_reference": "_io.reference_file",
+    "load_reference": "_tasks.reference",
     "read_expression": "_io.matrix.read",
     "read_signature": "_io.signatures.read",
 }

@@ -6,13 +6,45 @@ when called from several threads (Dask). A pool lives for one call, so a fork in
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Out = TypeVar("Out")
+
+
+class Task:
+    """Work that another thread can ask to stop, which it does at its next `checkpoint`."""
+
+    def __init__(self) -> None:
+        self._stop = threading.Event()
+        self._pools: list[ThreadPoolExecutor] = []
+
+    def own_this_thread(self) -> None:
+        """Make the calling thread, and the pools that it starts, part of the task."""
+        _TASK.set(self)
+
+    def cancel(self) -> None:
+        """Ask the task to stop."""
+        self._stop.set()
+
+    def join_pools(self) -> None:
+        """Wait for the threads of the task's own pools, each of which ends after one item."""
+        while self._pools:
+            self._pools.pop().shutdown(cancel_futures=True)
+
+
+_TASK: ContextVar[Task | None] = ContextVar("task", default=None)
+
+
+def checkpoint() -> None:
+    """Raise CancelledError if this thread's task was asked to stop. Call it in each long loop."""
+    if (task := _TASK.get()) is not None and task._stop.is_set():
+        raise CancelledError
 
 
 def available_cores() -> int:
@@ -24,14 +56,22 @@ def available_cores() -> int:
 
 def thread_map(work: Callable[[Item], Out], items: Sequence[Item], threads: int) -> Iterator[Out]:
     """`map`, in order, with few items in flight so that memory stays bounded."""
+
+    def step(item: Item) -> Out:
+        checkpoint()
+        return work(item)
+
     if threads == 1 or len(items) <= 1:
-        yield from map(work, items)
+        yield from map(step, items)
         return
-    pool = ThreadPoolExecutor(threads)
+    task = _TASK.get()
+    pool = ThreadPoolExecutor(threads, initializer=task.own_this_thread if task else None)
+    if task:
+        task._pools.append(pool)
     pending: deque[Future[Out]] = deque()
     try:
         for item in items:
-            pending.append(pool.submit(work, item))
+            pending.append(pool.submit(step, item))
             if len(pending) > 2 * threads:
                 yield pending.popleft().result()
         while pending:

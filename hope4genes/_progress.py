@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from hope4genes._pool import checkpoint
+
 _QUIET_SECONDS = 0.5
 
 
@@ -13,7 +15,7 @@ _QUIET_SECONDS = 0.5
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with each amount of work done."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda amount: None
+        yield lambda amount: checkpoint()
         return
     import click
 
@@ -23,6 +25,7 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
         def advance(amount: int) -> None:
             nonlocal bar, unshown
+            checkpoint()
             unshown += amount
             if bar is None and time.monotonic() - start > _QUIET_SECONDS:
                 bar = stack.enter_context(

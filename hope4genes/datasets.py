@@ -15,12 +15,18 @@ __all__ = ["Dataset", "all_subtypes", "golub", "pbmc"]
 class Dataset:
     """A labelled cohort, split in two.
 
-    Attributes:
-        expression: The test samples, genes x samples.
-        labels: The class of each test sample.
-        signature: Markers derived from the training samples alone.
-        train_expression: The training samples, with the same genes.
-        train_labels: The class of each training sample.
+    Attributes
+    ----------
+    expression : DataFrame
+        The test samples, genes x samples.
+    labels : Series
+        The class of each test sample.
+    signature : Signature
+        Markers derived from the training samples alone.
+    train_expression : DataFrame
+        The training samples, with the same genes.
+    train_labels : Series
+        The class of each training sample.
     """
 
     expression: pd.DataFrame
@@ -39,7 +45,13 @@ class Dataset:
 def golub() -> Dataset:
     """Acute lymphoblastic (ALL) and myeloid (AML) leukaemia, from Golub et al. (1999).
 
-    >>> golub()
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> h4g.datasets.golub()
     Dataset of 3,051 genes: 18 test and 20 training samples
     Signature of 2 classes: ALL (50), AML (50)
     """
@@ -49,7 +61,13 @@ def golub() -> Dataset:
 def all_subtypes() -> Dataset:
     """Four subtypes of adult lymphoblastic leukaemia, from Chiaretti et al. (2004).
 
-    >>> all_subtypes().signature
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> h4g.datasets.all_subtypes().signature
     Signature of 4 classes: ALL1/AF4 (50), BCR/ABL (50), E2A/PBX1 (50), T-ALL (50)
     """
     return _load("all_subtypes")
@@ -58,7 +76,13 @@ def all_subtypes() -> Dataset:
 def pbmc() -> Dataset:
     """Single blood cells of six types, log-normalised, from Zheng et al. (2017).
 
-    >>> pbmc().signature.classes
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> h4g.datasets.pbmc().signature.classes
     ('B', 'Dendritic', 'Monocyte', 'NK', 'Progenitor', 'T')
     """
     return _load("pbmc")

@@ -9,7 +9,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._io.r import wire
 
 # Raised together with `.protocol` in the R package when the messages change.
-PROTOCOL = 1
+PROTOCOL = 2
 
 
 def start(message: bytearray) -> Job:
@@ -23,7 +23,7 @@ def _run(request: dict[str, Any], ask: Ask) -> Any:
             "The R and Python halves of hope4genes are from different versions. Install the R "
             "package and run installHope4Genes(force = TRUE) from one source, then restart R."
         )
-    task, arguments = request["task"], request["arguments"]
+    task, arguments = request["task"], request["arguments"] or {}
     if "result" in arguments:
         return getattr(views, task)(restored(**arguments["result"]), *arguments["rest"])
     if "expression" in arguments:

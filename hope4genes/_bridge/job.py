@@ -4,18 +4,19 @@ R waits in `Job.resume` and regains control whenever the task wants values or en
 calls R: any thread may ask for values, and R's errors and interrupts cross no Python frame.
 """
 
-import ctypes
 import logging
 import queue
 import threading
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.r import wire
 from hope4genes._log import LOGGER
+from hope4genes._pool import Task
 
 Ask = Callable[[dict[str, Any]], Any]
 
@@ -30,8 +31,7 @@ class Job:
         self._events: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._answers: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
         self._asking = threading.Lock()
-        self._finished = False
-        self._other_threads = set(threading.enumerate())
+        self._task = Task()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
 
@@ -45,19 +45,14 @@ class Job:
             return bytearray(wire.dumps({"kind": "wait"}))
 
     def close(self) -> None:
-        """Stop the task if it still runs, and wait for its threads.
+        """Ask the task to stop if it still runs, and wait for its own threads.
 
         A thread left waiting for the GIL would hang any child that R then forks.
         """
+        self._task.cancel()
         self._answers.put(None)
-        if not self._finished:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(self._thread.ident or 0), ctypes.py_object(SystemExit)
-            )
         self._thread.join()
-        for thread in set(threading.enumerate()) - self._other_threads:
-            if thread.name.startswith("ThreadPoolExecutor"):
-                thread.join()
+        self._task.join_pools()
 
     def _ask(self, question: dict[str, Any]) -> Any:
         with self._asking:
@@ -65,10 +60,11 @@ class Job:
             answer = self._answers.get()
         if answer is None:
             self._answers.put(None)  # for the next thread that asks
-            raise SystemExit
+            raise CancelledError
         return wire.loads(answer)
 
     def _run(self, work: Callable[[Ask], Any]) -> None:
+        self._task.own_this_thread()
         with _recorded() as conditions:
             end = {"kind": "end", "conditions": conditions}
             try:
@@ -78,7 +74,6 @@ class Job:
             except Exception as error:
                 text = f"Python stopped with {type(error).__name__}: {error}"
                 event = wire.dumps({"error": text, **end})
-        self._finished = True
         self._events.put(event)
 
 

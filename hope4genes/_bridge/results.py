@@ -11,19 +11,18 @@ from scipy import sparse
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
-from hope4genes._methods import METHODS
-from hope4genes._model.markers import Markers
+from hope4genes._methods import method_named
+from hope4genes._model.block import MarkerBlock
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
-from hope4genes._pipeline.evidence import Evidence, KeptMarkers
-from hope4genes._tasks import assays
+from hope4genes._pipeline.evidence import KeptMarkers, RunEvidence
+from hope4genes._tasks.assays.evidence import JointEvidence
+from hope4genes._tasks.assays.joint import place
 from hope4genes._tasks.evaluate import Evaluation
-from hope4genes.plot._facts import MOST_COLUMNS, result_colors, sample_order
+from hope4genes._views.facts import MOST_COLUMNS, result_colors, sample_order
 
 # Of `record`, which users keep with saveRDS.
 _FORMAT_VERSION = 1
-# The options that a method needs in order to repeat a sample's runs.
-_RUN_OPTIONS = ("seed", "gamma", "replicas", "shuffles", "rule")
 
 
 def flattened(result: Result) -> dict[str, Any]:
@@ -64,7 +63,9 @@ def restored(
     if record["format_version"] > _FORMAT_VERSION:
         raise Hope4GenesError("This result was made by a newer hope4genes. Upgrade to use it.")
     provenance = json.loads(record["provenance"])
-    options = Options(**{name: provenance["options"][name] for name in _RUN_OPTIONS})
+    # What the method needs in order to repeat a sample's runs.
+    needed = {"seed", *method_named(provenance["method"]).options}
+    options = Options(**{k: v for k, v in provenance["options"].items() if k in needed})
     calls = calls.rename_axis("sample")
     table = pd.DataFrame(scores, calls.index, record["classes"])
     evidence = _evidence(record["evidence"], rows - 1, table, options)
@@ -73,7 +74,7 @@ def restored(
 
 def _flat_evidence(result: Result) -> dict[str, Any]:
     evidence: Any = result._evidence
-    if isinstance(evidence, assays._JointEvidence):
+    if isinstance(evidence, JointEvidence):
         parts = {}
         for name, assay in evidence.assays.items():
             names = [str(sample) for sample in assay.evidence.samples]
@@ -96,44 +97,46 @@ def _evidence(
     for name, part in flat["assays"].items():
         own = pd.Index(json.loads(part["samples"]))
         whole = _assay(part, np.arange(len(own)), own, options)
-        parts[name] = assays._place(name, whole, classes, samples)
+        parts[name] = place(name, whole, classes, samples)
     winner, second = (_unpacked(packed)[rows] for packed in flat["pairs"])
-    return assays._JointEvidence(parts, classes, samples, winner, second)
+    return JointEvidence(parts, classes, samples, winner, second)
 
 
-def _flat_assay(evidence: Evidence, kept: np.ndarray) -> dict[str, Any]:
+def _flat_assay(evidence: RunEvidence, kept: np.ndarray) -> dict[str, Any]:
     """The reference, and the markers of the samples at the positions `kept`."""
-    # The other genes serve only the null of `ntp`, and would take longer than all the rest.
-    model = replace(evidence.reference._model, background=None)
+    # The background genes serve only the null, and would take longer than all the rest.
+    model = replace(evidence.model, background=None)
     markers = evidence.store.take(kept)
     values = markers.values
     arrays = (values,) if markers.is_dense else (values.data, values.indices, values.indptr)
     census = kept, markers.present, markers.detected, markers.informative
     return {
-        "reference": to_bytes(replace(evidence.reference, _model=model)),
+        "reference": to_bytes(model),
         "values": [_packed(array) for array in arrays],
         "census": [_packed(array) for array in census],
     }
 
 
-def _assay(flat: dict[str, Any], rows: np.ndarray, names: pd.Index, options: Options) -> Evidence:
-    reference = from_bytes(flat["reference"])
+def _assay(
+    flat: dict[str, Any], rows: np.ndarray, names: pd.Index, options: Options
+) -> RunEvidence:
+    model = from_bytes(flat["reference"])
     kept, present, detected, informative = map(_unpacked, flat["census"])
     arrays, shape = tuple(map(_unpacked, flat["values"])), (len(kept), len(present))
     values = arrays[0].reshape(shape) if len(arrays) == 1 else sparse.csr_matrix(arrays, shape)
-    markers = Markers(values, present, detected, informative)
-    method = METHODS[reference.method](reference._model, present, options)
-    return Evidence(reference, method, _Saved(markers, pd.Index(kept).get_indexer(rows)), names)
+    markers = MarkerBlock(values, present, detected, informative)
+    method = method_named(model.method)(model, present, options)
+    return RunEvidence(method, _Saved(markers, pd.Index(kept).get_indexer(rows)), names)
 
 
 @dataclass
 class _Saved:
     """The markers that were kept, and each sample's row among them or -1."""
 
-    markers: Markers
+    markers: MarkerBlock
     places: np.ndarray
 
-    def take(self, samples: np.ndarray) -> Markers:
+    def take(self, samples: np.ndarray) -> MarkerBlock:
         if (self.places[samples] < 0).any():
             raise Hope4GenesError(
                 "A result this large holds the marker values of only the samples in its heatmap. "

@@ -14,7 +14,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._log import Log
-from hope4genes._model.reference import Reference
+from hope4genes._tasks.reference import Reference
 
 Message = dict[str, Any]
 
@@ -55,6 +55,13 @@ def derive(expression: Any, signature: None, options: Message) -> Message:
 
 def read_signature(signature: Message, options: Message) -> pd.DataFrame:
     return _call(hope4genes.read_signature, _signature_of(signature), **options).to_frame()
+
+
+def option_names() -> list[str]:
+    """The keywords that R may pass on. Dimnames stand in for `genes` and `samples`."""
+    functions = "classify", "fit_reference", "derive_signature", "read_signature"
+    found = [inspect.getfullargspec(getattr(hope4genes, name)).kwonlyargs for name in functions]
+    return sorted({name for names in found for name in names} - {"genes", "samples"})
 
 
 def save(reference: bytes | str, path: str) -> None:
@@ -98,8 +105,12 @@ def _signature_of(message: Message | None) -> Any:
 def _reference_of(given: Any) -> Any:
     if isinstance(given, dict):
         return {name: _reference_of(part) for name, part in given.items()}
-    return from_bytes(given) if isinstance(given, bytes) else hope4genes.load_reference(given)
+    return (
+        Reference(from_bytes(given))
+        if isinstance(given, bytes)
+        else hope4genes.load_reference(given)
+    )
 
 
 def _reference_for_r(reference: Reference) -> Message:
-    return {"content": to_bytes(reference), "summary": repr(reference)}
+    return {"content": to_bytes(reference._model), "summary": repr(reference)}

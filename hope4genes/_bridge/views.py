@@ -12,9 +12,10 @@ from hope4genes._io.labels.read import as_labels
 from hope4genes._io.r.wire import Matrix
 from hope4genes._log import Log
 from hope4genes._model.result import Result
-from hope4genes._tasks.annotate import call_groups
-from hope4genes.plot import _check_top, _facts
-from hope4genes.plot._digest import Digester, Gene
+from hope4genes._tasks.groups import call_groups
+from hope4genes._views import facts
+from hope4genes._views.bands import marker_bands
+from hope4genes._views.digest import Digester, Gene
 
 View = dict[str, Any]
 
@@ -42,28 +43,23 @@ def report(result: Result, path: str, labels: Any) -> None:
 
 
 def order(result: Result) -> View:
-    positions = _facts.sample_order(result, _facts.MOST_COLUMNS)
-    return {"order": positions + 1, "scoreName": _facts.score_name(result)}
+    positions = facts.sample_order(result, facts.MOST_COLUMNS)
+    return {"order": positions + 1, "scoreName": facts.description(result).score}
 
 
 def heatmap(result: Result, labels: Any, top: Any) -> View:
     if top is not None:
-        _check_top(top)
-    positions = _facts.sample_order(result, _facts.MOST_COLUMNS)
-    values, markers = result._evidence.standardised(positions), result._evidence.markers()
-    markers = markers[markers["gene"].isin(values.index)]
-    bands, sizes = {}, []
-    for name in result.scores.columns:
-        own = markers[markers["class"] == name]
-        shown = own.sort_values("weight", ascending=False, kind="stable").iloc[:top]
-        signs = np.where(shown["direction"] == "down", -1, 1)
-        bands[name] = Matrix(values.loc[shown["gene"]].mul(signs, axis=0))
-        sizes.append(f"{len(shown)} of " * (len(shown) < len(own)) + counted(len(own), "marker"))
-    truth = _facts.known_labels(result, labels)
-    has_down = bool((markers["direction"] == "down").any())
+        facts.check_top(top)
+    positions = facts.sample_order(result, facts.MOST_COLUMNS)
+    bands, n_markers, has_down = marker_bands(result, positions, top)
+    sizes = [
+        f"{len(bands[name])} of " * (len(bands[name]) < size) + counted(size, "marker")
+        for name, size in n_markers.items()
+    ]
+    truth = facts.known_labels(result, labels)
     return {
         "order": positions + 1,
-        "bands": bands,
+        "bands": {name: Matrix(band) for name, band in bands.items()},
         "sizes": sizes,
         "labels": None if truth is None else truth.to_numpy()[positions],
         "valueName": "Standardised value" + " (down negated)" * has_down,
@@ -71,36 +67,36 @@ def heatmap(result: Result, labels: Any, top: Any) -> View:
 
 
 def evidence(result: Result, sample: str, top: Any) -> View:
-    _check_top(top)
+    facts.check_top(top)
     digest = Digester(result, top)(sample)
     rival = f" over {digest.runner_up}" if digest.runner_up else ""
-    if result.provenance["method"] == "classic":
+    if facts.has_runs(result):
         axis = "Size of z, against (left) and for (right) the call"
     else:
-        axis = f"Contribution to the lead ({_facts.lead_unit(result)})"
+        axis = f"Contribution to the lead ({facts.description(result).lead_unit})"
     return {
         "genes": pd.DataFrame(digest.genes, columns=Gene._fields).astype(
             {"z": float, "support": float}
         ),
         "outcome": digest.winner + rival if digest.winner else "unclassified",
-        "caption": _facts.describe_call(result, sample),
+        "caption": facts.describe_call(result, sample),
         "axis": axis,
     }
 
 
 def energy(result: Result, sample: str) -> View:
-    position = _facts.classic_position(result, sample, "shuffled energies")
-    if (winner := _facts.classic_winner(result, position)) is None:
+    position = facts.run_position(result, sample, "shuffled energies")
+    if (winner := facts.run_winner(result, position)) is None:
         raise hope4genes.Hope4GenesError(
             f"Sample {sample} is unclassified and has no null. See why with plot.network."
         )
     null = result._evidence.null_energies(position)
-    return {"null": null, "winner": winner, "caption": _facts.describe_call(result, sample)}
+    return {"null": null, "winner": winner, "caption": facts.describe_call(result, sample)}
 
 
 def network(result: Result, sample: str) -> View:
-    position = _facts.classic_position(result, sample, "network of genes")
-    states, winner = result._evidence.trajectory(position), _facts.classic_winner(result, position)
+    position = facts.run_position(result, sample, "network of genes")
+    states, winner = result._evidence.trajectory(position), facts.run_winner(result, position)
     return {
         "states": Matrix(states.droplevel("class")),
         "classes": states.index.get_level_values("class").to_numpy(object),

@@ -15,25 +15,23 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.atomic import atomic_path
-from hope4genes._model.options import CHOICES
+from hope4genes._io.guard import about_to_read
+from hope4genes._methods import method_named, method_names
+from hope4genes._model.model import Background, Model, Origin, Preprocessing
+from hope4genes._model.options import OPTIONS
 from hope4genes._model.panel import Panel
-from hope4genes._model.reference import Background, Model, Reference
 from hope4genes._model.signature import Signature
+from hope4genes._model.state import checked_names, checked_numbers, require
 
-FORMAT, FORMAT_VERSION = "hope4genes-reference", 1
+FORMAT, FORMAT_VERSION = "hope4genes-reference", 2
 _MOST_BYTES = 1 << 28
+_TYPICAL = ("distance_mean", "distance_sd", "log_size_mean", "log_size_sd", "n_genes")
 
 
-def save_reference(reference: Reference, path: str | os.PathLike[str]) -> None:
-    """Write the reference, whole or not at all."""
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(to_bytes(reference))
-
-
-def load_reference(path: str | os.PathLike[str]) -> Reference:
-    """Read a reference that `Reference.save`, `hope4genes fit` or R's `saveReference` wrote."""
+def read_model(path: str | os.PathLike[str]) -> Model:
+    """The model in a reference file."""
     try:
+        about_to_read(path)
         with Path(path).expanduser().open("rb") as file:
             content = file.read(_MOST_BYTES)
     except (OSError, TypeError) as error:
@@ -42,22 +40,17 @@ def load_reference(path: str | os.PathLike[str]) -> Reference:
     return from_bytes(content, str(path))
 
 
-def to_bytes(reference: Reference) -> bytes:
-    """The file's content. The same reference always gives the same bytes."""
-    model, background = reference._model, reference._model.background
-    panel = model.panel
+def to_bytes(model: Model) -> bytes:
+    """The file's content. The same model always gives the same bytes."""
+    panel, signature, background = model.panel, model.signature, model.background
     links = np.nonzero(panel.direction)
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        "method": reference.method,
-        "transform": reference.transform,
-        "center": model.center,
-        "duplicates": model.duplicates,
-        "sparse": model.sparse,
-        "n_samples": reference.n_samples,
-        "provenance": reference.provenance,
-        "signature": reference.signature.to_frame().to_dict("list"),
+        "method": model.method,
+        "origin": model.origin._asdict(),
+        "preprocessing": model.preprocessing._asdict(),
+        "signature": None if signature is None else signature.to_frame().to_dict("list"),
         "dropped": model.dropped,
         "classes": panel.classes,
         "genes": panel.genes,
@@ -69,23 +62,30 @@ def to_bytes(reference: Reference) -> bytes:
         },
         "centre": model.centre,
         "scale": model.scale,
-        "learned": model.learned,
+        "state": model.state and model.state.to_document(),
         "typical": model.typical,
         "background": None if background is None else background._asdict(),
     }
-    text = json.dumps(document, default=lambda array: array.tolist(), allow_nan=False)
+    text = json.dumps(
+        document, default=lambda array: array.tolist(), allow_nan=False, separators=(",", ":")
+    )
     return gzip.compress(text.encode(), compresslevel=6, mtime=0)
 
 
-def from_bytes(content: bytes, name: str = "The reference") -> Reference:
-    """The reference in a file's content."""
+def from_bytes(content: bytes, name: str = "The reference") -> Model:
+    """The model in a file's content."""
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
             document = json.loads(file.read(_MOST_BYTES))
-        _require(document["format"] == FORMAT)
+        require(document["format"] == FORMAT)
         version = document["format_version"]
-        if version <= FORMAT_VERSION:
-            return _read_format_1(document)
+        if version > FORMAT_VERSION:
+            unknown = f"is in format {version}, and this release reads up to {FORMAT_VERSION}"
+        elif (method := checked_names([document["method"]])[0]) not in method_names():
+            unknown = f"uses the method {method[:60]}, which this release lacks"
+        else:
+            require(version in (1, 2))
+            return _read(_from_format_1(document) if version == 1 else document)
     except (
         OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError,
         ArithmeticError, RecursionError,
@@ -94,84 +94,77 @@ def from_bytes(content: bytes, name: str = "The reference") -> Reference:
             f"{name} is damaged, or is not a hope4genes reference. Copy it again, or make a new "
             "one with fit_reference (hope4genes fit)."
         ) from error
-    raise Hope4GenesError(
-        f"{name} is in format {version}, from a newer hope4genes; this one reads up to format "
-        f"{FORMAT_VERSION}. Upgrade hope4genes."
-    )
+    raise Hope4GenesError(f"{name} is from a newer release: it {unknown}. Upgrade hope4genes.")
 
 
-def _require(condition: Any) -> None:
-    if not condition:
-        raise ValueError("inconsistent reference")
+def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
+    """The same document in format 2."""
+    require(old["center"] in ("cohort", "none", "sample"))
+    n_samples, is_fitted = int(old["n_samples"]), old["center"] == "cohort"
+    require(n_samples >= 4 or not is_fitted)
+    # Format 1 kept no warnings, but this one follows from what it did keep.
+    few = f"Only {n_samples} samples: so small a cohort is unsteady. Fit on a larger one."
+    steps = {name: old[name] for name in ("transform", "duplicates", "sparse")}
+    return old | {
+        "origin": {
+            "n_samples": n_samples,
+            "provenance": old["provenance"],
+            "warnings": [few] * (is_fitted and n_samples < 12),
+            "name": None,
+            "citation": None,
+        },
+        "preprocessing": {**steps, "ranks": old["center"] == "sample"},
+        "state": old["learned"] if is_fitted else None,
+    }
 
 
-def _numbers(values: Any, shape: tuple[int, ...], *, positive: bool = False) -> np.ndarray:
-    array = np.array(values, np.float64)
-    _require(array.shape == shape and np.isfinite(array).all())
-    _require(not positive or (array > 0).all())
-    return array
-
-
-def _names(values: Any) -> tuple[str, ...]:
-    _require(all(isinstance(name, str) for name in values) and len(set(values)) == len(values))
-    return tuple(values)
-
-
-def _read_format_1(document: dict[str, Any]) -> Reference:
+def _read(document: dict[str, Any]) -> Model:
     """Kernels do not check bounds, so every shape is checked here."""
-    _require(document["format_version"] == 1)
-    for name in ("method", "transform", "center", "duplicates"):
-        _require(document[name] in CHOICES[name])
-    classes, genes, markers = (
-        _names(document["classes"]),
-        _names(document["genes"]),
-        document["markers"],
+    panel, origin = _panel(document), _origin(document["origin"])
+    steps = Preprocessing(**document["preprocessing"])
+    require(
+        all(getattr(steps, name) in OPTIONS[name].words for name in ("transform", "duplicates"))
     )
-    p, n = len(classes), len(genes)
-    direction, weight = np.zeros((p, n), np.int8), np.zeros((p, n))
-    direction[markers["class"], markers["gene"]] = np.sign(markers["direction"])
-    weight[markers["class"], markers["gene"]] = _numbers(markers["weight"], (len(markers["gene"]),))
-    _require(p >= 2 and direction.any(axis=0).all() and direction.any(axis=1).all())
-    is_fitted = document["center"] == "cohort"
-    shapes: dict[str, tuple[int, ...]] = {}
-    if document["method"] == "graded" and is_fitted:
-        shapes = {
-            "weights": (p, n),
-            "memories": (p, p),
-            "bias": (p,),
-            "beta": (),
-            "temperature": (),
-            "doubt": (),
-        }
-    learned = {
-        name: _numbers(document["learned"][name], shape, positive=name in ("beta", "temperature"))
-        for name, shape in shapes.items()
-    }
-    typical = {
-        name: float(_numbers(document["typical"][name], ()))
-        for name in ("distance_mean", "distance_sd", "log_size_mean", "log_size_sd", "n_genes")
-        if is_fitted
-    }
+    require(isinstance(steps.sparse, bool) and isinstance(steps.ranks, bool))
+    state, n = None, len(panel.genes)
+    if document["state"] is not None:
+        sizes = {"classes": len(panel.classes), "genes": n}
+        state_type = method_named(document["method"]).state_type
+        state = state_type.from_document(document["state"], sizes)
+    typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
+    require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
     background = None
     if (others := document["background"]) is not None:
-        names = _names(others["genes"])
-        scale = _numbers(others["scale"], (len(names),), positive=True)
-        background = Background(names, _numbers(others["centre"], (len(names),)), scale)
-    model = Model(
-        Panel(classes, genes, direction, weight),
-        document["center"],
-        document["duplicates"],
-        bool(document["sparse"]),
-        _numbers(document["centre"], (n,)),
-        _numbers(document["scale"], (n,), positive=True),
-        learned,
+        names = checked_names(others["genes"])
+        scale = checked_numbers(others["scale"], (len(names),), positive=True)
+        background = Background(names, checked_numbers(others["centre"], (len(names),)), scale)
+    return Model(
+        document["method"],
+        None if document["signature"] is None else Signature(pd.DataFrame(document["signature"])),
+        panel,
+        steps,
+        checked_numbers(document["centre"], (n,)),
+        checked_numbers(document["scale"], (n,), positive=True),
+        state,
         dict(document["dropped"]),
+        origin,
         typical,
         background,
     )
-    n_samples, provenance = int(document["n_samples"]), dict(document["provenance"])
-    _require("use_weights" in provenance and (n_samples >= 4 or not is_fitted))
-    signature = Signature(pd.DataFrame(document["signature"]))
-    return Reference(
-        signature, document["method"], document["transform"], n_samples, provenance, _model=model
-    )
+
+
+def _panel(document: dict[str, Any]) -> Panel:
+    classes, genes = checked_names(document["classes"]), checked_names(document["genes"])
+    markers, shape = document["markers"], (len(classes), len(genes))
+    links = markers["class"], markers["gene"]
+    direction, weight = np.zeros(shape, np.int8), np.zeros(shape)
+    direction[links] = np.sign(markers["direction"])
+    weight[links] = checked_numbers(markers["weight"], (len(markers["gene"]),))
+    require(len(classes) >= 2 and direction.any(axis=0).all() and direction.any(axis=1).all())
+    return Panel(classes, genes, direction, weight)
+
+
+def _origin(fields: dict[str, Any]) -> Origin:
+    provenance, texts = dict(fields["provenance"]), (fields["name"], fields["citation"])
+    require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
+    return Origin(int(fields["n_samples"]), provenance, checked_names(fields["warnings"]), *texts)

@@ -1,10 +1,28 @@
-"""The three methods, behind one protocol."""
+"""The methods. Each is the module of its name here, with a `METHOD` that subclasses `Method`.
 
-from hope4genes._methods.classic import Classic
-from hope4genes._methods.graded import Graded
-from hope4genes._methods.ntp import Ntp
-from hope4genes._methods.protocol import Cohort, Method, Outcome
+Nothing else lists them: see docs/development.md.
+"""
 
-METHODS: dict[str, type[Method]] = {"graded": Graded, "classic": Classic, "ntp": Ntp}
+import pkgutil
+from importlib import import_module
 
-__all__ = ["METHODS", "Cohort", "Method", "Outcome"]
+from hope4genes._errors import check_choice
+from hope4genes._methods._base import Method
+
+DEFAULT_METHOD = "graded"
+
+
+def method_names() -> list[str]:
+    """Every method's name."""
+    return [found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"]
+
+
+def method_named(name: str) -> type[Method]:
+    """The method, which is loaded on first use."""
+    if not isinstance(name, str) or name not in _LOADED:
+        check_choice("method", name, method_names())
+        _LOADED[name] = import_module(f"{__name__}.{name}").METHOD
+    return _LOADED[name]
+
+
+_LOADED: dict[str, type[Method]] = {}

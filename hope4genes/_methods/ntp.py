@@ -1,23 +1,29 @@
 """Nearest Template Prediction (Hoshida 2010), with CMScaller's null."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._methods.protocol import (
-    Cohort,
+from hope4genes._methods._base import (
+    Description,
     Explanation,
-    Fitted,
+    Method,
     Outcome,
     rounding,
     sampling_block_size,
 )
-from hope4genes._model.markers import Markers, dense
+from hope4genes._model.block import MarkerBlock, dense
+from hope4genes._model.model import Model
 from hope4genes._model.options import Options
-from hope4genes._model.reference import Model
 
 
-class Ntp:
+class Ntp(Method):
     """The call is the template with the highest cosine."""
+
+    options = ("shuffles",)
+    uses_background = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.seed, self.shuffles = model, options.seed, options.shuffles
@@ -37,13 +43,19 @@ class Ntp:
         self.order = np.lexsort(templates[panel.settled_order])
 
     @staticmethod
-    def fit(cohort: Cohort, log: Log) -> Fitted:
-        return cohort.neutral_centre(), cohort.sd, {}
+    def describe(settings: Mapping[str, Any]) -> Description:
+        paragraph = (
+            "Nearest Template Prediction (Hoshida 2010) gave each sample the class whose template "
+            "had the highest cosine with it. P-values compared that cosine with those of "
+            f"{settings['shuffles']:,} random draws from the sample's genes."
+        )
+        columns = {"statistic": "The cosine with the called class's template."}
+        return Description(paragraph, "Cosine", "cosine", columns)
 
     def block_size(self, n_samples: int, threads: int) -> int:
         return sampling_block_size(n_samples, threads, self.shuffles * len(self.factor))
 
-    def apply(self, markers: Markers) -> Outcome:
+    def apply(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.ntp import cosines, null_cosines
         from hope4genes._kernels.random import stream
         from hope4genes._kernels.rows import top_two
@@ -68,20 +80,14 @@ class Ntp:
             pool = pools[s, : counts[s, 0]]
             null = null_cosines(pool, templates[seen], factor[seen], self.shuffles, state)
             p_value[s] = (1 + np.count_nonzero(null >= statistic[s] - 1e-12)) / (1 + self.shuffles)
-        return {
-            "winner": winner,
-            "second": second,
-            "scores": scores,
-            "statistic": statistic,
-            "p_value": p_value,
-        }
+        return Outcome(winner, second, scores, p_value, statistic)
 
     def review(self, outcome: Outcome, log: Log) -> None:
         weights = self.model.panel.weight[self.model.panel.direction != 0]
         if weights.min() < weights.max() and len(self.model.panel.classes) > 2:
             log.note("The signature's weights were ignored: ntp uses them for two classes only.")
 
-    def explain(self, markers: Markers) -> Explanation:
+    def explain(self, markers: MarkerBlock) -> Explanation:
         from hope4genes._kernels.ntp import cosines
         from hope4genes._kernels.rows import top_two
 
@@ -95,7 +101,7 @@ class Ntp:
             {"contribution": contribution}, 0.0, (winner, second), float(contribution.sum())
         )
 
-    def _z(self, markers: Markers) -> np.ndarray:
+    def _z(self, markers: MarkerBlock) -> np.ndarray:
         model = self.model
         difference = markers.to_array() - model.centre
         difference[np.abs(difference) <= rounding(model)] = 0
@@ -104,3 +110,6 @@ class Ntp:
 
 def _unit(vector: np.ndarray) -> np.ndarray:
     return vector / (np.linalg.norm(vector) or 1)
+
+
+METHOD = Ntp

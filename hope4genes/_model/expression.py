@@ -1,5 +1,6 @@
 """A matrix of measurements with the names of its genes and samples."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._model.names import as_names
-from hope4genes._model.values import Values
+from hope4genes._model.values import SomeSamples, Values
 
 
 class Expression:
@@ -39,6 +40,8 @@ class Expression:
         self._row_index: pd.Index | None = None
         # Genes that the source holds in another matrix, as AnnData does in `raw`.
         self._spare_genes: list[str] = []
+        # The file or container, if it may describe the samples too, as AnnData does in `obs`.
+        self._source: Any = None
         # What the reader decided and doubted, repeated in the provenance of each result.
         self._decisions: list[str] = []
         self._warnings: list[str] = []
@@ -55,7 +58,19 @@ class Expression:
         return len(self.genes), len(self.samples)
 
     def to_frame(self) -> pd.DataFrame:
-        """All values as a dense DataFrame, genes in rows."""
+        """Load all values.
+
+        Returns
+        -------
+        DataFrame
+            Dense, with genes in rows.
+
+        Examples
+        --------
+        >>> h4g.datasets.golub().expression.to_csv("golub.csv")
+        >>> h4g.read_expression("golub.csv").to_frame().shape
+        (3051, 18)
+        """
         values = self._values.read(slice(0, len(self.samples)), np.arange(len(self.genes))).values
         dense = values.toarray() if sparse.issparse(values) else values
         return pd.DataFrame(dense.T, index=pd.Index(self.genes, name="gene"), columns=self.samples)
@@ -64,6 +79,13 @@ class Expression:
         """The same matrix, with its rows as samples."""
         samples = self.genes if self._row_index is None else self._row_index
         return Expression(self._values.transposed(), self.samples, samples, oriented=True)
+
+    def _some(self, samples: np.ndarray) -> "Expression":
+        """The samples at these ascending positions. No value is read or copied."""
+        part = copy.copy(self)
+        part._values, part.samples = SomeSamples(self._values, samples), self.samples[samples]
+        part._oriented, part._source = True, None
+        return part
 
     def __repr__(self) -> str:
         genes, samples = self.shape

@@ -1,125 +1,209 @@
-"""The options of a run, checked once."""
+"""The table of options. It feeds the checks, the command line, the docstrings and R.
+
+To add an option, add a field here and a keyword to each function that takes it. This module loads
+neither numpy nor pandas, so that `hope4genes --help` is quick.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal, NamedTuple
 
 from hope4genes._errors import Hope4GenesError, check_choice
 
-METHODS = ("graded", "classic", "ntp")
-TRANSFORMS = ("none", "log2", "cpm", "cp10k")
-CHOICES = {
-    "method": METHODS,
-    "transform": TRANSFORMS,
-    "center": ("cohort", "none", "sample"),
-    "duplicates": ("mean", "sum", "max", "error"),
-    "on_missing_class": ("error", "drop"),
-    "rule": ("paper", "scripts"),
-}
-_WHOLE_RANGES = {
-    "min_markers": (1, 10**6),
-    "gamma": (1, 10**9),
-    "replicas": (1, 10**6),
-    "shuffles": (1, 10**7),
-    "seed": (0, 2**63 - 1),
-    "threads": (1, 4096),
-    "block_size": (1, 10**9),
-    "max_fit_samples": (4, 10**12),
-}
-_SHARES = ("max_fdr", "max_p", "min_confidence")
-# Options for the readers. They can be whole tables, so the provenance names only the simple ones.
-READING = ("genes", "samples", "samples_in", "layer", "use_raw", "sheet", "decimal")
-MATCHING = ("gene_column", "gene_map", "gene_matching")
+Kind = Literal["choice", "whole", "number", "share", "switch", "name", "table", "names"]
+# The first step that needs an option. `fit_reference` takes those of all but the last.
+Stage = Literal["read", "match", "fit", "apply"]
+
+
+class Threshold(NamedTuple):
+    """What an option that withholds calls looks at."""
+
+    column: str
+    side: int  # 1 for a ceiling, -1 for a floor
+    phrase: str  # follows "Samples with"
+
+
+@dataclass(frozen=True)
+class Option:
+    """One row of the table."""
+
+    stage: Stage
+    kind: Kind
+    text: str
+    # The values of a choice, or the words that a whole number takes besides.
+    words: tuple[str, ...] = ()
+    span: tuple[int, int] = (1, 10**9)
+    threshold: Threshold | None = None
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value in its plain type, or an error that says what is allowed."""
+        if self.kind == "choice":
+            check_choice(name, value, self.words)
+        elif self.kind == "whole" and not (isinstance(value, str) and value in self.words):
+            return whole_number(name, value, *self.span, self.words)
+        elif self.kind in ("number", "share"):
+            if not _is_number(value) or (self.kind == "share" and not 0 <= value <= 1):
+                span = " from 0 to 1" * (self.kind == "share")
+                raise Hope4GenesError(f"{name}= must be a number{span}, not {value!r}.")
+            return float(value)
+        elif self.kind == "switch" and not isinstance(value := _plain(value), bool):
+            raise Hope4GenesError(f"{name}= must be True or False, not {value!r}.")
+        return value
+
+
+def _row(default: Any, stage: Stage, kind: Kind, text: str, *words: str, **more: Any) -> Any:
+    return field(default=default, metadata={"row": Option(stage, kind, text, words, **more)})
+
+
+def _limit(kind: Kind, column: str, side: int, noun: str) -> Any:
+    article, _, bare = noun.partition(" ")
+    text = f"Leave samples with a {'higher' if side > 0 else 'lower'} {bare} unassigned."
+    phrase = f"{article} {bare} {'above' if side > 0 else 'below'}"
+    return _row(None, "apply", kind, text, threshold=Threshold(column, side, phrase))
 
 
 @dataclass(frozen=True)
 class Options:
-    """See `classify` for their meaning."""
+    """The options of one run, checked once."""
 
-    method: str | None = None
-    transform: str | None = None
-    center: str | None = None
-    batch: Any = None
-    genes: Any = None
-    samples: Any = None
-    samples_in: str | None = None
-    layer: Any = None
-    use_raw: bool | None = None
-    sheet: Any = None
-    decimal: str | None = None
-    gene_column: str | None = None
-    gene_map: Any = None
-    gene_matching: str = "flexible"
-    duplicates: str | None = None
-    min_markers: int = 1
-    on_missing_class: str = "error"
-    use_weights: bool = True
-    max_fdr: float | None = None
-    max_p: float | None = None
-    min_confidence: float | None = None
-    max_novelty: float | None = None
-    gamma: int | str = 200
-    replicas: int = 100
-    shuffles: int = 1000
-    rule: str = "paper"
-    seed: int = 0
-    threads: int | None = None
-    block_size: int | None = None
-    max_fit_samples: int = 20_000
+    method: str | None = _row(
+        None, "fit", "name", "graded, classic or ntp. By default graded, or the reference's."
+    )
+    transform: str | None = _row(
+        None, "fit", "choice",
+        "What brings the values to a log scale. By default it is detected, or is the reference's.",
+        "none", "log2", "cpm", "cp10k",
+    )  # fmt: skip
+    center: str | None = _row(
+        None, "apply", "choice",
+        "What a value is high or low against: the cohort (the default), nothing for log ratios, "
+        "or the sample's other markers.",
+        "cohort", "none", "sample",
+    )  # fmt: skip
+    batch: Any = _row(
+        None,
+        "fit",
+        "table",
+        "Each sample's batch, to centre each on its own. FILE:COLUMN picks a file's column.",
+    )
+    genes: Any = _row(None, "read", "names", "The gene names of an array.")
+    samples: Any = _row(None, "read", "names", "The sample names of an array.")
+    samples_in: str | None = _row(
+        None, "read", "choice", "Which axis holds the samples. By default it is detected.",
+        "rows", "columns",
+    )  # fmt: skip
+    layer: Any = _row(
+        None, "read", "name", "The AnnData layer, R assay, or column of a one-sample table."
+    )
+    use_raw: bool | None = _row(None, "read", "switch", "Read an AnnData's raw.")
+    sheet: Any = _row(None, "read", "name", "The sheet of a workbook, by name or number from 1.")
+    decimal: str | None = _row(
+        None, "read", "choice", "A text file's decimal mark. By default it is detected.", ".", ","
+    )
+    gene_column: str | None = _row(
+        None, "match", "name", "The column of gene names. By default it is detected."
+    )
+    gene_map: Any = _row(None, "match", "table", "A table or mapping that translates gene ids.")
+    gene_matching: str = _row(
+        "flexible", "match", "choice", "Whether other spellings and ids of a gene match too.",
+        "flexible", "exact",
+    )  # fmt: skip
+    duplicates: str | None = _row(
+        None, "fit", "choice",
+        "For a gene with several rows. By default counts are summed and other values averaged.",
+        "mean", "sum", "max", "error",
+    )  # fmt: skip
+    min_markers: int = _row(
+        1, "fit", "whole", "The fewest usable markers that a class may have.", span=(1, 10**6)
+    )
+    on_missing_class: str = _row(
+        "error", "fit", "choice", "What to do about a class with fewer.", "error", "drop"
+    )
+    use_weights: bool = _row(True, "fit", "switch", "Whether to use the signature's weights.")
+    max_fdr: float | None = _limit("share", "fdr", 1, "an FDR")
+    max_p: float | None = _limit("share", "p_value", 1, "a p-value")
+    min_confidence: float | None = _limit("share", "confidence", -1, "a confidence")
+    max_novelty: float | None = _limit("number", "novelty", 1, "a novelty")
+    gamma: int | str = _row(
+        200, "apply", "whole", "For classic: the most markers that a class keeps.", "smallest"
+    )
+    replicas: int = _row(
+        100, "apply", "whole", "For classic: the runs that vote on each sample.", span=(1, 10**6)
+    )
+    shuffles: int = _row(
+        1000, "apply", "whole", "For classic and ntp: the size of the null.", span=(1, 10**7)
+    )
+    rule: str = _row(
+        "paper", "apply", "choice", "For classic: whose update rule to follow.", "paper", "scripts"
+    )
+    seed: int = _row(0, "fit", "whole", "Fixes every random draw.", span=(0, 2**63 - 1))
+    threads: int | None = _row(
+        None, "fit", "whole", "By default all cores. It changes no result.", span=(1, 4096)
+    )
+    block_size: int | None = _row(
+        None, "apply", "whole", "The samples handled at a time. It changes no result."
+    )
+    max_fit_samples: int = _row(
+        20_000, "fit", "whole", "A larger cohort is fitted on this many, chosen by the seed.",
+        span=(4, 10**12),
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
-            if value is field.default:
-                continue
-            if name in CHOICES:
-                check_choice(name, value, CHOICES[name])
-            elif name in _WHOLE_RANGES and not (name == "gamma" and str(value) == "smallest"):
-                object.__setattr__(self, name, _whole(name, value))
-            elif name in (*_SHARES, "max_novelty"):
-                object.__setattr__(self, name, _threshold(name, value))
-            elif name == "use_weights" and not isinstance(value, bool | np.bool_):
-                raise Hope4GenesError(f"use_weights= must be True or False, not {value!r}.")
+        for name, option in OPTIONS.items():
+            if (value := getattr(self, name)) is not DEFAULTS[name]:
+                object.__setattr__(self, name, option.checked(name, value))
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
         """The options among a function's arguments."""
-        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+        return cls(**{name: arguments[name] for name in OPTIONS if name in arguments})
 
-    def some(self, names: tuple[str, ...]) -> dict[str, Any]:
-        """These options, as keyword arguments."""
-        return {name: getattr(self, name) for name in names}
+    @property
+    def ranks_samples(self) -> bool:
+        """Whether each sample's values are replaced by their ranks. That needs no other sample."""
+        return self.center == "sample"
+
+    @property
+    def fits_cohort(self) -> bool:
+        """Whether anything is learned from the samples together."""
+        return self.center not in ("none", "sample")
+
+    def of_stage(self, stage: Stage) -> dict[str, Any]:
+        """That stage's options, as keyword arguments."""
+        return {name: getattr(self, name) for name in names_of(stage)}
 
     def record(self) -> dict[str, Any]:
-        """The options as plain values, for the provenance."""
-        return {name: _plain(value) for name, value in vars(self).items()}
+        """The options as plain values, for the provenance. A whole table is only mentioned."""
+        plain = {name: _plain(value) for name, value in vars(self).items()}
+        simple = str | int | float | None
+        return {name: v if isinstance(v, simple) else "(given)" for name, v in plain.items()}
+
+
+OPTIONS: dict[str, Option] = {f.name: f.metadata["row"] for f in fields(Options)}
+DEFAULTS: dict[str, Any] = {f.name: f.default for f in fields(Options)}
+THRESHOLDS = {name: option.threshold for name, option in OPTIONS.items() if option.threshold}
+
+
+def names_of(*stages: Stage) -> tuple[str, ...]:
+    """The options of these stages."""
+    return tuple(name for name, option in OPTIONS.items() if option.stage in stages)
+
+
+def whole_number(name: str, value: Any, low: int, high: int, words: tuple[str, ...] = ()) -> int:
+    """`value` as an int from `low` to `high`, or an error that also offers `words`."""
+    is_whole = _is_number(value) and (isinstance(value, Integral) or float(value).is_integer())
+    if not is_whole or not low <= value <= high:
+        span = f"from {low} to {high:,}" if is_whole and value > high else f"of {low} or more"
+        other = "".join(f', or "{word}"' for word in words)
+        raise Hope4GenesError(f"{name}= must be a whole number {span}{other}, not {value!r}.")
+    return int(value)
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and value == value
 
 
-def _whole(name: str, value: Any) -> int:
-    low, high = _WHOLE_RANGES[name]
-    is_whole = _is_number(value) and (isinstance(value, Integral) or float(value).is_integer())
-    if not is_whole or not low <= value <= high:
-        span = f"from {low} to {high:,}" if is_whole and value > high else f"of {low} or more"
-        other = ', or "smallest"' if name == "gamma" else ""
-        raise Hope4GenesError(f"{name}= must be a whole number {span}{other}, not {value!r}.")
-    return int(value)
-
-
-def _threshold(name: str, value: Any) -> float:
-    if not _is_number(value) or (name in _SHARES and not 0 <= value <= 1):
-        span = " from 0 to 1" if name in _SHARES else ""
-        raise Hope4GenesError(f"{name}= must be a number{span}, not {value!r}.")
-    return float(value)
-
-
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    return value if value is None or isinstance(value, str | int | float) else "(given)"
+    """A numpy scalar as Python's own."""
+    return value.item() if getattr(value, "shape", None) == () else value

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-
-STATUSES = ("ok", "unclassified", "no_evidence", "below_threshold")
+from hope4genes._model.columns import STATUSES
+from hope4genes._model.docstrings import documented
 
 
 class Evidence(Protocol):
@@ -26,27 +26,34 @@ class Evidence(Protocol):
         """See `Result.explain`."""
 
     def null_energies(self, sample: int) -> np.ndarray:
-        """`classic` only: the starting energies of the shuffles that reached the same class."""
+        """If the method has runs: the starting energies of the shuffles with the same call."""
 
     def trajectory(self, sample: int) -> pd.DataFrame:
-        """`classic` only: one run that ends in the sample's call, one row per neuron.
+        """If the method has runs: one that ends in the sample's call, by neuron.
 
         The index is (`gene`, `class`), and each column holds the states (1, -1 or 0; missing
         for a neuron that takes no part) after the number of changes that names it.
         """
 
 
+@documented
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
     """The calls for a cohort, and what they rest on.
 
-    Attributes:
-        calls: One row per sample, in input order: `prediction`, `confidence`, `secondary`,
-            `p_value`, `fdr`, `statistic`, `energy`, `novelty`, `n_markers` and `status`.
-        scores: Samples x classes. The largest is the call.
-        coverage: One row per class: markers `listed`, `matched` and `used`, the counts dropped
-            as `absent`, `constant` or `all_missing`, and `dropped`, their names by reason.
-        provenance: `version`, `method`, `seed`, `options`, `decisions` and `warnings`.
+    Attributes
+    ----------
+    calls : DataFrame
+        One row per sample, in input order:
+
+        {columns}
+    scores : DataFrame
+        Samples x classes. The largest is the call.
+    coverage : DataFrame
+        One row per class: markers `listed`, `matched` and `used`, the counts dropped as `absent`,
+        `constant` or `all_missing`, and `dropped`, their names by reason.
+    provenance : dict
+        `version`, `method`, `seed`, `options`, `decisions` and `warnings`.
     """
 
     calls: pd.DataFrame
@@ -56,13 +63,27 @@ class Result:
     _evidence: Evidence = field(kw_only=True)
 
     def explain(self, sample: Hashable) -> pd.DataFrame:
-        """The genes for and against the call of the sample with this name, one row per gene.
+        """The genes for and against one sample's call.
 
-        Every method gives `class` (the classes that the gene marks) and `z` (its standardised
-        value). For `graded` and `ntp`, `contribution` and a last row, `baseline`, sum to the
-        winner's lead over the runner-up: the log odds for `graded`, the difference in cosine
-        for `ntp`. For `classic`, `start` is the gene's starting state and `ends_on`
-        the share of its runs that it ends on. `attrs` holds `winner`, `runner_up` and `lead`.
+        Parameters
+        ----------
+        sample : str or other name
+            One of the names in the index of `calls`.
+
+        Returns
+        -------
+        DataFrame
+            One row per gene, with `class` (the classes that it marks) and `z` (its standardised
+            value). `contribution` and a last row, `baseline`, sum to the winner's lead over the
+            runner-up: the log odds, or for `ntp` the difference in cosine. For `classic` there are
+            instead `start`, the gene's starting state, and `ends_on`, the share of its runs that it
+            ends on. `attrs` holds `winner`, `runner_up` and `lead`.
+
+        Examples
+        --------
+        >>> golub = h4g.datasets.golub()
+        >>> h4g.classify(golub.expression, golub.signature).explain("S03").attrs["winner"]
+        'ALL'
         """
         position = self._position(sample)
         if self.calls["status"].iloc[position] == "no_evidence":

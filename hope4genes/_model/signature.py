@@ -1,5 +1,6 @@
 """The marker genes of each class."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -21,12 +22,19 @@ MarkersByClass = dict[str, dict[str, tuple[float, int]]]
 class Signature(Mapping[str, tuple[str, ...]]):
     """The marker genes of each class: a read-only mapping from class to genes.
 
-    `markers` is `{class: genes}`, `{class: {gene: weight}}`, or a DataFrame with the columns
-    `gene` and `class`, and optionally `weight` (0 or more) and `direction` (`up` or `down`).
     Classes keep the order of first appearance. A gene may mark several classes. A gene listed
     twice in one class keeps its larger weight.
 
-    >>> Signature({"T": ["CD3E", "CD3D"], "B": ["MS4A1"]})
+    Parameters
+    ----------
+    markers : mapping or DataFrame
+        `{class: genes}`, where the genes are a list, one text with commas, or weights by gene as a
+        mapping or Series. Or a table with the columns `gene` and `class`, and optionally `weight`
+        (0 or more) and `direction` (`up` or `down`).
+
+    Examples
+    --------
+    >>> h4g.Signature({"T": ["CD3E", "CD3D"], "B": ["MS4A1"]})
     Signature of 2 classes: T (2), B (1)
     """
 
@@ -49,7 +57,20 @@ class Signature(Mapping[str, tuple[str, ...]]):
         return tuple(self._markers)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row per marker: `gene`, `class`, `weight` and `direction`."""
+        """The markers as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row per marker: `gene`, `class`, `weight` and `direction`.
+
+        Examples
+        --------
+        >>> h4g.Signature({"T": ["CD3E"], "B": {"MS4A1": 2}}).to_frame()
+            gene class  weight direction
+        0   CD3E     T     1.0        up
+        1  MS4A1     B     2.0        up
+        """
         rows = [(g, c, w, "up" if sign > 0 else "down") for g, c, w, sign in self._rows()]
         return pd.DataFrame(rows, columns=["gene", "class", "weight", "direction"])
 
@@ -102,14 +123,29 @@ def _mapping_rows(mapping: Mapping[Any, Any]) -> Iterator[tuple[str, str, Any, i
     if len(set(names)) < len(names):
         raise Hope4GenesError(f"Two classes share a name in {examples(names, 20)}. Rename one.")
     for name, genes in zip(names, mapping.values(), strict=True):
+        if isinstance(genes, pd.Series) and _holds_weights(genes):
+            weights, genes = genes.tolist(), genes.index
+        else:
+            weights = list(genes.values()) if isinstance(genes, Mapping) else []
         if isinstance(genes, str | bytes) or not isinstance(genes, Iterable):
-            genes = [genes]
+            genes = listed_genes(as_name(genes))
         listed = sorted(as_names(genes)) if isinstance(genes, set | frozenset) else as_names(genes)
         if not any(listed):
             raise Hope4GenesError(f"Class {name} has no genes. Give it markers, or leave it out.")
-        weights = list(genes.values()) if isinstance(genes, Mapping) else [1.0] * len(listed)
-        for gene, weight in zip(listed, weights, strict=True):
+        for gene, weight in zip(listed, weights or [1.0] * len(listed), strict=True):
             yield gene, name, weight, 1
+
+
+def _holds_weights(series: pd.Series) -> bool:
+    """Whether a Series is weights by gene, and not a column of genes, which may be Entrez ids."""
+    if not pd.api.types.is_numeric_dtype(series):
+        return False
+    return not pd.api.types.is_numeric_dtype(series.index) or bool((series.dropna() % 1).any())
+
+
+def listed_genes(text: str) -> list[str]:
+    """The genes in one text, such as 'CD3D, CD3E'."""
+    return re.split(r"\s*[,;\t\n]\s*", text.strip(",; \t\n"))
 
 
 def _collect(rows: Iterable[tuple[str, str, Any, int]]) -> MarkersByClass:

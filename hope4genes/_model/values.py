@@ -142,6 +142,18 @@ class CscValues(Values):
         return CsrValues(self.matrix.T)
 
 
+class SomeSamples(Values):
+    """Some samples of another source, which is read only when these are."""
+
+    def __init__(self, whole: Values, samples: np.ndarray) -> None:
+        """`samples` are ascending positions."""
+        self._whole, self._samples = whole, samples
+        self.shape = len(samples), whole.shape[1]
+
+    def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
+        return self._whole.read(self._samples[samples], genes, totals=totals)
+
+
 def spans(start: int, stop: int, size: int) -> list[slice]:
     """Consecutive slices of `size`, the last one shorter."""
     return [slice(first, min(first + size, stop)) for first in range(start, stop, size)]

@@ -1,1 +1,1 @@
-"""The steps between reading the input and running a method."""
+"""The steps from a matrix to its calls: find markers, preprocess, fit or align, and apply."""

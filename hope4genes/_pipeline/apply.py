@@ -1,4 +1,4 @@
-"""Apply a reference to every block of a matrix."""
+"""Apply a model to every block of a matrix."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._methods import METHODS, Method, Outcome
-from hope4genes._model.markers import Markers
+from hope4genes._methods import method_named
+from hope4genes._methods._base import Method, Outcome
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.expression import Expression
+from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block, positions, spans
 from hope4genes._pipeline.drift import distances, log_sizes, review_drift, warn_of_logs
-from hope4genes._pipeline.evidence import Evidence, KeptMarkers, RereadMarkers
-from hope4genes._pipeline.learn import Plan
-from hope4genes._pipeline.loader import Loader
-from hope4genes._pipeline.transform import look_like_logs, needs_totals, raw_signs
+from hope4genes._pipeline.evidence import KeptMarkers, RereadMarkers, RunEvidence
+from hope4genes._pipeline.preprocess import Loader
+from hope4genes._pipeline.transform import look_like_logs, raw_signs
 from hope4genes._pool import available_cores, thread_map
 from hope4genes._progress import progress
 
@@ -23,11 +25,30 @@ _VALUES_PER_BLOCK = 8_000_000
 _MOST_VALUES_KEPT = 20_000_000
 
 
+class Plan(NamedTuple):
+    """All that is needed to apply a model to a matrix."""
+
+    expression: Expression
+    model: Model
+    loader: Loader
+    # Every sample's markers, if the fit has loaded them already.
+    markers: MarkerBlock | None = None
+
+
 class Applied(NamedTuple):
-    """What a method says of every sample, before any threshold."""
+    """What is known of every sample, before any threshold."""
 
     outcome: Outcome
-    evidence: Evidence
+    n_markers: np.ndarray
+    evidence: RunEvidence
+
+
+class _Part(NamedTuple):
+    outcome: Outcome
+    n_markers: np.ndarray
+    markers: MarkerBlock | None
+    log_size: np.ndarray
+    raw_signs: tuple[bool, bool] = (True, False)
 
 
 @dataclass(frozen=True)
@@ -40,63 +61,66 @@ class _Job:
     watch_logs: bool
     keep: bool
 
-    def __call__(self, block: Block, samples: slice) -> tuple[Outcome, Markers | None]:
-        outcome, markers = self.run(self.loader.load(block, samples))
-        if self.watch_logs:
-            outcome["raw_signs"] = np.tile(raw_signs(block.values), (len(outcome["winner"]), 1))
-        return outcome, markers
+    def __call__(self, block: Block, samples: slice) -> _Part:
+        part = self.run(self.loader.load(block, samples))
+        return part._replace(raw_signs=raw_signs(block.values)) if self.watch_logs else part
 
-    def run(self, markers: Markers) -> tuple[Outcome, Markers | None]:
-        outcome = self.method.apply(markers)
-        outcome["n_markers"] = markers.detected
-        outcome["informative"] = markers.informative & outcome.get("informative", True)
+    def run(self, markers: MarkerBlock) -> _Part:
+        outcome, model, log_size = self.method.apply(markers), self.method.model, np.empty(0)
+        seen = outcome.informative
+        outcome.informative = markers.informative if seen is None else markers.informative & seen
         if self.watch_drift:
-            outcome["log_size"] = log_sizes(self.method.model, markers)
-            if "distance" not in outcome:
-                outcome["distance"] = distances(self.method.model, markers)
-        return outcome, replace(markers, others=None) if self.keep else None
+            log_size = log_sizes(model, markers)
+            if outcome.distance is None:
+                outcome.distance = distances(model, markers)
+        kept = replace(markers, others=None) if self.keep else None
+        return _Part(outcome, markers.detected, kept, log_size)
 
 
 def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> Applied:
-    """Run the reference's method on each sample."""
-    reference, loader, values = plan.reference, plan.loader, plan.expression._values
-    n, model = values.shape[0], reference._model
-    method = METHODS[reference.method](model, loader.present, options)
+    """Run the model's method on each sample."""
+    expression, model, loader, loaded = plan
+    values, n = expression._values, len(expression.samples)
+    method = method_named(model.method)(model, loader.present, options)
     threads = options.threads or available_cores()
     size = options.block_size or max(
         1, min(method.block_size(n, threads), _VALUES_PER_BLOCK // len(loader.columns))
     )
-    expected = n * len(model.panel.genes) * (0.2 if model.sparse else 1)
-    keep = plan.markers is not None or expected <= _MOST_VALUES_KEPT
+    expected = n * len(model.panel.genes) * (0.2 if loader.steps.sparse else 1)
+    keep = loaded is not None or expected <= _MOST_VALUES_KEPT
     # Dividing by the totals gives logs the size of counts, so only the values as read show them.
-    watch_logs = is_new_data and options.transform is None and needs_totals(loader.transform)
-    job = _Job(loader, method, is_new_data, watch_logs, keep)
-    if (loaded := plan.markers) is not None:
+    watch_logs = is_new_data and options.transform is None and loader.needs_totals
+    job = _Job(loader, method, is_new_data and bool(model.typical), watch_logs, keep)
+    if loaded is not None:
         blocks = [positions(span, n) for span in spans(0, n, size)]
-        parts = thread_map(lambda rows: job.run(loaded.take(rows)), blocks, threads)
+        coming = thread_map(lambda rows: job.run(loaded.take(rows)), blocks, threads)
     else:
-        totals = needs_totals(loader.transform)
-        parts = values.map_blocks(
-            job, loader.columns, totals=totals, block_size=size, threads=threads
+        coming = values.map_blocks(
+            job, loader.columns, totals=loader.needs_totals, block_size=size, threads=threads
         )
-    outcomes, kept = [], []
+    parts = []
     with progress("Classifying", n) as advance:
-        for part, markers in parts:
-            outcomes.append(part)
-            if markers is not None:
-                kept.append(markers)
-            advance(len(part["winner"]))
-    outcome = {
-        name: np.concatenate([part.pop(name) for part in outcomes]) for name in list(outcomes[0])
-    }
-    informative = outcome["informative"]
-    if is_new_data and informative.any():
-        if watch_logs and look_like_logs(outcome["raw_signs"]):
-            warn_of_logs(loader.transform, log)
-        else:
-            distance, log_size = (outcome[name][informative] for name in ("distance", "log_size"))
-            samples = plan.expression.samples[informative]
-            review_drift(reference, loader.transform, distance, log_size, samples, log)
+        for part in coming:
+            parts.append(part)
+            advance(len(part.n_markers))
+    outcome = Outcome.joined([part.outcome for part in parts])
+    if job.watch_drift:
+        _review_scale(plan, outcome, parts, log)
     method.review(outcome, log)
-    store = KeptMarkers(kept) if job.keep else RereadMarkers(values, loader)
-    return Applied(outcome, Evidence(reference, method, store, plan.expression.samples))
+    kept = [part.markers for part in parts if part.markers is not None]
+    store = KeptMarkers(kept) if keep else RereadMarkers(values, loader)
+    n_markers = np.concatenate([part.n_markers for part in parts])
+    return Applied(outcome, n_markers, RunEvidence(method, store, expression.samples))
+
+
+def _review_scale(plan: Plan, outcome: Outcome, parts: list[_Part], log: Log) -> None:
+    seen, transform = outcome.informative, plan.loader.steps.transform
+    assert seen is not None and outcome.distance is not None
+    if not seen.any():
+        return
+    if look_like_logs(np.array([part.raw_signs for part in parts])):
+        warn_of_logs(transform, log)
+    else:
+        log_size = np.concatenate([part.log_size for part in parts])[seen]
+        samples = plan.expression.samples[seen]
+        review_drift(plan.model, transform, outcome.distance[seen], log_size, samples, log)

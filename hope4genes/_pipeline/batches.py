@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
-from hope4genes._model.markers import Markers, as_rows
-from hope4genes._pipeline.loader import Shifts
+from hope4genes._model.block import MarkerBlock, as_rows
+from hope4genes._model.expression import Expression
+from hope4genes._pipeline.preprocess import Shifts
+from hope4genes._pipeline.sample_labels import labels_of
 
 FEWEST_SAMPLES, FEW_SAMPLES = 4, 12
 
 
-def read_batches(batch: Any, samples: pd.Index, log: Log) -> pd.Categorical:
+def read_batches(expression: Expression, batch: Any, log: Log) -> pd.Categorical:
     """Each sample's batch."""
-    names = as_labels(batch, samples, log, what="batch")
+    samples, names = expression.samples, labels_of(expression, batch, log, "batch")
     if names.isna().any():
         raise Hope4GenesError(
             f"batch= has no value for {examples(samples[names.isna().to_numpy()])}. "
@@ -32,7 +33,7 @@ def read_batches(batch: Any, samples: pd.Index, log: Log) -> pd.Categorical:
 
 
 def batch_shifts(
-    batches: pd.Categorical, samples: np.ndarray, markers: Markers, log: Log
+    batches: pd.Categorical, samples: np.ndarray, markers: MarkerBlock, log: Log
 ) -> Shifts:
     """Each batch's mean less the cohort's, from the `markers` of the samples at these positions."""
     codes = batches.codes[samples]

@@ -10,22 +10,22 @@ import pandas as pd
 
 from hope4genes._errors import counted, examples
 from hope4genes._log import Log
-from hope4genes._model.markers import Markers
-from hope4genes._model.reference import Model, Reference
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
 from hope4genes._pipeline.transform import DESCRIPTIONS
 
 _STRAY_SHARE = 0.02  # any large cohort has a few samples that lie rather far out
 _LEAST_RESCALING = np.log(1.3)  # natural and binary logarithms differ by 1.44
 
 
-def distances(model: Model, markers: Markers) -> np.ndarray:
+def distances(model: Model, markers: MarkerBlock) -> np.ndarray:
     """Each sample's root mean square z."""
     from hope4genes._kernels.rows import root_mean_squares
 
     return root_mean_squares(markers.rows, model.scaling(markers.present))
 
 
-def log_sizes(model: Model, markers: Markers) -> np.ndarray:
+def log_sizes(model: Model, markers: MarkerBlock) -> np.ndarray:
     """The log of each sample's root mean square value, with each gene's usual size as its unit."""
     from hope4genes._kernels.rows import root_mean_squares
 
@@ -34,7 +34,7 @@ def log_sizes(model: Model, markers: Markers) -> np.ndarray:
     return np.log(np.maximum(root_mean_squares(markers.rows, scaling), 1e-300))
 
 
-def typical_figures(model: Model, markers: Markers) -> dict[str, float]:
+def typical_figures(model: Model, markers: MarkerBlock) -> dict[str, float]:
     """The summary of a cohort's distances and sizes that a reference keeps."""
     summary: dict[str, float] = {}
     for name, measure in (("distance", distances), ("log_size", log_sizes)):
@@ -44,7 +44,7 @@ def typical_figures(model: Model, markers: Markers) -> dict[str, float]:
 
 
 def review_drift(
-    reference: Reference,
+    model: Model,
     transform: str,
     distance: np.ndarray,
     log_size: np.ndarray,
@@ -52,7 +52,7 @@ def review_drift(
     log: Log,
 ) -> None:
     """Warn if these samples are unlike the reference's own in either figure."""
-    typical = reference._model.typical
+    typical = model.typical
     growth = log_size - typical["log_size_mean"]
     sds = 1 + 3 / np.sqrt(len(growth))
     if abs(np.median(growth)) > max(_LEAST_RESCALING, sds * typical["log_size_sd"]):
@@ -60,7 +60,7 @@ def review_drift(
         seen = f"are {factor:.2g} times the size of its own cohort's"
         hint = _likely_units(transform, factor)
     else:
-        odd, ratios = _far_out(reference, distance)
+        odd, ratios = _far_out(model, distance)
         if not odd.any():
             return
         seen = f"lie {np.median(ratios[odd]):.2g} times as far from its centre as its own cohort's"
@@ -90,9 +90,9 @@ def _likely_units(transform: str, factor: float) -> str:
     return "Their logarithm may have another base. "
 
 
-def _far_out(reference: Reference, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _far_out(model: Model, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which samples lie oddly far from the centre or near it, and distances over the usual one."""
-    typical, n = reference._model.typical, reference.n_samples
+    typical, n = model.typical, model.origin.n_samples
     # A sample that the fit has not seen lies further out, by the variance of a Student's t.
     widening = np.sqrt((n + 1) / (n - 3))
     mean, sd = typical["distance_mean"] * widening, typical["distance_sd"] * widening
@@ -102,7 +102,7 @@ def _far_out(reference: Reference, distance: np.ndarray) -> tuple[np.ndarray, np
 
     middle = np.median(distance)
     # A cell with few counts lies near the centre, so only dense data can be too near.
-    is_near = middle < typical["distance_mean"] / 3 and not reference._model.sparse
+    is_near = middle < typical["distance_mean"] / 3 and not model.preprocessing.sparse
     odd = distance > limit(1.5, 4)
     if is_near or middle > limit(1.5, 4 / np.sqrt(len(distance))):
         odd[:] = True

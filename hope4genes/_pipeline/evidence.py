@@ -7,18 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._errors import Hope4GenesError
-from hope4genes._methods import Method
-from hope4genes._methods.classic import Classic
-from hope4genes._methods.protocol import Explanation
-from hope4genes._model.markers import Markers
-from hope4genes._model.reference import Reference
+from hope4genes._methods._base import Explanation, Method
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
 from hope4genes._model.values import Values
-from hope4genes._pipeline.loader import Loader
+from hope4genes._pipeline.preprocess import Loader
 
 
 class MarkerStore(Protocol):
-    def take(self, samples: np.ndarray) -> Markers:
+    def take(self, samples: np.ndarray) -> MarkerBlock:
         """The markers of the samples at these positions, in this order."""
 
 
@@ -26,12 +23,12 @@ class MarkerStore(Protocol):
 class KeptMarkers:
     """The blocks of a run, joined only when first asked for."""
 
-    blocks: list[Markers]
+    blocks: list[MarkerBlock]
 
-    def take(self, samples: np.ndarray) -> Markers:
+    def take(self, samples: np.ndarray) -> MarkerBlock:
         if len(blocks := self.blocks) > 1:
             parts = [block.values for block in blocks]
-            joined = Markers(
+            joined = MarkerBlock(
                 np.vstack(parts) if blocks[0].is_dense else sparse.vstack(parts, format="csr"),
                 blocks[0].present,
                 np.concatenate([block.detected for block in blocks]),
@@ -48,28 +45,31 @@ class RereadMarkers:
     values: Values
     loader: Loader
 
-    def take(self, samples: np.ndarray) -> Markers:
+    def take(self, samples: np.ndarray) -> MarkerBlock:
         ascending, places = np.unique(samples, return_inverse=True)
         return replace(self.loader.read(self.values, ascending), others=None).take(places)
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """Implements the protocol of the same name in `_model.result`."""
+class RunEvidence:
+    """The `Evidence` of one matrix."""
 
-    reference: Reference
     method: Method
     store: MarkerStore
     samples: pd.Index
 
+    @property
+    def model(self) -> Model:
+        return self.method.model
+
     def markers(self) -> pd.DataFrame:
-        table = self.reference._model.panel.to_frame()
-        dropped = self.reference._model.dropped
+        table = self.model.panel.to_frame()
+        dropped = self.model.dropped
         return table[~table["gene"].isin(dropped)].reset_index(drop=True)
 
     def standardised(self, samples: np.ndarray) -> pd.DataFrame:
         samples = np.asarray(samples, np.int64)
-        model, markers = self.reference._model, self.store.take(samples)
+        model, markers = self.model, self.store.take(samples)
         z = (markers.to_array() - model.centre) / model.scale
         genes = pd.Index(model.panel.genes, name="gene")
         return pd.DataFrame(z.T, index=genes, columns=self.samples[samples])[markers.present]
@@ -78,9 +78,9 @@ class Evidence:
         markers = self._one(sample)
         return self.tabulate(markers, self.method.explain(markers))
 
-    def tabulate(self, markers: Markers, found: Explanation) -> pd.DataFrame:
+    def tabulate(self, markers: MarkerBlock, found: Explanation) -> pd.DataFrame:
         """One sample's explanation as `Result.explain` gives it, the strongest support first."""
-        model = self.reference._model
+        model = self.model
         z = (markers.to_array()[0] - model.centre) / model.scale
         columns = {"class": model.panel.gene_classes, "z": z, **found.columns}
         support = columns["ends_on" if found.baseline is None else "contribution"]
@@ -98,18 +98,10 @@ class Evidence:
         return table
 
     def null_energies(self, sample: int) -> np.ndarray:
-        return self._classic().null_energies(self._one(sample))
+        return self.method.null_energies(self._one(sample))
 
     def trajectory(self, sample: int) -> pd.DataFrame:
-        return self._classic().trajectory(self._one(sample))
+        return self.method.trajectory(self._one(sample))
 
-    def _one(self, sample: int) -> Markers:
+    def _one(self, sample: int) -> MarkerBlock:
         return self.store.take(np.array([sample]))
-
-    def _classic(self) -> Classic:
-        if not isinstance(self.method, Classic):
-            raise Hope4GenesError(
-                f"Only the published network has runs to show, and this result is from "
-                f'{self.reference.method}. Classify with method="classic".'
-            )
-        return self.method

@@ -9,17 +9,17 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.cells import from_obs
-from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
+from hope4genes._model.model import Preprocessing
+from hope4genes._model.moments import Moments
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block, in_memory
-from hope4genes._pipeline.loader import Loader
-from hope4genes._pipeline.moderated_t import Moments
-from hope4genes._pipeline.prepare import columns_of, duplicates_rule, read_matrix
-from hope4genes._pipeline.subset import fit_subset
-from hope4genes._pipeline.transform import choose_transform, kind_of, needs_totals
+from hope4genes._pipeline.find_markers import columns_of, duplicates_rule, open_matrix
+from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.preprocess import Loader
+from hope4genes._pipeline.sample_labels import oriented_by_labels
+from hope4genes._pipeline.transform import choose_transform, kind_of
 from hope4genes._pool import available_cores
 from hope4genes._progress import progress
 
@@ -42,7 +42,7 @@ class Training:
         parts = self.expression._values.map_blocks(
             _Sums(self.loader, groups),
             self.loader.columns,
-            totals=needs_totals(self.loader.transform),
+            totals=self.loader.needs_totals,
             block_size=max(1, _VALUES_PER_BLOCK // len(self.loader.columns)),
             threads=threads or available_cores(),
         )
@@ -90,8 +90,8 @@ class _Sums:
 
 def read_training(source: Any, labels: Any, options: Options, log: Log) -> Training:
     """Read the cohort, and decide on its orientation, its transform and its repeated genes."""
-    expression = read_matrix(source, options, log)
-    expression, known = _with_labels(expression, from_obs(source, labels, "labels"), log)
+    expression = open_matrix(source, options, log)
+    expression, known = oriented_by_labels(expression, labels, log)
     rows: dict[str, tuple[int, ...]] = {}
     for row, gene in enumerate(expression.genes):
         if gene:
@@ -109,21 +109,7 @@ def read_training(source: Any, labels: Any, options: Options, log: Log) -> Train
         kind = kind_of(values)
         transform = "none" if kind == "log" else choose_transform(kind, totals, log)
     rule = duplicates_rule(rows, options.duplicates, transform, log)
-    loader = Loader(columns, list(rows.values()), transform, rule, sparse.issparse(values))
+    loader = Loader(
+        columns, list(rows.values()), Preprocessing(transform, rule, sparse.issparse(values))
+    )
     return Training(expression, pd.Index(list(rows)), loader, known)
-
-
-def _with_labels(expression: Expression, labels: Any, log: Log) -> tuple[Expression, pd.Series]:
-    """With no signature to go by, the labels tell which axis holds the samples."""
-    try:
-        return expression, as_labels(labels, expression.samples, log)
-    except Hope4GenesError as error:
-        if expression._oriented:
-            raise
-        try:
-            known = as_labels(labels, pd.Index(expression.genes), log)
-        except Hope4GenesError:
-            raise error from None
-    log.note("The labels name the rows, so the table was turned. Set samples_in= to override.")
-    turned = Expression(expression._values.transposed(), expression.samples, expression.genes)
-    return turned, known

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._model.markers import as_rows
+from hope4genes._model.block import as_rows
 
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
 _ABOVE_LOGS, _ABOVE_PERCENT = 30.0, 100.0

@@ -6,7 +6,7 @@ from typing import Any
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path, check_writable
 from hope4genes._model.result import Result
-from hope4genes.plot._facts import check_result
+from hope4genes._views.facts import check_result
 
 
 def check_report(path: str | os.PathLike[str]) -> None:

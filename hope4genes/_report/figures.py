@@ -9,8 +9,8 @@ from urllib.parse import quote
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from hope4genes._figures.canvas import style
 from hope4genes._report.markup import Html, tag
-from hope4genes.plot._canvas import style
 
 _PIXELS_PER_INCH = 116
 

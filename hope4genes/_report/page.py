@@ -9,18 +9,18 @@ from warnings import catch_warnings
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesWarning, counted
+from hope4genes._figures.accuracy import draw_accuracy, draw_confusion
+from hope4genes._figures.heatmap import draw_heatmap
+from hope4genes._figures.runs import draw_energy, draw_network
+from hope4genes._figures.scores import draw_scores
 from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
 from hope4genes._report.markup import Html, bullets, join, table, tag
-from hope4genes._report.prose import glossary, methods_paragraph
 from hope4genes._report.samples import listed_samples, sample_data
 from hope4genes._tasks.evaluate import Evaluation, evaluate
-from hope4genes.plot._accuracy import draw_accuracy, draw_confusion
-from hope4genes.plot._classic import draw_energy, draw_network
-from hope4genes.plot._colors import NO_CALL
-from hope4genes.plot._facts import known_labels, result_colors
-from hope4genes.plot._heatmap import draw_heatmap
-from hope4genes.plot._scores import draw_scores
+from hope4genes._views.colors import NO_CALL
+from hope4genes._views.facts import has_runs, known_labels, result_colors
+from hope4genes._views.prose import glossary, methods_paragraph, settings
 
 _MOST_DROPPED_TEXT = 5_000
 
@@ -139,7 +139,7 @@ def _plots(result: Result, truth: pd.Series | None) -> Html:
         picture("A sample that scores in two rows lies between two classes.", draw_scores, result),
     ]
     called = result.calls[result.calls["status"] == "ok"]
-    if result.provenance["method"] == "classic" and len(called):
+    if has_runs(result) and len(called):
         # From the median p-value upwards, since a clear sample starts settled and shows no run.
         ranked = called["p_value"].sort_values(kind="stable").index[len(called) // 2 :][:20]
         trajectory = result._evidence.trajectory
@@ -193,12 +193,11 @@ def _samples(result: Result) -> Html:
 
 def _provenance(result: Result) -> Html:
     record = result.provenance
-    rest = {k: v for k, v in record.items() if k not in ("decisions", "warnings", "options")}
     return join(
         tag("h3", "Decisions about the input"),
         bullets(record["decisions"]) if record["decisions"] else tag("p", "None was needed."),
         tag("h3", "Settings"),
-        _definitions({k: v for k, v in (rest | record["options"]).items() if v is not None}),
+        _definitions(settings(result)),
     )
 
 

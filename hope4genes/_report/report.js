@@ -127,14 +127,14 @@ function block(title, headings, firstNumber, rows) {
 
 function scoresBlock(row) {
   const scores = data.scores[row];
-  const bar = bars([...scores, data.unit === "log odds" || data.classic ? 1 : 0]);
+  const bar = bars([...scores, data.shares ? 1 : 0]);
   return block("Scores", ["Class", "", data.scoreName], 2, data.classes.map((name, place) =>
     [classCell(name), bar(scores[place], colors.get(name)), number(formatted(scores[place]))]));
 }
 
 function totalsBlock(totals) {
   if (!totals.length) return make("p", {}, "No other class has a marker with a value.");
-  if (data.classic) {
+  if (data.hasRuns) {
     return block("Markers that are on", ["", "At the start", "At the end"], 1,
       totals.map(([name, ...shares]) => [named(data.names[name]), ...shares.map(percent).map(number)]));
   }
@@ -146,11 +146,11 @@ function totalsBlock(totals) {
 }
 
 function genesBlock(title, genes, bar) {
-  const headings = data.classic ? ["z", "Starts", "Ends on"] : ["", "Contribution", "z"];
+  const headings = data.hasRuns ? ["z", "Starts", "Ends on"] : ["", "Contribution", "z"];
   const rows = genes.map(([gene, marks, z, support, start, endsOn]) => [
     make("td", {}, make("div", { className: "gene" }, data.names[gene])),
     classCell(data.names[marks]),
-    ...(data.classic
+    ...(data.hasRuns
       ? [formatted(z), start > 0 ? "on" : "off", percent(endsOn)].map(number)
       : [bar(Math.abs(support), colors.get(data.names[marks])), number(signed(support, 4)),
         number(formatted(z))]),

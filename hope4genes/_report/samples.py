@@ -10,8 +10,13 @@ import pandas as pd
 from hope4genes._model.result import Result
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
-from hope4genes.plot._digest import Digester
-from hope4genes.plot._facts import lead_unit, result_colors, sample_order, score_name
+from hope4genes._views.digest import Digester
+from hope4genes._views.facts import (
+    description,
+    has_runs,
+    result_colors,
+    sample_order,
+)
 
 # At about 600 bytes each, these keep the page small enough to send by email.
 MOST_SAMPLES = 10_000
@@ -39,9 +44,10 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
         "classes": list(result.scores.columns),
         "colors": list(result_colors(result).items()),
         "scores": [[_plain(v, 3) for v in row] for row in result.scores.iloc[kept].to_numpy()],
-        "scoreName": score_name(result),
-        "unit": lead_unit(result),
-        "classic": result.provenance["method"] == "classic",
+        "scoreName": description(result).score,
+        "unit": description(result).lead_unit,
+        "hasRuns": has_runs(result),
+        "shares": description(result).scores_are_shares,
         "evidence": evidence,
         "names": names,
     }
@@ -57,7 +63,7 @@ def _evidence(result: Result, calls: pd.DataFrame) -> tuple[list[Any], list[str 
     def packed(texts: tuple[str | None, ...], numbers: tuple[Any, ...]) -> list[Any]:
         return [*(names.setdefault(t, len(names)) for t in texts), *(_plain(n) for n in numbers)]
 
-    width = 6 if result.provenance["method"] == "classic" else 4
+    width = 6 if has_runs(result) else 4
     evidence: list[Any] = []
     with progress("Writing the report", len(calls)) as advance:
         for sample, status in calls["status"].items():

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, examples
-from hope4genes._model.result import STATUSES, Result
 from hope4genes._tasks.classify import classify
+from hope4genes._tasks.groups import call_groups
 
 
 def annotate(
@@ -23,16 +22,30 @@ def annotate(
 ) -> Any:
     """Call the type of each cell, and write the calls into the AnnData.
 
-    Args:
-        adata: An AnnData. Its matrix may be in memory, backed, or a Dask array.
-        signature: The marker genes, as for `classify`. Leave it out to use `reference=`.
-        groupby: A column of `obs`, such as clusters. Each group gets a call too: the class with
-            the highest mean score over its cells.
-        key_added: The name under which the result is kept.
-        copy: Return an annotated copy and leave `adata` alone. Otherwise return None.
-        **options: Any option of `classify`, such as `layer`, `use_raw`, `reference` or
-            `max_novelty`. Here `batch` may name a column of `obs`.
+    Parameters
+    ----------
+    adata : AnnData
+        Its matrix may be in memory, backed, or a Dask array.
+    signature : path, mapping, DataFrame or Signature, optional
+        The markers, as for `classify`. Leave it out to use `reference=`.
+    groupby : str, optional
+        A column of `obs`, such as clusters. Each group gets a call too: the class with the highest
+        mean score over its cells.
+    key_added : str, default "hope4genes"
+        The name under which the result is kept.
+    copy : bool, default False
+        Annotate a copy and leave `adata` alone.
+    **options
+        Any option of `classify`, such as `layer`, `use_raw`, `reference` or `max_novelty`. Here
+        `batch` may name a column of `obs`.
 
+    Returns
+    -------
+    AnnData or None
+        The copy, if one was asked for.
+
+    Notes
+    -----
     With `key` for `key_added`, it writes:
 
     - `obs[key]`, the prediction, and `obs[key + "_" + column]` for each other column of
@@ -41,6 +54,15 @@ def annotate(
     - `uns[key]`: the provenance, `classes` (the columns of the scores) and `coverage`.
     - With `groupby`: `obs[key + "_group"]`, the call of each cell's group; `uns[key]["groups"]`,
       one row per group; and `uns[key]["group_scores"]`, an array of groups x classes.
+
+    Examples
+    --------
+    >>> import anndata
+    >>> pbmc = h4g.datasets.pbmc()
+    >>> adata = anndata.AnnData(pbmc.expression.T)
+    >>> h4g.annotate(adata, pbmc.signature)
+    >>> adata.obsm["hope4genes_scores"].shape
+    (465, 6)
     """
     _check(adata, key_added, copy)
     groups = None if groupby is None else _column(adata, "groupby", groupby, key_added)
@@ -100,44 +122,6 @@ def _column(adata: Any, option: str, name: Any, key: str) -> pd.Series:
         )
     column = adata.obs[name]
     return column if isinstance(column, pd.Series) else pd.Series(np.asarray(column))
-
-
-def call_groups(result: Result, groups: pd.Series) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
-    """The table of groups, their mean scores, and each cell's row in both (-1 for none)."""
-    members, names = pd.factorize(groups, sort=True)
-    status = result.calls["status"].to_numpy(object)
-    voters = np.flatnonzero((members >= 0) & (status != "no_evidence"))
-    shape = len(names), len(members)
-    membership = sparse.csr_matrix((np.ones(len(voters)), (members[voters], voters)), shape)
-    n_voters = np.bincount(members[voters], minlength=len(names))
-
-    def mean(values: np.ndarray) -> np.ndarray:
-        with np.errstate(invalid="ignore"):
-            return ((membership @ values).T / n_voters).T
-
-    scores = mean(result.scores.to_numpy(np.float64))
-    best = scores.argmax(axis=1)
-    # A group that is mostly without calls gets none, so that a new cell type stands out.
-    uncalled = np.column_stack([mean(status == s) for s in ("unclassified", "below_threshold")])
-    outcome = np.select(
-        [n_voters == 0, uncalled.sum(axis=1) <= 0.5, uncalled[:, 0] > uncalled[:, 1]],
-        ["no_evidence", "ok", "unclassified"],
-        "below_threshold",
-    )
-    called = np.where(outcome == "ok", best, -1)
-    own = result.calls["prediction"].cat.codes.to_numpy()
-    agreement = mean(own == np.append(called, -1)[members])
-    table = pd.DataFrame(
-        {
-            "prediction": pd.Categorical.from_codes(called, dtype=result.calls["prediction"].dtype),
-            "score": scores.max(axis=1),
-            "agreement": np.where(called >= 0, agreement, np.nan),
-            "n_cells": np.bincount(members[members >= 0], minlength=len(names)),
-            "status": pd.Categorical(outcome, STATUSES),
-        },
-        index=pd.Index([str(name) for name in names], dtype=object),
-    )
-    return table, scores, members
 
 
 def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:

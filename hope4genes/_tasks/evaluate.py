@@ -1,5 +1,6 @@
 """Compare calls with known labels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
+from hope4genes._model.names import as_names
 from hope4genes._model.result import Result
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
@@ -18,12 +20,17 @@ FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
 class Evaluation:
     """How calls agree with labels. A sample with no call is wrong; one with no label is left out.
 
-    Attributes:
-        accuracy: The share of samples called right.
-        balanced_accuracy: The mean of that share over the true classes.
-        confusion: Counts, with the true class in rows and the call in columns. A last column,
-            `(no call)`, is there if any sample has none.
-        by_fdr: For each `max_fdr`: `n_called`, `share_called`, and the `accuracy` among those.
+    Attributes
+    ----------
+    accuracy : float
+        The share of samples called right.
+    balanced_accuracy : float
+        The mean of that share over the true classes.
+    confusion : DataFrame
+        Counts, with the true class in rows and the call in columns. A last column, `(no call)`, is
+        there if any sample has none.
+    by_fdr : DataFrame
+        For each `max_fdr`: `n_called`, `share_called`, and the `accuracy` among those.
     """
 
     accuracy: float
@@ -40,7 +47,26 @@ class Evaluation:
 
 
 def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
-    """Score a `Result`, or its `calls`, against labels: a path, Series, mapping or sequence."""
+    """Score calls against known labels.
+
+    Parameters
+    ----------
+    result : Result or DataFrame
+        What `classify` returned, or its `calls`, also as read back from a file.
+    labels : path, Series, mapping or sequence
+        Each sample's known class.
+
+    Returns
+    -------
+    Evaluation
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> round(h4g.evaluate(result, golub.labels).accuracy, 2)
+    0.94
+    """
     calls = result.calls if isinstance(result, Result) else result
     if not isinstance(calls, pd.DataFrame) or not {"prediction", "fdr"} <= set(calls.columns):
         raise Hope4GenesError("evaluate takes the result of classify, or its table of calls.")
@@ -49,13 +75,8 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     labelled = truth.notna().to_numpy()
     calls, truth = calls[labelled], truth[labelled]
     prediction = pd.Categorical(calls["prediction"])
-    classes = [str(name) for name in prediction.categories]
-    unknown = sorted(set(truth) - set(classes))
-    if len(unknown) == truth.nunique():
-        raise Hope4GenesError(
-            f"None of the labels ({examples(unknown)}) is a class of the signature "
-            f"({examples(classes)}). Use the same names in both."
-        )
+    classes = as_names(prediction.categories)  # a missing call makes pandas read 1 as 1.0
+    unknown = check_labels(truth, classes)
     if unknown:
         log.warn(
             f"Labels that are not classes of the signature: {examples(unknown)}. Their "
@@ -73,6 +94,17 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
         confusion if counts[:, -1].any() else confusion.iloc[:, :-1],
         _by_fdr(right, np.where(prediction.codes >= 0, calls["fdr"], np.nan)),
     )
+
+
+def check_labels(truth: pd.Series, classes: Sequence[str]) -> list[str]:
+    """The labels that are not classes. It is an error if that is all of them."""
+    unknown = sorted(set(truth) - set(classes))
+    if len(unknown) == truth.nunique():
+        raise Hope4GenesError(
+            f"None of the labels ({examples(unknown)}) is a class of the signature "
+            f"({examples(classes)}). Use the same names in both."
+        )
+    return unknown
 
 
 def _by_fdr(right: np.ndarray, fdr: np.ndarray) -> pd.DataFrame:

@@ -4,11 +4,14 @@ from typing import Any
 
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
+from hope4genes._model.docstrings import documented
 from hope4genes._model.options import Options
-from hope4genes._model.reference import Reference
-from hope4genes._pipeline.learn import learn
+from hope4genes._pipeline.find_markers import open_matrix
+from hope4genes._pipeline.fit import fit_model
+from hope4genes._tasks.reference import Reference
 
 
+@documented
 def fit_reference(
     expression: Any,
     signature: Any,
@@ -37,13 +40,30 @@ def fit_reference(
 ) -> Reference:
     """Learn from a cohort all that is needed to classify later samples one at a time.
 
-    Args:
-        expression: The cohort, in any form that `classify` takes.
-        signature: The markers, in any form that `classify` takes.
-        labels: Each sample's known class: a path, Series, mapping or sequence. Optional.
+    Parameters
+    ----------
+    expression : path, DataFrame, array, AnnData or R object
+        The cohort, in any form that `classify` takes.
+    signature : path, mapping, DataFrame or Signature
+        The markers of each class.
+    labels : path, Series, mapping or sequence, optional
+        Each sample's known class.
+    {options}
 
-    The other options are those of `classify`.
+    Returns
+    -------
+    Reference
+        To pass to `classify` as `reference`, or to save.
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> reference = h4g.fit_reference(golub.train_expression, golub.signature)
+    >>> h4g.classify(golub.expression["S03"], reference=reference).calls["prediction"].item()
+    'ALL'
     """
     options = Options.among(locals())
     log = Log()
-    return learn(expression, as_signature(signature, log), labels, options, log).reference
+    markers = as_signature(signature, log)
+    cohort = open_matrix(expression, options, log)
+    return Reference(fit_model(cohort, markers, labels, options, log).model)

@@ -1,77 +1,127 @@
-"""One matrix, from the input to a method's outcome."""
+"""One opened matrix, from a signature or a model to a result. The other tasks are built on this."""
 
 import os
 from typing import Any
 
+import numpy as np
+
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.reference_file import load_reference
+from hope4genes._io.reference_file import read_model
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
+from hope4genes._methods import DEFAULT_METHOD
+from hope4genes._model.expression import Expression
+from hope4genes._model.model import Model
 from hope4genes._model.options import Options
-from hope4genes._model.reference import Reference
-from hope4genes._pipeline.adopt import adopt
+from hope4genes._model.result import Result
+from hope4genes._model.signature import Signature
+from hope4genes._pipeline.align_reference import align_reference
 from hope4genes._pipeline.apply import Applied, apply_plan
-from hope4genes._pipeline.assess import check_thresholds
-from hope4genes._pipeline.learn import learn
+from hope4genes._pipeline.calls import check_thresholds, make_calls
+from hope4genes._pipeline.coverage import coverage_table
+from hope4genes._pipeline.fit import fit_model
+from hope4genes._tasks.reference import Reference
 from hope4genes._version import __version__
 
 
-def run(expression: Any, signature: Any, reference: Any, options: Options, log: Log) -> Applied:
-    """Fit unless there is a reference, then apply."""
+def as_classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
+    """Whichever of the two was given, read and checked against the options."""
+    if (signature is None) == (reference is None):
+        raise Hope4GenesError(
+            "Give a signature or a reference=, but not both: a reference holds its own signature."
+        )
+    if reference is not None:
+        model = _as_model(reference, options)
+        check_thresholds(options, model.method)
+        return model
     is_path = isinstance(signature, str | os.PathLike)
     if isinstance(signature, Reference) or (is_path and str(signature).endswith(".h4g")):
         raise Hope4GenesError("A reference stands in the signature's place. Pass it as reference=.")
-    if reference is None:
-        if options.batch is not None and options.center in ("none", "sample"):
-            raise Hope4GenesError(
-                f'batch= centres each batch, and center="{options.center}" says not to. Give one.'
-            )
-        check_thresholds(options, options.method or "graded")
-        plan = learn(expression, as_signature(signature, log), None, options, log)
+    if options.batch is not None and not options.fits_cohort:
+        raise Hope4GenesError(
+            f'batch= centres each batch, and center="{options.center}" says not to. Give one.'
+        )
+    check_thresholds(options, options.method or DEFAULT_METHOD)
+    return as_signature(signature, log)
+
+
+def run(
+    expression: Expression,
+    classifier: Signature | Model,
+    options: Options,
+    log: Log,
+    samples: np.ndarray | None = None,
+) -> Applied:
+    """Fit a signature or align a model, then apply it.
+
+    `samples` are ascending positions. With them the others are never read, and the matrix must
+    already have its samples in columns.
+    """
+    if samples is not None:
+        expression = expression._some(samples)
+    if isinstance(classifier, Model):
+        plan = align_reference(expression, classifier, options, log)
     else:
-        frozen = _as_reference(reference, options)
-        check_thresholds(options, frozen.method)
-        plan = adopt(expression, frozen, options, log)
-    return apply_plan(plan, options, log, is_new_data=reference is not None)
+        plan = fit_model(expression, classifier, None, options, log)
+    return apply_plan(plan, options, log, is_new_data=isinstance(classifier, Model))
 
 
-def provenance(used: Reference, options: Options, log: Log, was_given: bool) -> dict[str, Any]:
+def as_result(
+    applied: Applied, classifier: Signature | Model, options: Options, log: Log
+) -> Result:
+    """The result of a run."""
+    outcome, n_markers, evidence = applied
+    model = evidence.model
+    calls, scores = make_calls(
+        outcome, n_markers, model.panel.classes, evidence.samples, options, log
+    )
+    record = provenance(model, options, log, isinstance(classifier, Model))
+    coverage = coverage_table(model.listed, model.dropped)
+    return Result(calls, scores, coverage, record, _evidence=evidence)
+
+
+def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dict[str, Any]:
     """`Result.provenance`, with the options as they were settled."""
+    given = options.record()
     settled = {
-        "method": used.method,
-        "transform": options.transform or used.transform,
-        "center": used._model.center,
-        "use_weights": used.provenance["use_weights"],
-        "reference": repr(used) if was_given else None,
+        "method": model.method,
+        "transform": options.transform or model.preprocessing.transform,
+        "center": given["center"] or "cohort",
+        "use_weights": model.origin.provenance["use_weights"],
+        "reference": repr(model) if was_given else None,
     }
+    named = {"model": model.origin.name, "citation": model.origin.citation}
     return {
         "version": __version__,
-        "method": used.method,
+        "method": model.method,
+        **{key: text for key, text in named.items() if text is not None},
         "seed": options.seed,
-        "options": {**options.record(), **settled},
+        "options": {**given, **settled},
         "decisions": log.decisions,
         "warnings": log.warnings,
     }
 
 
-def _as_reference(reference: Any, options: Options) -> Reference:
+def _as_model(reference: Any, options: Options) -> Model:
     if isinstance(reference, str | os.PathLike):
-        reference = load_reference(reference)
-    if not isinstance(reference, Reference):
+        model = read_model(reference)
+    elif isinstance(reference, Reference):
+        model = reference._model
+    else:
         raise Hope4GenesError(
             f"reference= is a {type(reference).__name__}. Give the result of fit_reference, or "
             "the path of a saved one."
         )
     conflicts = {
-        "method": options.method not in (None, reference.method),
-        "center": options.center not in (None, "cohort"),
+        "method": options.method not in (None, model.method),
+        "center": options.record()["center"] not in (None, "cohort"),
         "batch": options.batch is not None,
-        "use_weights": not options.use_weights and reference.provenance["use_weights"],
+        "use_weights": not options.use_weights and model.origin.provenance["use_weights"],
     }
     for name, conflicts_with_it in conflicts.items():
         if conflicts_with_it:
             raise Hope4GenesError(
-                f"{name}= conflicts with reference=, which fixed the method ({reference.method}), "
+                f"{name}= conflicts with reference=, which fixed the method ({model.method}), "
                 f"the centre and the weights. Leave {name}= out, or fit another reference."
             )
-    return reference
+    return model

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import hope4genes as h4g
-from hope4genes.cli.options import ALL, flags, given, refuse_overwrite
+from hope4genes._model.options import Options
+from hope4genes.cli.options import ALL, flags, given, protect
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 
 
@@ -37,9 +38,9 @@ def classify(
     EXPRESSION may be - for stdin.
     """
     from hope4genes._io.write import check_output, write_calls
+    from hope4genes._tasks.classify import classify_labelled
 
-    inputs = [expression, signature, reference, labels, options["batch"], options["gene_map"]]
-    refuse_overwrite([output, report], inputs)
+    protect(output or "-", report)
     if output is not None:
         check_output(output)
     if report is not None:
@@ -52,15 +53,8 @@ def classify(
             from hope4genes._io.cells import joined_cluster
 
             stack.enter_context(joined_cluster(scheduler))
-        result = h4g.classify(expression, markers, reference=reference, **given(options))
-    known = None
-    if labels is not None:
-        from hope4genes._io.cells import from_obs
-        from hope4genes._io.labels.read import as_labels
-        from hope4genes._log import Log
-
-        # Read once, since it may be a pipe.
-        known = as_labels(from_obs(expression, labels, "labels"), result.calls.index, Log())
+        settings = Options(**given(options))
+        result, known = classify_labelled(expression, markers, reference, labels, settings)
     evaluation = None if known is None else h4g.evaluate(result, known)
     if report is not None:
         from hope4genes._report import write_report

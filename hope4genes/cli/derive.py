@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import hope4genes as h4g
-from hope4genes.cli.options import flags, given, refuse_overwrite
+from hope4genes.cli.options import flags, given, protect
 
 _WHOLE: dict[str, Any] = {"type": int, "metavar": "N"}
 
@@ -29,7 +29,7 @@ def derive(
     """Find marker genes for the classes that LABELS gives to the samples of EXPRESSION."""
     from hope4genes._io.write import check_output, write_signature, write_table
 
-    refuse_overwrite([output, statistics], [expression, labels])
+    protect(output or "-", statistics)
     check_output(output, "signature")
     check_output(statistics, "table")
     signature = h4g.derive_signature(expression, labels, **given(options))

@@ -7,7 +7,7 @@ import click
 
 import hope4genes as h4g
 from hope4genes._errors import Hope4GenesError, examples
-from hope4genes.cli.options import flags, given, refuse_overwrite
+from hope4genes.cli.options import flags, given, protect
 
 _FILES = ("final_report_withoutFDR.txt", "permutation_report.txt", "final_report_withFDR.txt")
 
@@ -36,7 +36,7 @@ def legacy(
     from hope4genes._io.write import write_rows
 
     paths = [str(Path(folder, name)) for name in _FILES]
-    refuse_overwrite([*paths], [dataset, signature])
+    protect(*paths)
     for path in paths:
         check_writable(path)
     markers = h4g.read_signature(signature)

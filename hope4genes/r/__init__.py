@@ -17,17 +17,50 @@ __all__ = ["classify", "from_r", "to_r"]
 
 
 def classify(expression: Any, signature: Any = None, **options: Any) -> Any:
-    """`hope4genes.classify`, with the calls returned as an R data.frame.
+    """`hope4genes.classify`, with the calls returned to R.
 
-    `layer=` picks an assay by name, or by position counted from 1 as in R. `gene_column=` names a
-    column of featureData or rowData.
+    Parameters
+    ----------
+    expression : R object, or anything that `hope4genes.classify` takes
+        Such as an ExpressionSet or a SummarizedExperiment.
+    signature : R object, or any other signature, optional
+        Such as a GeneSetCollection or a named list.
+    **options
+        Any option of `hope4genes.classify`. `layer=` picks an assay by name, or by position counted
+        from 1 as in R. `gene_column=` names a column of featureData or rowData.
+
+    Returns
+    -------
+    rpy2.robjects.DataFrame
+        The calls.
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> h4g.r.classify(golub.expression, golub.signature).nrow
+    18
     """
     rinterface()  # a missing R is reported before the work, not after it
     return to_r(hope4genes.classify(expression, signature, **options))
 
 
 def to_r(table: Result | pd.DataFrame) -> Any:
-    """A DataFrame, or a result's calls, as an R data.frame with factors, NA and row names."""
+    """Turn a table into an R data.frame, with factors, NA and row names.
+
+    Parameters
+    ----------
+    table : Result or DataFrame
+        Of a result, the calls are taken.
+
+    Returns
+    -------
+    rpy2.robjects.DataFrame
+
+    Examples
+    --------
+    >>> h4g.r.to_r(h4g.datasets.golub().labels.to_frame()).ncol
+    1
+    """
     frame = table.calls if isinstance(table, Result) else table
     if not isinstance(frame, pd.DataFrame):
         raise Hope4GenesError(
@@ -45,7 +78,22 @@ def to_r(table: Result | pd.DataFrame) -> Any:
 
 
 def from_r(value: Any) -> Any:
-    """An R data.frame, vector, factor or list as its pandas or numpy match, with NA as missing."""
+    """Turn an R value into its pandas or numpy match, with NA as missing.
+
+    Parameters
+    ----------
+    value : rpy2 object
+        A data.frame, vector, factor or list.
+
+    Returns
+    -------
+    DataFrame, Series, array, dict or list
+
+    Examples
+    --------
+    >>> h4g.r.from_r(h4g.r.to_r(h4g.datasets.golub().labels.to_frame())).shape
+    (18, 1)
+    """
     if not isinstance(value, rinterface().Sexp):
         raise Hope4GenesError(f"A {type(value).__name__} is not an R object. Give an rpy2 value.")
     return plain_from_r(value)

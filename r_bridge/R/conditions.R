@@ -22,7 +22,8 @@
 )
 
 .respell <- function(text) {
-    arguments <- .optionNames[names(.optionNames) != .optionNames]
+    arguments <- if (is.null(.state$options)) .usualNames else .state$options
+    arguments <- arguments[names(arguments) != arguments]
     rules <- c(
         structure(
             paste0(arguments, "="), names = paste0(names(arguments), "=")

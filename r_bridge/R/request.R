@@ -1,22 +1,18 @@
 # Turn a user's arguments into a request for Python.
 
-# R's name for each of Python's options.
-.optionNames <- c(
-    method = "method", transform = "transform", center = "center",
-    batch = "batch", assay.type = "layer", samplesIn = "samples_in",
-    sheet = "sheet", decimal = "decimal", geneColumn = "gene_column",
-    geneMap = "gene_map", geneMatching = "gene_matching",
-    duplicates = "duplicates", minMarkers = "min_markers",
-    onMissingClass = "on_missing_class", useWeights = "use_weights",
-    maxFdr = "max_fdr", maxP = "max_p", minConfidence = "min_confidence",
-    maxNovelty = "max_novelty", gamma = "gamma", replicas = "replicas",
-    shuffles = "shuffles", rule = "rule", seed = "seed",
-    num.threads = "threads", blockSize = "block_size",
-    maxFitSamples = "max_fit_samples", useRaw = "use_raw", labels = "labels",
-    reference = "reference", top = "top", folds = "folds", classes = "classes",
-    tissue = "tissue", species = "species", format = "format",
-    columns = "columns"
-)
+# Python's options, named as R spells them. Python is asked once.
+.optionNames <- function() {
+    if (is.null(.state$options)) {
+        python <- unlist(.python("option_names", list()))
+        spelled <- gsub("_(.)", "\\U\\1", python, perl = TRUE)
+        spelled[match(.usualNames, python)] <- names(.usualNames)
+        .state$options <- structure(python, names = spelled)
+    }
+    .state$options
+}
+
+# Bioconductor has its own names for these. The others are in camelCase.
+.usualNames <- c(assay.type = "layer", num.threads = "threads")
 
 # Run a task whose first argument is expression data.
 .onExpression <- function(task, x, signature, options) {
@@ -42,7 +38,7 @@
 
 .options <- function(options) {
     given <- methods::allNames(options)
-    unknown <- setdiff(given, names(.optionNames))
+    unknown <- setdiff(given, names(.optionNames()))
     if (length(unknown)) .failUnknown(unknown[1L])
     if (anyDuplicated(given)) {
         .fail(given[anyDuplicated(given)], "= is given twice. Keep one.")
@@ -50,7 +46,7 @@
     if ("seed" %in% given && is.null(options$seed)) {
         options$seed <- sample.int(.Machine$integer.max, 1L)
     }
-    names(options) <- unname(.optionNames[given])
+    names(options) <- unname(.optionNames()[given])
     options <- options[!vapply(options, is.null, TRUE)]
     tables <- c("labels", "batch", "layer", "reference", "gene_map")
     single <- setdiff(names(options), tables)
@@ -65,8 +61,9 @@
 
 .failUnknown <- function(name) {
     if (!nzchar(name)) .fail("An option has no name. Write it as name = value.")
-    known <- names(.optionNames)
-    distance <- utils::adist(name, c(known, .optionNames), ignore.case = TRUE)
+    known <- names(.optionNames())
+    spellings <- c(known, .optionNames())
+    distance <- utils::adist(name, spellings, ignore.case = TRUE)
     advice <- if (min(distance) <= 2L) {
         paste0("Did you mean ", rep(known, 2L)[which.min(distance)], "?")
     } else {

@@ -1,5 +1,6 @@
-"""Damaged files give a result or our own error, and nothing else."""
+"""A harmless change must be read as before. Real damage gives a result or our own error."""
 
+import codecs
 import gzip
 import io
 import warnings
@@ -88,3 +89,37 @@ def test_only_our_own_error(tmp_path_factory, kind, data, edits):
             assert len(read(put(tmp_path_factory.getbasetemp(), content, name))) > 0
         except h4g.Hope4GenesError as error:
             assert str(error).endswith(".")
+
+
+HARMLESS = {
+    "blank lines at the end": lambda content: content + b"\n\n",
+    "no last line end": lambda content: content.rstrip(b"\r\n"),
+    "CRLF": lambda content: content.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"),
+    "a byte order mark": lambda content: codecs.BOM_UTF8 + content.removeprefix(codecs.BOM_UTF8),
+}
+
+
+def plain(found):
+    """What a reader gave, in a form that compares with ==."""
+    if isinstance(found, tuple):
+        return found[1]
+    return found.to_csv() if hasattr(found, "to_csv") else found
+
+
+@pytest.mark.filterwarnings("ignore::hope4genes.Hope4GenesWarning")
+@pytest.mark.parametrize("kind", READERS)
+def test_each_original_is_read_and_no_harmless_change_matters(tmp_path, kind):
+    read, originals = READERS[kind]
+    for content in (mangled(original, []) for original in originals):
+        expected = plain(read(put(tmp_path, content)))
+        is_text = kind != "binary" and b"\0" not in content
+        for name, change in HARMLESS.items() if is_text else ():
+            assert plain(read(put(tmp_path, change(content)))) == expected, (name, content)
+
+
+@given(st.integers(0, TABLE.size - 1), st.integers(-999, 999))
+def test_a_changed_number_changes_only_its_cell(tmp_path_factory, place, value):
+    expected = TABLE.astype(float)
+    expected.iloc[divmod(place, TABLE.shape[1])] = value / 8
+    found = READERS["expression"][0](put(tmp_path_factory.getbasetemp(), expected.to_csv()))
+    pd.testing.assert_frame_equal(found, expected, check_names=False)

@@ -10,7 +10,7 @@ from scipy import stats
 
 import hope4genes as h4g
 from hope4genes._kernels.graded import permutation_test
-from hope4genes._model.markers import as_rows
+from hope4genes._model.block import as_rows
 from tests import simulate
 from tests.reference import graded as slow
 from tests.simulate import classify, quietly, said
@@ -45,7 +45,7 @@ def test_it_equals_the_slow_reference(seed, p, n, is_sparse, has_gaps, is_labell
     codes = pd.factorize(labels)[0] if is_labelled else None
     values = x.to_numpy().T
     scores, columns = slow.apply(values, direction, *slow.fit(values, direction, weight, codes))
-    assert reference._model.sparse == is_sparse or has_gaps
+    assert reference._model.preprocessing.sparse == is_sparse or has_gaps
     assert_allclose(result.scores, scores, atol=1e-6)
     for name, expected in columns.items():
         assert_allclose(result.calls[name], expected, rtol=1e-4, atol=1e-6, err_msg=name)

@@ -33,3 +33,19 @@ def test_the_table_reads_back():
 def test_bad_signatures(markers, message):
     with pytest.raises(h4g.Hope4GenesError, match=message):
         h4g.Signature(markers)
+
+
+@pytest.mark.parametrize(
+    ("genes", "expected"),
+    [
+        (pd.Series({"TP53": 2.0}), {"TP53": 2}),
+        (pd.Series({"TP53": 2, "MYC": 1}), {"TP53": 2, "MYC": 1}),
+        (pd.Series({7157: 0.5}), {"7157": 0.5}),
+        (pd.Series([7157, 4609], index=[3, 9]), {"7157": 1, "4609": 1}),
+        (pd.Series(["TP53"], index=["x"]), {"TP53": 1}),
+        ("RBBP4, PSMA6;MCM2", {"RBBP4": 1, "PSMA6": 1, "MCM2": 1}),
+        ("HLA-A", {"HLA-A": 1}),
+    ],
+)
+def test_each_way_to_list_a_class(genes, expected):
+    assert h4g.Signature({"A": genes}).to_frame().set_index("gene")["weight"].to_dict() == expected

@@ -238,7 +238,7 @@ def test_a_threshold_unassigns_weak_calls_and_keeps_their_numbers(option, column
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "svm"}, "method= must be one of graded, classic, ntp"),
+        ({"method": "svm"}, "method= must be one of .*graded"),
         ({"seed": -1}, "seed= must be a whole number"),
         ({"seed": None}, "seed= must be a whole number"),
         ({"threads": 0}, "threads= must be a whole number of 1 or more"),

@@ -33,3 +33,9 @@ def test_labels_with_other_names():
         h4g.evaluate(CALLS, [1, 1, 2, 2, 2])
     with pytest.warns(h4g.Hope4GenesWarning, match="not classes of the signature: C"):
         assert h4g.evaluate(CALLS, list("AACCB")).accuracy == 0.6
+
+
+def test_numeric_classes_survive_a_file_with_a_missing_call(tmp_path):
+    (tmp_path / "c.tsv").write_text("sample\tprediction\tfdr\na\t1\t0\nb\t2\t0\nc\t\t\n")
+    calls = pd.read_csv(tmp_path / "c.tsv", sep="\t", index_col=0)
+    assert h4g.evaluate(calls, [1, 2, 2]).accuracy == pytest.approx(2 / 3)

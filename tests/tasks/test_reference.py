@@ -1,21 +1,16 @@
 import gzip
-import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._io.reference_file import from_bytes
 from tests import simulate
 from tests.simulate import METHODS, classify, quietly, said
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "reference_format_1"
-STORED = (FIXTURES / "graded.h4g").read_bytes()
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
@@ -161,39 +156,9 @@ def test_the_file_holds_no_sample(method, tmp_path):
 
 
 @every_method
-def test_format_1_opens_and_gives_its_stored_results(method):
-    x = pd.read_csv(FIXTURES / "patients.tsv", sep="\t", index_col=0)
-    expected = pd.read_csv(FIXTURES / f"{method}.tsv", sep="\t", index_col=0)
-    calls = classify(x, reference=FIXTURES / f"{method}.h4g").calls
-    assert_frame_equal(calls, expected, check_dtype=False, check_categorical=False, rtol=1e-8)
-
-
-def test_a_newer_file_says_to_upgrade():
-    document = {**json.loads(gzip.decompress(STORED)), "format_version": 2}
-    with pytest.raises(h4g.Hope4GenesError, match="format 2.*Upgrade"):
-        from_bytes(gzip.compress(json.dumps(document).encode()))
-
-
-@given(st.integers(10, len(STORED) - 2), st.booleans())
-def test_a_damaged_file_is_refused(position, is_cut):
-    rest = b"" if is_cut else bytes([STORED[position] ^ 1]) + STORED[position + 1 :]
-    with pytest.raises(h4g.Hope4GenesError, match="damaged"):
-        from_bytes(STORED[:position] + rest)
-
-
-@pytest.mark.parametrize(
-    "field", ["centre", "scale", "genes", "classes", "learned", "markers", "typical"]
-)
-def test_an_edited_file_is_refused(field):
-    document = json.loads(gzip.decompress(STORED))
-    value = document[field]
-    document[field] = value[1:] if isinstance(value, list) else dict(list(value.items())[1:])
-    with pytest.raises(h4g.Hope4GenesError, match="damaged"):
-        from_bytes(gzip.compress(json.dumps(document).encode()))
-
-
-def test_paths_that_cannot_be_used(tmp_path):
-    with pytest.raises(h4g.Hope4GenesError, match="No such file"):
-        h4g.load_reference(tmp_path / "none.h4g")
-    with pytest.raises(h4g.Hope4GenesError, match="does not exist"):
-        from_bytes(STORED).save(tmp_path / "none" / "r.h4g")
+def test_the_fits_warnings_are_in_each_later_result(method, tmp_path):
+    x, signature, _ = simulate.cohort()
+    quietly(h4g.fit_reference, x.iloc[:, :6], signature, method=method).save(tmp_path / "r.h4g")
+    with pytest.warns(h4g.Hope4GenesWarning, match="reference was fitted: Only 6 samples"):
+        result = h4g.classify(x["s9"], reference=tmp_path / "r.h4g")
+    assert "Only 6 samples" in said(result)

@@ -9,6 +9,7 @@ from typing import Any
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells import annotated, tenx
 from hope4genes._io.cells.nodes import is_group, open_hdf5, reading
+from hope4genes._io.guard import about_to_read
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
 
@@ -32,6 +33,7 @@ def read_cells(
 @contextmanager
 def open_store(path: Path) -> Iterator[Any]:
     """The root group of an HDF5 file or a Zarr store, with errors worded."""
+    about_to_read(path)
     with reading(path):
         if _is_zarr(path):
             zarr = import_extra("zarr", "singlecell", f"Reading {path.name}")

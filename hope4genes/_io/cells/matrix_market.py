@@ -17,6 +17,7 @@ from scipy import sparse
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io import limits
 from hope4genes._io.cells.nodes import reading
+from hope4genes._io.guard import about_to_read
 
 _LINES_AT_ONCE = 1_000_000
 
@@ -54,6 +55,7 @@ def read_matrix_market(path: Path) -> sparse.coo_matrix:
 @contextmanager
 def _entries(path: Path) -> Iterator[tuple[Any, tuple[int, int], int]]:
     """The stream after the header, the shape, and the number of values."""
+    about_to_read(path)
     with reading(path), path.open("rb") as file:
         # By content: browsers unpack a download and leave its name.
         stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file

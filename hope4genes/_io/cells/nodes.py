@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ def reading(name: object) -> Iterator[None]:
     """
     try:
         yield
-    except Hope4GenesError:
+    except (Hope4GenesError, CancelledError):
         raise
     except FileNotFoundError as error:
         raise Hope4GenesError(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._errors import Hope4GenesError, check_choice, counted, import_extra
+from hope4genes._errors import Hope4GenesError, counted, import_extra
 from hope4genes._io import limits
 from hope4genes._io.matrix.frames import expression_from_frame
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
@@ -19,13 +19,16 @@ from hope4genes._io.text.content import Content, FilePath, ending, open_content
 from hope4genes._io.text.rows import as_text
 from hope4genes._io.text.table import R_ENDINGS, comes_from
 from hope4genes._log import Log
+from hope4genes._model.docstrings import documented
 from hope4genes._model.expression import Expression
 from hope4genes._model.names import as_names
+from hope4genes._model.options import Options
 from hope4genes._model.values import in_memory
 
 _CELL_ENDINGS = (".h5ad", ".h5", ".hdf5", ".h5mu", ".loom", ".zarr", ".mtx")
 
 
+@documented
 def read_expression(
     path: FilePath,
     *,
@@ -37,18 +40,30 @@ def read_expression(
 ) -> Expression:
     """Read a matrix, to classify it more than once or to look at it with `to_frame()`.
 
-    Args:
-        path: A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-"
-            for stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file.
-        samples_in: `rows` or `columns`. By default rows are taken as genes, and `classify` turns
-            the table if the markers are among its columns.
-        layer: The AnnData layer, the R assay, or the column of a one-sample table.
-        use_raw: Read an h5ad file's `raw`.
-        sheet: The sheet of a workbook, by name or by number from 1.
-        decimal: The decimal mark, "." or ",". Detected by default.
+    Parameters
+    ----------
+    path : path
+        A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-" for
+        stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file.
+    samples_in : {"rows", "columns"}, optional
+        By default rows are taken as genes, and `classify` turns the table if the markers are among
+        its columns.
+    {options}
 
-    Raises:
-        Hope4GenesError: The file cannot be read without guessing. The message names the place.
+    Returns
+    -------
+    Expression
+
+    Raises
+    ------
+    Hope4GenesError
+        The file cannot be read without guessing. The message names the place.
+
+    Examples
+    --------
+    >>> h4g.datasets.golub().expression.to_csv("golub.csv")
+    >>> h4g.read_expression("golub.csv")
+    Expression of 3,051 genes x 18 samples
     """
     log = Log()
     expression = as_expression(
@@ -71,14 +86,13 @@ def as_expression(
     decimal: str | None = None,
 ) -> Expression:
     """`source` as an `Expression`. `genes` and `samples` give names, or replace the source's."""
-    if samples_in is not None:
-        check_choice("samples_in", samples_in, ("rows", "columns"))
-    if decimal not in (None, ".", ","):
-        raise Hope4GenesError(f'decimal= must be "." or ",", not {decimal!r}.')
+    Options(samples_in=samples_in, decimal=decimal)  # checks them
     genes, samples = _names("genes", genes), _names("samples", samples)
     # Each reader takes out the options that it uses.
     unused: dict[str, Any] = {"layer": layer, "use_raw": use_raw, "sheet": sheet}
-    source = _opened(source, log, unused, decimal)
+    given, source = source, _opened(source, log, unused, decimal)
+    if isinstance(source, Expression) and source is not given:
+        source._source = given
     if isinstance(source, pd.Series):
         samples = [source.name] if samples is None and source.name is not None else samples
         source, samples_in = source.to_frame("sample"), "columns"

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from hope4genes._io.text import headings
 from hope4genes._log import Log
+from hope4genes._model.block import dense
 from hope4genes._model.expression import Expression
-from hope4genes._model.markers import dense
 from hope4genes._model.values import Block, Samples, Values
 
 

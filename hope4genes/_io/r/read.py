@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._io.guard import about_to_read
 from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
 from hope4genes._io.r.session import call, plain_from_r, plain_to_r, rinterface
 from hope4genes._io.r.wire import with_nan
@@ -59,6 +60,7 @@ def read_r_labels(path: str | os.PathLike[str], log: Log) -> Any:
 
 
 def _read(path: str | os.PathLike[str], what: str, log: Log) -> Any:
+    about_to_read(path)
     value, notes = call(".readRFile", plain_to_r(str(Path(path))), what)
     for line in notes:
         log.note(line)

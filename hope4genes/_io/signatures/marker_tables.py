@@ -1,7 +1,6 @@
 """Tables with a marker on each row, among them those of Seurat, scanpy, PanglaoDB and ScType."""
 
 import math
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from hope4genes._io.text.numbers import (
 from hope4genes._io.text.table import NO_NAME, Table
 from hope4genes._log import Log
 from hope4genes._model.names import key
+from hope4genes._model.signature import listed_genes
 
 # Headings as `key` gives them, the preferred ones first.
 WEIGHT_HEADINGS = ("weight", "weights", "mor")
@@ -73,7 +73,7 @@ def read_sctype(table: Table, filters: Filters, log: Log) -> list[Marker]:
     names = table.get("cellname") or []
     for word, direction in (("genesymbolmore1", "up"), ("genesymbolmore2", "down")):
         for name, cell in zip(names, table.get(word) or (), strict=False):
-            for gene in _listed(cell) if cell not in NO_NAME else ():
+            for gene in listed_genes(cell) if cell not in NO_NAME else ():
                 found[gene, name].add(direction)
     if both := [f"{gene} in {name}" for (gene, name), ways in found.items() if len(ways) > 1]:
         log.note(f"Left out markers that are listed as both up and down: {examples(both)}.")
@@ -109,7 +109,7 @@ def read_long(table: Table, gene: int, name: int, filters: Filters, log: Log) ->
     rows = zip(genes, names, weights, directions or ["up"] * len(genes), strict=True)
     # Where a class has one row, a cell lists its genes. Elsewhere a comma is part of a name.
     if weight is None and len(set(zip(names, directions or names, strict=True))) == len(names):
-        return [Marker(one, *row[1:]) for row in rows for one in _listed(row[0])]
+        return [Marker(one, *row[1:]) for row in rows for one in listed_genes(row[0])]
     return [Marker(*row) for row in rows]
 
 
@@ -141,10 +141,6 @@ def numbers(table: Table, position: int) -> list[float]:
             raise not_a_number(cell, f"Column {where}", may_be_missing=False)
         values.append(value)
     return values
-
-
-def _listed(cell: str) -> list[str]:
-    return re.split(r"\s*[,;]\s*", cell.strip(",; ")) if "," in cell or ";" in cell else [cell]
 
 
 def _filtered(table: Table, filters: Filters, log: Log) -> Table:

@@ -40,21 +40,41 @@ def read_signature(
 ) -> Signature:
     """Read marker genes from a file, or from a DataFrame in any of the same layouts.
 
-    Args:
-        path: A table of genes and classes, GMT, GMX, one column per class, or a table from
-            GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType.
-        classes: Keep only these classes, in this order.
-        tissue: Keep the rows of this tissue (ScType) or organ (PanglaoDB).
-        species: Keep the rows for `human` or `mouse` (PanglaoDB).
-        top: Keep each class's strongest markers. The default is 100 for a table of differential
-            expression, and all for the others.
-        format: `long` (a marker on each row), `wide` (a column for each class), `gmt`, `gmx` or
-            `genepattern`. Detected by default.
-        columns: The headings of the genes and of the classes in a long table, as a pair.
-        sheet: The sheet of a workbook, by name or by number from 1.
+    Parameters
+    ----------
+    path : path or DataFrame
+        A table of genes and classes, GMT, GMX, one column per class, or a table from GenePattern,
+        CMScaller, Seurat, scanpy, PanglaoDB or ScType.
+    classes : str or list of str, optional
+        Keep only these classes, in this order.
+    tissue : str, optional
+        Keep the rows of this tissue (ScType) or organ (PanglaoDB).
+    species : {"human", "mouse"}, optional
+        Keep the rows for this species (PanglaoDB).
+    top : int, optional
+        Keep each class's strongest markers. The default is 100 for a table of differential
+        expression, and all for the others.
+    format : {"long", "wide", "gmt", "gmx", "genepattern"}, optional
+        `long` has a marker on each row, and `wide` a column for each class. Detected by default.
+    columns : pair of str, optional
+        The headings of the genes and of the classes in a long table.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1.
 
-    Raises:
-        Hope4GenesError: The layout is not known, or a filter leaves nothing.
+    Returns
+    -------
+    Signature
+
+    Raises
+    ------
+    Hope4GenesError
+        The layout is not known, or a filter leaves nothing.
+
+    Examples
+    --------
+    >>> h4g.datasets.pbmc().signature.to_frame().to_csv("blood.csv", index=False)
+    >>> h4g.read_signature("blood.csv", classes=["T", "B"], top=5)
+    Signature of 2 classes: T (5), B (5)
     """
     if format is not None:
         check_choice("format", format, FORMATS)

@@ -18,6 +18,7 @@ from typing import IO, Any
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io import limits
+from hope4genes._io.guard import about_to_read
 
 FilePath = str | os.PathLike[str]
 
@@ -93,12 +94,13 @@ def open_content(path: FilePath, limit: int) -> Content:
 
 
 def _packed(path: FilePath, name: str, limit: int) -> Content:
+    if "\0" in os.fspath(path):
+        raise FileNotFoundError
+    about_to_read(path)
     if path == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise Hope4GenesError("Nothing is piped to stdin. Pipe a table in, or name a file.")
         return _gather(name, _pieces(sys.stdin.buffer), limit)
-    if "\0" in os.fspath(path):
-        raise FileNotFoundError
     with ExitStack() as stack:
         file = stack.enter_context(Path(path).expanduser().open("rb"))
         status = os.fstat(file.fileno())

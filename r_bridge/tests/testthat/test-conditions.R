@@ -31,16 +31,11 @@ test_that("a user's own words are not respelled", {
 })
 
 test_that("R has a name for each option of Python", {
-    inspect <- reticulate::import("inspect")
-    python <- reticulate::import("hope4genes")
-    tasks <- c(
-        "classify", "fit_reference", "derive_signature", "read_signature"
+    expected <- c(
+        maxFitSamples = "max_fit_samples", assay.type = "layer",
+        num.threads = "threads", tissue = "tissue"
     )
-    options <- unlist(lapply(tasks, function(task) {
-        inspect$getfullargspec(python[[task]])$kwonlyargs
-    }))
-    # Dimnames stand in for these two.
-    expect_setequal(c(.optionNames, "genes", "samples"), options)
+    expect_identical(.optionNames()[names(expected)], expected)
 })
 
 test_that("bad options are named", {

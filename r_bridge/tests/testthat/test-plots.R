@@ -34,7 +34,7 @@ test_that("a large result keeps the markers of its heatmap alone", {
 })
 
 test_that("classes are drawn in Python's colours", {
-    palette <- reticulate::import("hope4genes.plot._colors")$PALETTE
+    palette <- reticulate::import("hope4genes._views.colors")$PALETTE
     colors <- classColors(calls)
     expect_identical(unname(colors), unlist(palette)[1:4])
     path <- withr::local_tempfile()

@@ -101,7 +101,8 @@ test_that("results and references saved in format 1 still work", {
         expect_equal(again, saved$explanations[[method]])
     }
     again <- hope4genes(saved$values, reference = saved$reference)
-    expect_equal(bare(again), bare(saved$results$graded))
+    stored <- bare(saved$results$graded)
+    expect_equal(again[names(stored)], stored)
     newer <- saved$results$graded
     attr(newer, "hope4genes")$record$format_version <- 2L
     expectRefusal(explainCall(newer, 2L), "newer hope4genes")

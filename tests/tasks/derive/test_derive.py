@@ -111,7 +111,7 @@ def test_a_class_of_one_sample_is_warned_of_and_is_wrong_when_held_out():
         ({"top": 0}, "top= must be"),
         ({"top": "5"}, "top= must be"),
         ({"max_fdr": 5}, "max_fdr= must be"),
-        ({"folds": 1}, "from 2 to 100"),
+        ({"folds": 1}, "of 2 or more"),
         ({"folds": 45}, "more than the 44"),
         ({"expression": X * 0}, "No gene stands out"),
         ({"expression": pd.concat([X, X[:1]]), "duplicates": "error"}, "Several rows"),

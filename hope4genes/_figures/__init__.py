@@ -1,0 +1,1 @@
+"""Draw on a matplotlib Figure. `plot` and the report share these."""

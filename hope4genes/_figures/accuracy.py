@@ -1,0 +1,154 @@
+"""Plots of calls against known labels."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator, PercentFormatter
+
+from hope4genes._errors import counted
+from hope4genes._figures.canvas import (
+    FAINT,
+    INK,
+    MUTED,
+    WIDTH,
+    add_legend,
+    bare,
+    heading,
+    inches,
+    labels_of,
+    right_labels,
+)
+from hope4genes._model.result import Result
+from hope4genes._tasks.evaluate import Evaluation
+from hope4genes._views.colors import NO_CALL
+from hope4genes._views.facts import result_colors
+
+# Shape and dash tell the lines apart too, and lines often lie on one another.
+_LOOKS = (
+    {"color": "#222222", "marker": "o", "linestyle": "-"},
+    {"color": "#BB5566", "marker": "s", "linestyle": "--"},
+    {"color": "#4477AA", "marker": "^", "linestyle": ":"},
+    {"color": "#997700", "marker": "D", "linestyle": "-."},
+    {"color": "#228833", "marker": "v", "linestyle": "-"},
+)
+_MEASURES = {"accuracy": "Accuracy of the calls kept", "share_called": "Share of samples kept"}
+
+
+def draw_confusion(figure: Figure, result: Result, evaluation: Evaluation) -> None:
+    """See `plot.confusion`."""
+    table, colors = evaluation.confusion, result_colors(result)
+    counts = table.to_numpy()
+    totals = counts.sum(axis=1, keepdims=True)
+    shares = counts / np.maximum(totals, 1)
+    rows, columns = labels_of(table.index), labels_of(table.columns)
+    cell = max(min(0.7, 4.4 / max(counts.shape)), inches(f"{counts.max():,}") + 0.1, 0.27)
+    left, below = max(map(inches, rows)), max(map(inches, columns))
+    upright = below < cell - 0.05
+    width = max(5.2, cell * len(columns) + left + 1.6)
+    figure.set_size_inches(width, cell * len(rows) + (0.15 if upright else below) + 1.1)
+    axes = figure.add_subplot()
+    axes.pcolormesh(shares, cmap="Blues", vmin=-0.02, vmax=1.1, edgecolor="white", linewidth=1)
+    for (row, column), count in np.ndenumerate(counts):
+        if count:
+            color = "white" if shares[row, column] > 0.6 else INK
+            axes.text(column + 0.5, row + 0.5, f"{count:,}", ha="center", va="center", c=color)
+    bare(axes)
+    chip = 0.08 / cell
+    for row, name in enumerate(table.index):
+        axes.barh(row + 0.5, chip, 0.94, -1.3 * chip, color=colors.get(name, "black"))
+    for column, name in enumerate(table.columns):
+        axes.bar(column + 0.5, chip, 0.94, len(rows) + 0.3 * chip, color=colors.get(name, NO_CALL))
+    axes.set_xticks(np.arange(len(columns)) + 0.5, columns, rotation=0 if upright else 90)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
+    axes.set(xlim=(-1.3 * chip, len(columns)), ylim=(len(rows) + 1.3 * chip, 0))
+    axes.set(xlabel="Call", ylabel="Known label")
+    recalls = [
+        f"{table.loc[name].get(name, 0):,} of {total:,}" if total else ""
+        for name, total in zip(table.index, totals[:, 0], strict=True)
+    ]
+    side = right_labels(axes, np.arange(len(rows)) + 0.5, recalls, color=MUTED)
+    side.set_ylabel("Called right", color=MUTED)
+    heading(
+        figure,
+        f"Accuracy {evaluation.accuracy:.1%} in {counted(int(counts.sum()), 'labelled sample')}",
+        f"Balanced accuracy {evaluation.balanced_accuracy:.1%}. Shading is the share of the row.",
+    )
+
+
+def draw_accuracy(figure: Figure, tables: Mapping[str, pd.DataFrame], kind: str) -> None:
+    """See `plot.accuracy`. Each table is an `Evaluation.by_fdr`."""
+    radar = kind == "radar"
+    figure.set_size_inches(WIDTH, 4.9 if radar else 3.4)
+    panels = figure.subplots(1, 2)
+    for axes, (measure, title) in zip(panels, _MEASURES.items(), strict=True):
+        series = [table[measure].sort_index(ascending=False) for table in tables.values()]
+        lines = (_draw_radar if radar else draw_lines)(axes, series)
+        axes.set_title(title, loc="center" if radar else "left", pad=6)
+    add_legend(figure, lines, labels_of(tables))
+    heading(
+        figure,
+        "Accuracy by FDR threshold",
+        "A stricter threshold keeps fewer calls, or none. Each panel has its own scale.",
+    )
+
+
+def draw_lines(axes: Axes, series: list[pd.Series]) -> list[Line2D]:
+    """Shares against FDR thresholds, one line for each series."""
+    thresholds = series[0].index
+    places = np.arange(len(thresholds))
+    lines = [axes.plot(places, s, **look)[0] for s, look in zip(series, _looks(), strict=False)]
+    axes.set_xticks(places, _threshold_names(thresholds))
+    axes.set(xlabel="FDR threshold", xlim=(-0.3, places[-1] + 0.3))
+    floor = _floor(series)
+    axes.set_ylim(floor - 0.03 * (1 - floor), 1 + 0.03 * (1 - floor))
+    axes.yaxis.set_major_locator(MultipleLocator(0.05 if floor > 0.65 else 0.1 if floor else 0.2))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.grid(axis="y", color=FAINT, linewidth=0.6)
+    return lines
+
+
+def _draw_radar(frame: Axes, series: list[pd.Series]) -> list[Line2D]:
+    """As `draw_lines`, with one spoke for each threshold."""
+    # The layout engine misjudges the margins of polar axes, so it gets a plain frame to place.
+    bare(frame)
+    axes: Any = frame.inset_axes((0.14, 0.14, 0.72, 0.72), polar=True)
+    axes.set_in_layout(False)
+    thresholds = series[0].index
+    angles = np.linspace(0, 2 * np.pi, len(thresholds) + 1)
+    lines = [
+        axes.plot(angles, [*s, s.iloc[0]], **look)[0]
+        for s, look in zip(series, _looks(), strict=False)
+    ]
+    axes.set(theta_offset=np.pi / 2, theta_direction=-1)
+    axes.set_xticks(angles[:-1], _threshold_names(thresholds, "FDR\n"))
+    axes.tick_params(axis="x", pad=11)
+    floor = _floor(series)
+    rings = np.linspace(floor, 1, 3)
+    # The hole in the middle keeps the lowest values of different spokes apart.
+    axes.set(ylim=(floor, 1), rorigin=floor - 0.15 * (1 - floor), yticks=rings, yticklabels=[])
+    # Written on the rings, these would lie under the lines.
+    frame.set_xlabel(f"Rings: {', '.join(f'{ring:.0%}' for ring in rings)}", color=MUTED)
+    axes.grid(color=NO_CALL, linewidth=0.5)
+    axes.spines[:].set(color=NO_CALL, linewidth=0.5)
+    return lines
+
+
+def _looks() -> Any:
+    shared = {"markersize": 4.5, "linewidth": 1.4, "markerfacecolor": "none", "clip_on": False}
+    return ({**look, **shared} for look in cycle(_LOOKS))
+
+
+def _threshold_names(thresholds: pd.Index, prefix: str = "") -> list[str]:
+    return ["All" if level >= 1 else f"{prefix}{100 * level:g}%" for level in thresholds]
+
+
+def _floor(series: list[pd.Series]) -> float:
+    """A round value below every share, and at most 80%, so that a small gap looks small."""
+    lowest = pd.concat(series).astype(float).min()
+    return 0.0 if np.isnan(lowest) else min(0.8, np.floor(lowest * 10) / 10)

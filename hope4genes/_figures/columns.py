@@ -1,0 +1,85 @@
+"""What the heatmap and the class scores share: one column for each sample."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+
+from hope4genes._figures.canvas import (
+    INK,
+    WIDTH,
+    bare,
+    inches,
+    label,
+    labels_of,
+)
+from hope4genes._model.result import Result
+from hope4genes._views.colors import NO_CALL
+from hope4genes._views.facts import (
+    call_codes,
+    describe_call,
+    result_colors,
+)
+
+STRIP = 0.17
+_MOST_NAMED_SAMPLES = 40
+
+
+def call_colors(result: Result, order: np.ndarray) -> np.ndarray:
+    """The RGBA colour of each shown sample's call."""
+    colors = result_colors(result)
+    by_code = [*(colors[name] for name in result.scores.columns), NO_CALL]
+    return to_rgba_array(by_code)[call_codes(result)[order]]
+
+
+def draw_strips(axes: Axes, strips: dict[str, np.ndarray]) -> None:
+    """One named row of colours for each strip."""
+    for row, colors in enumerate(strips.values()):
+        paint(axes, colors[None], row + 0.08, row + 0.92)
+    bare(axes)
+    axes.set_yticks(np.arange(len(strips)) + 0.5, list(strips))
+    axes.set_ylim(len(strips), 0)
+
+
+def paint(axes: Axes, colors: np.ndarray, top: float, bottom: float) -> None:
+    """Rows x samples of RGBA colours, between two heights."""
+    extent = (0, colors.shape[1], bottom, top)
+    axes.imshow(colors, extent=extent, aspect="auto", interpolation="nearest")
+
+
+def figure_width(result: Result) -> float:
+    """Long class names widen the figure, so that the samples keep their room."""
+    return WIDTH + max(0, max(map(inches, labels_of(result.scores.columns))) - 0.6)
+
+
+def _sample_names(result: Result, order: np.ndarray) -> list[str]:
+    named = len(result.calls) <= _MOST_NAMED_SAMPLES
+    return labels_of(result.calls.index[order], 20) if named else []
+
+
+def names_height(result: Result, order: np.ndarray) -> float:
+    """The inches that the samples' names take."""
+    return max((inches(name, 7) for name in _sample_names(result, order)), default=0)
+
+
+def mark_samples(axes: Axes, result: Result, order: np.ndarray) -> None:
+    """Rule between the calls, and name the samples if there is room."""
+    for edge in np.flatnonzero(np.diff(call_codes(result)[order])) + 1:
+        axes.axvline(int(edge), color=INK, linewidth=0.4)
+    if names := _sample_names(result, order):
+        upright = max(inches(name, 7) for name in names) * len(names) < 3.5
+        axes.set_xticks(np.arange(len(names)) + 0.5, names, size=7, rotation=0 if upright else 90)
+    axes.set_xlim(0, len(order))
+
+
+def order_note(result: Result, order: np.ndarray) -> str:
+    """The line below the title."""
+    note = f"Method {result.provenance['method']}. "
+    if len(order) == 1:
+        call = result.calls["prediction"].iloc[0]
+        note += "" if pd.isna(call) else f"Called {label(call)}: "
+        return note + describe_call(result, result.calls.index[0])
+    note += "Samples by call, the surest first"
+    if len(order) < len(result.calls):
+        note += f" ({len(order):,} shown, evenly spaced)"
+    return note + ("; grey is no call." if result.calls["prediction"].isna().any() else ".")

@@ -1,0 +1,152 @@
+"""What a method does: fit on a cohort, apply to each sample alone, and describe itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError
+from hope4genes._log import Log
+from hope4genes._methods._cohort import Cohort
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.options import Options
+from hope4genes._model.state import State
+
+PAPER = (
+    'Cantini and Caselle, "Hope4Genes: a Hopfield-like class prediction algorithm for '
+    'transcriptomic data"'
+)
+
+
+@dataclass
+class Outcome:
+    """What a method says of some samples, before any threshold. Each array has a row for each."""
+
+    # Class positions, -1 for none.
+    winner: np.ndarray
+    second: np.ndarray
+    scores: np.ndarray
+    # The figures of the table of columns.
+    p_value: np.ndarray
+    statistic: np.ndarray
+    confidence: np.ndarray | None = None
+    energy: np.ndarray | None = None
+    novelty: np.ndarray | None = None
+    # False for a sample in which the method saw no evidence.
+    informative: np.ndarray | None = None
+    # The root mean square z, if the method has it anyway. That saves the check for drift a pass.
+    distance: np.ndarray | None = None
+    # Whatever the method's own `review` needs.
+    for_review: np.ndarray | None = None
+
+    @classmethod
+    def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
+        """The outcomes of consecutive blocks as one. They are emptied, to halve the memory."""
+        arrays = {}
+        for name in (f.name for f in fields(cls) if getattr(parts[0], f.name) is not None):
+            arrays[name] = np.concatenate([vars(part).pop(name) for part in parts])
+        return cls(**arrays)
+
+
+class Fitted(NamedTuple):
+    """What `Method.fit` learns. See `Model`."""
+
+    centre: np.ndarray
+    scale: np.ndarray
+    state: State
+
+
+class Explanation(NamedTuple):
+    """One sample's evidence. Each column has one value per panel gene."""
+
+    # `contribution`; or for a method that has runs, `start` and `ends_on` with no baseline.
+    columns: dict[str, np.ndarray]
+    baseline: float | None
+    classes: tuple[int, int]  # winner and runner-up
+    lead: float
+
+
+class Description(NamedTuple):
+    """A method in words, for the plots, the report and the errors."""
+
+    paragraph: str  # for the methods section of a paper
+    score: str  # what `Result.scores` holds
+    lead_unit: str  # what the contributions of `explain` are measured in
+    # The optional figures that it fills, and any other column that it words in its own way.
+    # None keeps the words of the table of columns.
+    columns: Mapping[str, str | None]
+    scores_are_shares: bool = False
+
+
+class Method(ABC):
+    """An instance holds only frozen parameters, and may be sent to another process."""
+
+    state_type: ClassVar[type[State]] = State
+    # The options of the table that only some methods use.
+    options: ClassVar[tuple[str, ...]] = ()
+    # Whether blocks should hold the genes outside the signature too.
+    uses_background: ClassVar[bool] = False
+    # Whether it simulates a network, and so has `null_energies` and `trajectory`.
+    has_runs: ClassVar[bool] = False
+
+    def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
+        """Get ready to apply `model` to data that has the `present` genes."""
+        self.model = model
+
+    @staticmethod
+    @abstractmethod
+    def describe(settings: Mapping[str, Any]) -> Description:
+        """The method as it works under these options."""
+
+    @staticmethod
+    def fit(cohort: Cohort, log: Log) -> Fitted:
+        """Learn from the cohort. By default that is each gene's centre and SD."""
+        return Fitted(cohort.neutral_centre(), cohort.sd, State())
+
+    @abstractmethod
+    def apply(self, markers: MarkerBlock) -> Outcome:
+        """Classify each sample. What it says of one without evidence is ignored."""
+
+    @abstractmethod
+    def explain(self, markers: MarkerBlock) -> Explanation:
+        """The evidence in a block of one sample."""
+
+    def block_size(self, n_samples: int, threads: int) -> int:
+        """How many samples make a block that is worth a thread, yet ends soon after Ctrl-C."""
+        return min(8192, max(1024, -(-n_samples // threads)))
+
+    def review(self, outcome: Outcome, log: Log) -> None:  # noqa: B027
+        """Warn of anything doubtful in the whole cohort's outcome."""
+
+    def null_energies(self, markers: MarkerBlock) -> np.ndarray:
+        """The starting energies of one sample's shuffles that reach its outcome."""
+        raise without_runs(self.model.method, "shuffled energies")
+
+    def trajectory(self, markers: MarkerBlock) -> pd.DataFrame:
+        """See `Evidence.trajectory`."""
+        raise without_runs(self.model.method, "network of genes")
+
+
+def without_runs(method: str, what: str) -> Hope4GenesError:
+    """The error for what only a method with runs can show."""
+    return Hope4GenesError(
+        f"This result is from the {method} method, which has no {what}. Classify with "
+        'method="classic", or use plot.evidence.'
+    )
+
+
+def rounding(model: Model) -> np.ndarray:
+    """Per gene, the distance from the centre that counts as none.
+
+    A value equal to the mean must stay so, in float32 too, however the mean was summed.
+    """
+    return 2.5e-7 * np.abs(model.centre) + (1e-12 * model.scale if model.state else 0)
+
+
+def sampling_block_size(n_samples: int, threads: int, draws_per_sample: float) -> int:
+    """For methods that simulate: a few blocks a thread, none of more than about 0.1 s."""
+    return max(1, min(-(-n_samples // (4 * threads)), int(1e8 / draws_per_sample)))

@@ -1,0 +1,43 @@
+"""The samples that a method is fitted on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.panel import Panel
+
+
+class Cohort(NamedTuple):
+    """The samples to fit on. Each has evidence, and each gene varies."""
+
+    markers: MarkerBlock
+    panel: Panel
+    mean: np.ndarray
+    sd: np.ndarray
+    labels: np.ndarray | None  # class positions, -1 for an unlabelled sample
+
+    def one_hot(self, classes: np.ndarray) -> np.ndarray:
+        """Samples x classes shares. A class of -1 gives a row of zeros."""
+        return (classes[:, None] == np.arange(len(self.panel.classes))).astype(np.float64)
+
+    def class_means(self, shares: np.ndarray) -> np.ndarray:
+        """Classes x genes, weighted by `shares`; the cohort's mean where a class has no value."""
+        from hope4genes._kernels.rows import class_sums
+
+        sums, weights = class_sums(self.markers.rows, shares, len(self.mean))
+        known = weights > 1e-9 * shares.sum(axis=0)[:, None]
+        return np.where(known, sums / np.where(known, weights, 1), self.mean)
+
+    def neutral_centre(self) -> np.ndarray:
+        """The mean, or with labels a centre at which each class counts about equally."""
+        if self.labels is None:
+            return self.mean
+        shares = self.one_hot(self.labels)
+        return balanced_centre(self.class_means(shares), shares.sum(axis=0))
+
+
+def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
+    say = sizes / (sizes + 0.5)
+    return (say[:, None] * class_means).sum(axis=0) / say.sum()

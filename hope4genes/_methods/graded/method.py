@@ -1,0 +1,149 @@
+"""Apply the graded network to samples, and explain its calls."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hope4genes._errors import counted
+from hope4genes._log import Log
+from hope4genes._methods._base import PAPER, Description, Explanation, Fitted, Method, Outcome
+from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._significance import upper_tail
+from hope4genes._methods.graded.fit import GradedState, fit_graded
+from hope4genes._methods.graded.overlaps import Projection, unit_weights
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.options import Options
+
+_TEST = (
+    "P-values tested whether the markers of that class were higher than the other markers, by a "
+    "moment approximation to the permutation distribution, with a Bonferroni correction for the "
+    "choice of class."
+)
+
+
+class Graded(Method):
+    """The call is the memory with the largest share in the first Hopfield update.
+
+    A model that learned nothing (`center="none"` or `"sample"`) calls the largest mean z.
+    """
+
+    state_type = GradedState
+
+    def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
+        self.model, self.scaling = model, model.scaling(present)
+        self.state = model.state if isinstance(model.state, GradedState) else None
+        self.project = Projection(model.panel)
+        self.weights = self.state.weights if self.state else unit_weights(model.panel)
+
+    @staticmethod
+    def describe(settings: Mapping[str, Any]) -> Description:
+        columns = {
+            "statistic": "The z-score of the called class's markers against the other markers.",
+            "novelty": None,
+        }
+        if settings["center"] != "cohort":
+            call = "Each sample was given the class whose markers had the highest mean."
+            return Description(f"{call} {_TEST}", "Mean marker value", "mean marker value", columns)
+        call = (
+            "Each sample's overlaps with the classes' markers were compared with the memories of a "
+            "Hopfield network with continuous states (Ramsauer et al. 2020; the graded method, "
+            f"which extends {PAPER}), and the strongest memory gave the call."
+        )
+        columns |= {
+            "confidence": "The probability of the call, supposing that the sample is of one of "
+            "the signature's classes.",
+            "energy": None,
+        }
+        return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True)
+
+    @staticmethod
+    def fit(cohort: Cohort, log: Log) -> Fitted:
+        return fit_graded(cohort, log)
+
+    def apply(self, markers: MarkerBlock) -> Outcome:
+        from hope4genes._kernels.graded import softmax
+        from hope4genes._kernels.rows import top_two
+
+        strengths = self.strengths(markers)
+        winner, second = top_two(strengths)
+        score, skew, log_shuffles, rise, distance = self.test(markers, winner)
+        running = strengths > -np.inf
+        candidates = np.count_nonzero(running, axis=1)
+        outcome = Outcome(
+            winner,
+            second,
+            strengths,
+            p_value=np.minimum(1, candidates * upper_tail(score, skew, log_shuffles)),
+            statistic=np.nan_to_num(score),
+            novelty=-rise,
+            informative=winner >= 0,  # not so if only markers of weight 0 were observed
+            distance=distance,
+            for_review=(candidates < strengths.shape[1]) & (winner >= 0) & markers.informative,
+        )
+        if self.state:
+            shares, log_sums = softmax(strengths, self.state.temperature)
+            outcome.scores = with_doubt(shares, running, self.state.doubt)
+            outcome.confidence = outcome.scores[np.arange(len(shares)), winner]
+            outcome.energy = -log_sums
+        return outcome
+
+    def review(self, outcome: Outcome, log: Log) -> None:
+        assert outcome.for_review is not None
+        if partial := np.count_nonzero(outcome.for_review):
+            log.warn(
+                f"In {counted(int(partial), 'sample')}, every marker of some class is missing. "
+                "The call and its confidence are among the other classes alone."
+            )
+
+    def strengths(self, markers: MarkerBlock) -> np.ndarray:
+        """Samples x classes: the logits, or the overlaps themselves where nothing was learned."""
+        from hope4genes._kernels.graded import logits
+
+        overlaps = self.project(markers, self.scaling, self.weights)
+        if not (state := self.state):
+            return overlaps
+        return logits(overlaps, state.memories, state.beta, state.bias)
+
+    def test(self, markers: MarkerBlock, classes: np.ndarray) -> np.ndarray:
+        """Are each sample's markers of its class higher than its others? See the kernel.
+
+        The learned weights are left out, since they may have been fitted to these very samples.
+        """
+        from hope4genes._kernels.graded import permutation_test
+
+        return permutation_test(markers.rows, self.scaling, self.model.panel.signs, classes)
+
+    def explain(self, markers: MarkerBlock) -> Explanation:
+        from hope4genes._kernels.rows import top_two
+
+        winner, second = top_two(self.strengths(markers))
+        return self.compare(markers, int(winner[0]), int(second[0]))
+
+    def compare(self, markers: MarkerBlock, winner: int, second: int) -> Explanation:
+        """Each gene's part in one sample's lead of `winner` over `second`."""
+        state, (centre, slope, _) = self.state, self.scaling
+        if second < 0:  # no other class has an observed marker
+            return Explanation({"contribution": np.zeros(len(slope))}, np.inf, (winner, -1), np.inf)
+        strengths, z = self.strengths(markers)[0], (markers.to_array()[0] - centre) * slope
+        lead, running = strengths[winner] - strengths[second], strengths > -np.inf
+        # The lead is linear in the overlaps, and `pull` is its gradient.
+        if state:
+            pull = state.beta * (state.memories[winner] - state.memories[second])
+            pull = (pull - pull[running].mean()) / state.temperature
+            lead /= state.temperature
+        else:
+            pull = np.eye(len(running))[winner] - np.eye(len(running))[second]
+        weights = self.weights[running]
+        pull = pull[running] * weights.sum(axis=1) / (weights @ ~np.isnan(z))
+        contribution = np.nan_to_num(z) * (pull @ (weights * self.model.panel.signs[running]))
+        baseline = float(lead - contribution.sum()) if state else 0.0
+        return Explanation({"contribution": contribution}, baseline, (winner, second), float(lead))
+
+
+def with_doubt(shares: np.ndarray, running: np.ndarray, doubt: float) -> np.ndarray:
+    """Spread a share `doubt` of the probability evenly over the classes in the running."""
+    if not doubt:
+        return shares
+    return (1 - doubt) * shares + doubt * running / np.maximum(running.sum(1, keepdims=True), 1)

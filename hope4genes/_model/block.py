@@ -1,0 +1,65 @@
+"""A block of samples in the form that the methods take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from hope4genes._kernels.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class MarkerBlock:
+    """Transformed values of a panel's genes, before they are centred and scaled."""
+
+    # Samples x panel genes as float64: a C-ordered array, or CSR. NaN is a missing value.
+    values: Any
+    # Per gene: whether the data has it. The values of one that it lacks are never read.
+    present: np.ndarray
+    # Per sample: the markers that are neither missing nor 0, and whether any two differ.
+    detected: np.ndarray
+    informative: np.ndarray
+    # If the method uses them: samples x the background genes, transformed alike.
+    others: Any = None
+
+    def __len__(self) -> int:
+        return int(self.values.shape[0])
+
+    @property
+    def is_dense(self) -> bool:
+        return isinstance(self.values, np.ndarray)
+
+    @cached_property
+    def rows(self) -> "Rows":
+        """The values as the kernels take them."""
+        return as_rows(self.values)
+
+    def to_array(self) -> np.ndarray:
+        """The values, dense, with NaN for the genes that the data lacks."""
+        return np.where(self.present, dense(self.values), np.nan)
+
+    def take(self, samples: np.ndarray) -> "MarkerBlock":
+        """These samples, in this order."""
+        return MarkerBlock(
+            self.values[samples],
+            self.present,
+            self.detected[samples],
+            self.informative[samples],
+            None if self.others is None else self.others[samples],
+        )
+
+
+def dense(values: Any) -> np.ndarray:
+    """An array, from an array or a sparse matrix."""
+    return values if isinstance(values, np.ndarray) else values.toarray()
+
+
+def as_rows(values: Any) -> "Rows":
+    """A float64 array or CSR matrix as the kernels take it. Indices are unsigned for speed."""
+    if isinstance(values, np.ndarray):
+        n, width = values.shape
+        return values.ravel(), np.arange(width, dtype=np.uint32), np.arange(n + 1) * width, True
+    indices = values.indices.astype(np.int32, copy=False).view(np.uint32)
+    return values.data, indices, values.indptr.astype(np.int64), False

@@ -1,0 +1,39 @@
+"""The table of the columns of `Result.calls`. It feeds the calls, the docstrings and the report.
+
+Programs read these by name and by position, so a new column goes last.
+"""
+
+from typing import Literal, NamedTuple
+
+STATUSES = ("ok", "unclassified", "no_evidence", "below_threshold")
+
+
+class Column(NamedTuple):
+    """One row of the table."""
+
+    # A `figure` is the field of the same name in a method's `Outcome`, and is NaN where the method
+    # gives none. A `class` is the field `source`. The pipeline itself makes the others.
+    kind: Literal["figure", "class", "other"]
+    meaning: str
+    source: str = ""
+
+
+COLUMNS = {
+    "prediction": Column("class", "The call.", "winner"),
+    "confidence": Column("figure", "How sure the call is, from 0 to 1."),
+    "secondary": Column("class", "The next best class.", "second"),
+    "p_value": Column(
+        "figure",
+        "How often shuffled values would fit as well. It is not the chance that the call is wrong.",
+    ),
+    "fdr": Column("other", "The p-value, adjusted for the number of samples."),
+    "statistic": Column("figure", "The figure that the p-value tests."),
+    "energy": Column("figure", "Lower is closer to a memory."),
+    "novelty": Column("figure", "Higher if the sample may be of a class that the model lacks."),
+    "n_markers": Column("other", "The markers detected in the sample."),
+    "status": Column(
+        "other",
+        "ok, or why there is no call: unclassified (the network reached no class), no_evidence "
+        "(markers all missing or equal) or below_threshold.",
+    ),
+}

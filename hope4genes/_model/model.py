@@ -1,0 +1,99 @@
+"""All that a method needs to classify a sample, frozen."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hope4genes._errors import counted
+from hope4genes._model.panel import Panel
+from hope4genes._model.signature import Signature
+from hope4genes._model.state import State
+
+
+class Preprocessing(NamedTuple):
+    """What is done to each sample alone, before a method sees it."""
+
+    transform: str
+    duplicates: str
+    # Whether most marker values were 0. It picks the kernels' layout, so that the bits of a result
+    # do not depend on the container that the values came in.
+    sparse: bool
+    ranks: bool = False
+
+
+class Background(NamedTuple):
+    """The genes outside the signature, for a method that draws its null from them."""
+
+    genes: tuple[str, ...]
+    centre: np.ndarray
+    scale: np.ndarray
+
+
+class Origin(NamedTuple):
+    """Where a model came from."""
+
+    n_samples: int
+    # The version and seed of the fit, and whether it had labels and used weights.
+    provenance: dict[str, object]
+    warnings: tuple[str, ...] = ()
+    name: str | None = None
+    citation: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The frozen parameters. Every one is a summary over samples, never a sample's value."""
+
+    method: str
+    # None for a model that was learned from labels alone.
+    signature: Signature | None
+    panel: Panel
+    preprocessing: Preprocessing
+    # Per gene: z = (x - centre) / scale.
+    centre: np.ndarray
+    scale: np.ndarray
+    # What the method learned besides. None if nothing was fitted, so that z is x.
+    state: State | None
+    # The signature's genes that are not in the panel, each with its reason.
+    dropped: dict[str, str]
+    origin: Origin
+    # How the cohort's values were spread, to recognise data of another kind.
+    typical: dict[str, float] = field(default_factory=dict)
+    background: Background | None = None
+
+    @property
+    def listed(self) -> Signature:
+        """The markers that the model would use if the data had every gene."""
+        return self.signature or Signature(self.panel.to_frame())
+
+    def with_classes(self, classes: np.ndarray) -> "Model":
+        """The model for the classes where the mask is true, without the others' own markers."""
+        genes = self.panel.direction[classes].any(axis=0)
+        lost = {self.panel.genes[g]: "class_dropped" for g in np.flatnonzero(~genes)}
+        return replace(
+            self,
+            panel=self.panel.select(classes, genes),
+            centre=self.centre[genes],
+            scale=self.scale[genes],
+            state=self.state and self.state.subset({"classes": classes, "genes": genes}),
+            dropped={**self.dropped, **lost},
+        )
+
+    def scaling(self, present: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What the kernels need to standardise a block, given which genes the data has.
+
+        That is each gene's centre, the factor that turns a distance from it into z (negative for a
+        gene that only goes down), and the z of a value that a sparse block does not list.
+        """
+        slope, is_sparse = self.panel.orientation / self.scale, self.preprocessing.sparse
+        rest = -self.centre * slope if is_sparse else np.zeros(len(slope))
+        # A dense block lists an absent gene as NaN; a sparse one never lists it.
+        return self.centre, slope, np.where(present | (not is_sparse), rest, np.nan)
+
+    def __repr__(self) -> str:
+        return (
+            f"Reference ({self.method}) from {counted(self.origin.n_samples, 'sample')}: "
+            f"{counted(len(self.panel.classes), 'class')}, "
+            f"{counted(len(self.panel.genes), 'marker')}, transform {self.preprocessing.transform}"
+        )

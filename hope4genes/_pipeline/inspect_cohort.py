@@ -1,0 +1,134 @@
+"""Take every decision about a cohort, before any method sees it."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._log import Log
+from hope4genes._model.block import MarkerBlock, as_rows
+from hope4genes._model.expression import Expression
+from hope4genes._model.options import Options
+from hope4genes._model.panel import Panel
+from hope4genes._model.signature import Signature
+from hope4genes._pipeline.batches import FEW_SAMPLES, FEWEST_SAMPLES, batch_shifts, read_batches
+from hope4genes._pipeline.choose_preprocessing import choose_preprocessing
+from hope4genes._pipeline.coverage import review_coverage, review_overlaps, usable_classes
+from hope4genes._pipeline.find_markers import find_markers
+from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.preprocess import Loader
+from hope4genes._pipeline.sample_labels import labels_of
+
+
+class Inspected(NamedTuple):
+    """A cohort that is read and checked, before any method sees it."""
+
+    expression: Expression
+    panel: Panel
+    loader: Loader
+    dropped: dict[str, str]
+    # The fit subset's positions and markers, and the rows of those that count, in hash order.
+    samples: np.ndarray
+    markers: MarkerBlock
+    used: np.ndarray
+    labels: pd.Series | None
+    batches: pd.Categorical | None
+
+
+def inspect_cohort(
+    expression: Expression, signature: Signature, labels: Any, options: Options, log: Log
+) -> Inspected:
+    """Take every decision about the input, and load the markers of the fit subset."""
+    if len(signature) < 2:
+        raise Hope4GenesError(
+            f"The signature has one class, {signature.classes[0]}, so there is nothing to choose "
+            "between. Add the markers of at least one more."
+        )
+    wanted = sorted({gene for genes in signature._markers.values() for gene in genes})
+    expression, found = find_markers(expression, wanted, options, log)
+    samples = expression.samples
+    known = None if labels is None else labels_of(expression, labels, log)
+    batches = None if options.batch is None else read_batches(expression, options.batch, log)
+    groups = [pd.factorize(group)[0] for group in (known, batches) if group is not None]
+    subset, order = fit_subset(samples, options.seed, options.max_fit_samples, groups)
+    if len(subset) < len(samples):
+        log.note(
+            f"Fitted on {len(subset):,} of the {len(samples):,} samples. Set max_fit_samples= to "
+            "override."
+        )
+    loader, block = choose_preprocessing(expression, found, subset, options, log)
+
+    first_name: dict[tuple[int, ...], str] = {}
+    names = {gene: first_name.setdefault(rows, gene) for gene, rows in found.items()}
+    panel = Panel.of(signature, names)
+    if not options.use_weights:
+        panel = replace(panel, weight=(panel.direction != 0).astype(float))
+    reasons: dict[str, str] = {}
+    keep = np.ones(len(panel.genes), bool)
+    # Leaving out a gene can leave a sample flat, which can leave another gene constant.
+    while True:
+        classes = usable_classes(panel, keep, options, log)
+        keep &= panel.direction[classes].any(axis=0)
+        panel = panel.select(classes, keep)
+        loader = replace(loader, rows=[found[gene] for gene in panel.genes], shifts=None)
+        markers = loader.load(block, subset)
+        used = order[markers.informative[order]]
+        if not options.fits_cohort:
+            break
+        _require_cohort(len(used), len(samples))
+        if batches is not None:
+            shifts = batch_shifts(batches, subset[used], markers.take(used), log)
+            loader = replace(loader, shifts=shifts)
+            markers = loader.load(block, subset)
+        observed, _, _, keep = variation(markers.values[used])
+        if keep.all():
+            if len(used) < FEW_SAMPLES:
+                log.warn(
+                    f"Only {len(used)} samples: centring so small a cohort on itself is unsteady, "
+                    "and assumes that it holds several classes. A reference= fitted on a larger "
+                    "cohort is safer."
+                )
+            break
+        for g in np.flatnonzero(~keep):
+            reasons[panel.genes[g]] = "constant" if observed[g] else "all_missing"
+    in_use = set(panel.genes)
+    dropped = {
+        gene: reasons.get(names[gene], "class_dropped") if gene in names else "absent"
+        for gene in wanted
+        if names.get(gene) not in in_use
+    }
+    review_coverage(signature, dropped, log)
+    review_overlaps(panel, log)
+    if not (options.fits_cohort or options.ranks_samples):
+        _review_ratios(markers, log)
+    return Inspected(expression, panel, loader, dropped, subset, markers, used, known, batches)
+
+
+def variation(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Per gene: its observed values, mean, SD, and whether that is more than rounding."""
+    from hope4genes._kernels.rows import gene_moments
+
+    observed, mean, sd = gene_moments(as_rows(values), values.shape[1])
+    return observed, mean, sd, sd > 1e-11 * np.abs(mean)
+
+
+def _require_cohort(usable: int, n_samples: int) -> None:
+    if usable < FEWEST_SAMPLES:
+        rest = " (the markers of the rest are all missing or all equal)" * (usable < n_samples)
+        raise Hope4GenesError(
+            f"A cohort of {counted(usable, 'usable sample')}{rest} cannot be centred on itself: "
+            f"that takes at least {FEWEST_SAMPLES}. Pass a reference= fitted on a larger cohort, "
+            'or center="none" if the values are log ratios already, or center="sample" to rank '
+            "the markers within each sample, which is less accurate."
+        )
+
+
+def _review_ratios(markers: MarkerBlock, log: Log) -> None:
+    data = markers.rows[0]
+    if np.count_nonzero(data < 0) < 0.02 * np.count_nonzero(data > 0):
+        log.warn(
+            'center="none" takes the values for log ratios, but hardly any is negative, so calls '
+            "will follow each gene's usual level. Use a reference= or the default center=."
+        )

@@ -1,0 +1,169 @@
+"""Turn a block as it was read into the values that a method takes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hope4genes._model.block import MarkerBlock, as_rows, dense
+from hope4genes._model.model import Preprocessing
+from hope4genes._model.values import Block, Samples, Values
+from hope4genes._pipeline.transform import apply_transform, needs_totals
+
+
+class Shifts(NamedTuple):
+    """What to take from each sample's values to centre its batch."""
+
+    batch: np.ndarray  # per sample
+    markers: np.ndarray  # batches x panel genes
+    others: np.ndarray | None  # batches x other genes
+
+
+@dataclass(frozen=True, eq=False)
+class Loader:
+    """Collapses duplicate rows, transforms, and centres batches. Each sample is done alone."""
+
+    # The matrix's genes that each block holds, ascending.
+    columns: np.ndarray
+    # For each panel gene, its rows in the matrix: none if it is absent.
+    rows: list[tuple[int, ...]]
+    steps: Preprocessing
+    # The matrix's rows that hold the background genes, if the method uses them.
+    others: np.ndarray | None = None
+    shifts: Shifts | None = None
+
+    @property
+    def needs_totals(self) -> bool:
+        """Whether blocks must come with each sample's total."""
+        return needs_totals(self.steps.transform)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        """Whether the matrix has each panel gene."""
+        return np.array([len(rows) > 0 for rows in self.rows])
+
+    @cached_property
+    def _first(self) -> np.ndarray:
+        """Each present gene's first column in a block."""
+        return np.searchsorted(self.columns, [rows[0] for rows in self.rows if rows])
+
+    @cached_property
+    def _repeated(self) -> list[tuple[int, np.ndarray]]:
+        """The panel genes that have several rows, with their columns in a block."""
+        return [
+            (gene, np.searchsorted(self.columns, rows))
+            for gene, rows in enumerate(self.rows)
+            if len(rows) > 1
+        ]
+
+    @cached_property
+    def _place(self) -> np.ndarray:
+        """For each column of a block, the panel gene that it stands for alone, or -1."""
+        place = np.full(len(self.columns), -1, np.int32)
+        single = np.array([len(rows) == 1 for rows in self.rows])
+        place[self._first[single[self.present]]] = np.flatnonzero(single)
+        return place
+
+    @cached_property
+    def _unplaced(self) -> list[tuple[int, np.ndarray]]:
+        """The present genes that `_place` leaves out, with their columns in a block."""
+        genes = np.setdiff1d(np.flatnonzero(self.present), self._place).tolist()
+        return [(gene, np.searchsorted(self.columns, self.rows[gene])) for gene in genes]
+
+    def read(self, values: Values, samples: np.ndarray) -> MarkerBlock:
+        """The markers of the matrix's samples at these ascending positions."""
+        block = values.read(samples, self.columns, totals=self.needs_totals)
+        return self.load(block, samples)
+
+    def load(self, block: Block, samples: Samples) -> MarkerBlock:
+        """The block's markers. `samples` are its positions in the matrix."""
+        from hope4genes._kernels.rows import census
+
+        values = self._sparse(block) if self.steps.sparse else self._dense(block)
+        detected, informative = census(as_rows(values), int(self.present.sum()))
+        others = None
+        if self.others is not None:
+            others = _clean(block.values[:, np.searchsorted(self.columns, self.others)])
+            apply_transform(others, block.totals, self.steps.transform)
+        if self.shifts is not None:
+            batch = self.shifts.batch[samples]
+            values -= self.shifts.markers[batch]
+            if others is not None and self.shifts.others is not None:
+                others = dense(others) - self.shifts.others[batch]
+        if self.steps.ranks:
+            values = _centred_ranks(values)
+        return MarkerBlock(values, self.present, detected, informative, others)
+
+    def _sparse(self, block: Block) -> Any:
+        """The markers as CSR, each row still in the matrix's gene order, which fixes its sums."""
+        from hope4genes._kernels.rows import relabel
+
+        listed = sparse.csr_matrix(block.values)
+        if not listed.has_canonical_format:
+            listed = _clean(listed)
+        shape = listed.shape[0], len(self.rows)
+        arrays = relabel(listed.data, listed.indices, listed.indptr, self._place)
+        values = sparse.csr_matrix(arrays, shape=shape)
+        apply_transform(values, block.totals, self.steps.transform)
+        if not self._unplaced:
+            return values
+        # Only the genes with several rows are made dense. They go last in each row.
+        copies = listed[:, np.concatenate([columns for _, columns in self._unplaced])].tocsc()
+        stops = np.cumsum([len(columns) for _, columns in self._unplaced])
+        collapsed = [
+            self._collapse(_clean(copies[:, start:stop].toarray()), block.totals)
+            for start, stop in pairwise([0, *stops])
+        ]
+        both = sparse.hstack([values, sparse.csr_matrix(np.transpose(collapsed))], format="csr")
+        genes = np.array([*range(shape[1]), *(gene for gene, _ in self._unplaced)], np.int32)
+        return sparse.csr_matrix((both.data, genes[both.indices], both.indptr), shape=shape)
+
+    def _dense(self, block: Block) -> np.ndarray:
+        values = _clean(dense(block.values[:, self._first]))
+        if not self.present.all():
+            found, values = values, np.full((len(values), len(self.rows)), np.nan)
+            values[:, self.present] = found
+        apply_transform(values, block.totals, self.steps.transform)
+        for gene, columns in self._repeated:
+            copies = _clean(dense(block.values[:, columns]))
+            values[:, gene] = self._collapse(copies, block.totals)
+        return values
+
+    def _collapse(self, copies: np.ndarray, totals: np.ndarray | None) -> np.ndarray:
+        """One value from samples x copies: a sum before the transform, the others after it."""
+        copies.sort(axis=1)  # so that the order of the rows cannot reach the last bit
+        observed = np.count_nonzero(~np.isnan(copies), axis=1)
+        if self.steps.duplicates == "sum":
+            copies = np.nansum(copies, axis=1, keepdims=True)
+        apply_transform(copies, totals, self.steps.transform)
+        if self.steps.duplicates == "mean":
+            value = np.nansum(copies, axis=1) / np.maximum(observed, 1)
+        else:
+            value = np.fmax.reduce(copies, axis=1)
+        return np.where(observed > 0, value, np.nan)
+
+
+def _clean(values: Any) -> Any:
+    """A float64 copy in canonical form, with NaN for infinities."""
+    if isinstance(values, np.ndarray):
+        values = data = np.array(values, np.float64, order="C")
+    else:
+        arrays = values.data.astype(np.float64), values.indices.copy(), values.indptr.copy()
+        values = sparse.csr_matrix(arrays, shape=values.shape)
+        values.sum_duplicates()
+        data = values.data
+    infinite = np.isinf(data)
+    if infinite.any():
+        data[infinite] = np.nan
+    return values
+
+
+def _centred_ranks(values: np.ndarray) -> np.ndarray:
+    """Each sample's ranks about their mean, from -1 to 1. Ties share a rank."""
+    ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
+    observed = np.count_nonzero(~np.isnan(values), axis=1)[:, None]
+    return np.ascontiguousarray((2 * ranks - observed - 1) / np.maximum(observed, 1))

@@ -1,0 +1,59 @@
+"""Read and match the input as `classify` would, without classifying."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._io.signatures.read import as_signature
+from hope4genes._log import Log
+from hope4genes._model.options import Options
+from hope4genes._pipeline.coverage import coverage_table
+from hope4genes._pipeline.find_markers import find_markers, open_matrix
+from hope4genes._pipeline.inspect_cohort import inspect_cohort
+from hope4genes._pipeline.transform import DESCRIPTIONS
+
+
+@dataclass
+class Findings:
+    """As much as the input allowed, since that helps most after an error."""
+
+    facts: list[str] = field(default_factory=list)
+    log: Log = field(default_factory=lambda: Log(quiet=True))
+    coverage: pd.DataFrame | None = None
+    error: Hope4GenesError | None = None
+
+
+def check_input(source: Any, signature: Any, options: Options) -> Findings:
+    """What was found, and the error that `classify` would raise, if any."""
+    findings = Findings()
+    try:
+        _inspect(source, signature, options, findings)
+    except Hope4GenesError as error:
+        findings.error = error
+    return findings
+
+
+def _inspect(source: Any, markers: Any, options: Options, findings: Findings) -> None:
+    facts, log = findings.facts, findings.log
+    signature = as_signature(markers, log)
+    genes = sorted({gene for listed in signature.values() for gene in listed})
+    facts.append(f"Signature: {counted(len(signature), 'class')}, {counted(len(genes), 'gene')}")
+    expression = open_matrix(source, options, log)
+    dropped, columns = dict.fromkeys(genes, "absent"), ["listed", "matched"]
+    try:
+        found = inspect_cohort(expression, signature, None, options, log)
+        expression, dropped = found.expression, found.dropped
+        columns += ["used", "absent", "constant", "all_missing"]
+        facts.append(f"Values: {DESCRIPTIONS[found.loader.steps.transform]}")
+    except Hope4GenesError:
+        with suppress(Hope4GenesError):
+            expression, rows = find_markers(expression, genes, options, log)
+            dropped = {gene: "absent" for gene in genes if gene not in rows}
+        raise
+    finally:
+        n_genes, n_samples = expression.shape
+        facts.insert(0, f"Expression: {counted(n_genes, 'gene')}, {counted(n_samples, 'sample')}")
+        findings.coverage = coverage_table(signature, dropped)[columns]

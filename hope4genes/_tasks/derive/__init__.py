@@ -1,0 +1,215 @@
+"""Derive a signature from a labelled cohort."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._log import Log
+from hope4genes._model.docstrings import documented
+from hope4genes._model.moments import Moments
+from hope4genes._model.options import Options, whole_number
+from hope4genes._model.signature import Signature
+from hope4genes._pipeline.calls import benjamini_hochberg, make_calls
+from hope4genes._pipeline.fit import fit_model
+from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.training import Training, read_training
+from hope4genes._progress import progress
+from hope4genes._tasks.derive.select import Rule, select_markers
+from hope4genes._tasks.evaluate import Evaluation, evaluate
+from hope4genes._tasks.run import run
+
+_FEW_IN_CLASS = 3
+_MOST_FOLDS = 100
+
+
+class DerivedSignature(Signature):
+    """A `Signature`, with the tests that chose its markers.
+
+    Attributes
+    ----------
+    statistics : DataFrame
+        One row per marker: `gene`, `class`, `weight`, `t`, `p_value` and `fdr`.
+    cross_validation : Evaluation or None
+        Of the held-out samples, if there were `folds`.
+    """
+
+    def __init__(self, statistics: pd.DataFrame, cross_validation: Evaluation | None) -> None:
+        super().__init__(statistics)
+        self.statistics, self.cross_validation = statistics, cross_validation
+
+
+@documented
+def derive_signature(
+    expression: Any,
+    labels: Any,
+    *,
+    top: int = 50,
+    max_fdr: float = 0.05,
+    min_markers: int = 10,
+    folds: int | None = None,
+    transform: str | None = None,
+    genes: Any = None,
+    samples: Any = None,
+    samples_in: str | None = None,
+    layer: str | int | None = None,
+    use_raw: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> DerivedSignature:
+    """Find the genes that are higher in each class than in the rest, by limma's moderated t.
+
+    A gene marks only the class where its t is largest. Its weight is the difference of the means.
+
+    Parameters
+    ----------
+    expression : path, DataFrame, array, AnnData or R object
+        The cohort, in any form that `classify` takes.
+    labels : path, Series, mapping or sequence
+        Each sample's class. A sample with none is left out.
+    top : int, default 50
+        The most markers that a class gets.
+    max_fdr : float, default 0.05
+        The FDR that a marker must reach.
+    min_markers : int, default 10
+        A class with fewer is filled with its next best genes, with a warning.
+    folds : int, optional
+        Cross-validate in this many folds, picking the genes anew in each.
+    {options}
+
+    Returns
+    -------
+    Signature
+        It also has `statistics`, each marker's test, and `cross_validation`, an `Evaluation` of the
+        held-out samples if there were `folds`.
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> h4g.derive_signature(golub.train_expression, golub.train_labels, top=20)
+    Signature of 2 classes: ALL (20), AML (20)
+    """
+    options = Options.among(locals())
+    top = whole_number("top", top, 1, 10**9)
+    if folds is not None:
+        folds = whole_number("folds", folds, 2, _MOST_FOLDS)
+    if labels is None or max_fdr is None:
+        raise Hope4GenesError(
+            "labels= and max_fdr= cannot be None. Give each sample's class, and max_fdr=1 to keep "
+            "genes at any FDR."
+        )
+    log, rule = Log(), Rule(top, max_fdr, options.min_markers)
+    training = read_training(expression, labels, options, log)
+    classes, codes = _classes(training.labels, log)
+    fold = _assign_folds(training.labels.index, codes, folds or 1, options.seed)
+    shape = fold.max() + 1, len(classes), len(training.genes)
+    groups = np.where(codes >= 0, fold * len(classes) + codes, -1)
+    sums = training.moments(groups, shape[0] * shape[1], options.threads)
+    by_fold = Moments(*(array.reshape(shape) for array in sums))
+
+    statistics = select_markers(by_fold.pooled(np.arange(shape[0])), classes, training.genes, rule)
+    _review(statistics, classes, rule, log)
+    if folds is None:
+        return DerivedSignature(statistics, None)
+    others = ~np.eye(shape[0], dtype=bool)
+    tables = [select_markers(by_fold.pooled(o), classes, training.genes, rule) for o in others]
+    calls = _held_out_calls(training, tables, fold, classes, options)
+    return DerivedSignature(statistics, evaluate(calls, training.labels.iloc[calls.index].array))
+
+
+def _classes(labels: pd.Series, log: Log) -> tuple[list[str], np.ndarray]:
+    """The classes in natural order (2 before 10), and each sample's place among them, or -1."""
+
+    def natural(name: str) -> tuple[list[int | str], str]:
+        parts = re.split(r"(\d+)", name.casefold())
+        return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
+
+    sizes = labels.value_counts()
+    classes = sorted(sizes.index, key=natural)
+    if len(classes) < 2:
+        raise Hope4GenesError(
+            f"The labels name {counted(len(classes), 'class')} ({examples(classes)}), so there is "
+            "nothing to compare. Label the samples of at least two."
+        )
+    if sizes.max() < 2:
+        raise Hope4GenesError(
+            f"Every sample has a label of its own ({examples(classes)}), so no class shows how "
+            "its samples vary. Check that the labels are classes and not sample names."
+        )
+    if few := [name for name in classes if sizes[name] < _FEW_IN_CLASS]:
+        log.warn(
+            f"Under {_FEW_IN_CLASS} samples in: {examples(few)}. Such a class's markers may be "
+            "quirks of its samples. Add samples, or leave these unlabelled."
+        )
+    log.note(f"Derived from {counted(int(sizes.sum()), 'labelled sample')}.")
+    return classes, pd.Index(classes).get_indexer(labels)
+
+
+def _assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) -> np.ndarray:
+    """Deal out each class in turn, in an order set by the seed and the names. -1 if unlabelled."""
+    _, order = fit_subset(samples, seed, len(samples), [])
+    order = order[codes[order] >= 0]
+    if folds > len(order):
+        raise Hope4GenesError(
+            f"folds={folds} is more than the {len(order)} labelled samples. Use fewer folds."
+        )
+    fold = np.full(len(samples), -1)
+    fold[order[np.argsort(codes[order], kind="stable")]] = np.arange(len(order)) % folds
+    return fold
+
+
+def _review(statistics: pd.DataFrame, classes: list[str], rule: Rule, log: Log) -> None:
+    if lacking := [name for name in classes if name not in set(statistics["class"])]:
+        raise Hope4GenesError(
+            f"No gene stands out most in: {examples(lacking)}. Without a marker a class cannot be "
+            "called. Check that its samples have values, or leave them unlabelled."
+        )
+    passed = (statistics["fdr"] <= rule.max_fdr).groupby(statistics["class"], sort=False)
+    if filled := [f"{name} ({ok.sum()} of {len(ok)} pass)" for name, ok in passed if not ok.all()]:
+        log.warn(
+            f"Too few genes reach an FDR of {rule.max_fdr:g}, so the next best were added for: "
+            f"{examples(filled, 10)}. Those may be noise. Cross-validate with folds= to see."
+        )
+
+
+def _held_out_calls(
+    training: Training,
+    tables: list[pd.DataFrame],
+    fold: np.ndarray,
+    classes: list[str],
+    options: Options,
+) -> pd.DataFrame:
+    """Each fold against a reference from the other folds, indexed by the samples' positions.
+
+    The reference sees no labels, so this measures the signature as `classify` would use it.
+    """
+    quiet = Log(quiet=True)
+    plain = Options(transform="none", seed=options.seed, threads=options.threads)
+    labelled = np.flatnonzero(fold >= 0)
+    samples = training.labels.index[labelled]
+    kept = labelled[fit_subset(samples, options.seed, options.max_fit_samples, [])[0]]
+    parts = []
+    with progress("Cross-validating", len(tables)) as advance:
+        for number, table in enumerate(tables):
+            held, rest = kept[fold[kept] == number], kept[fold[kept] != number]
+            genes = table["gene"].tolist()
+            try:
+                plan = fit_model(training.part(genes, rest), Signature(table), None, plain, quiet)
+                outcome, n_markers, _ = run(training.part(genes, held), plan.model, plain, quiet)
+            except Hope4GenesError as error:
+                raise Hope4GenesError(
+                    f"With folds={len(tables)}, the {counted(len(rest), 'sample')} outside fold "
+                    f"{number + 1} are too few, or of too few classes, to classify it. Add "
+                    "samples, or leave folds= out."
+                ) from error
+            names = plan.model.panel.classes
+            calls, _ = make_calls(outcome, n_markers, names, pd.Index(held), plain, quiet)
+            parts.append(calls.assign(prediction=calls["prediction"].cat.set_categories(classes)))
+            advance(1)
+    calls = pd.concat(part[["prediction", "p_value"]] for part in parts)
+    return calls.assign(fdr=benjamini_hochberg(calls["p_value"].to_numpy()))

@@ -1,0 +1,119 @@
+"""Small facts about a result."""
+
+from collections.abc import Hashable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError
+from hope4genes._log import Log
+from hope4genes._methods import method_named
+from hope4genes._methods._base import Description, without_runs
+from hope4genes._model.result import Result
+from hope4genes._views.colors import colors_of
+
+# About one pixel each. More would be dropped or blurred by whatever shows the picture.
+MOST_COLUMNS = 800
+
+
+def check_result(result: object) -> None:
+    """Refuse anything but a Result, such as its `calls` table."""
+    if not isinstance(result, Result):
+        raise Hope4GenesError(
+            f"A plot is drawn from what classify returns, not from a {type(result).__name__}. "
+            "Pass the whole Result."
+        )
+
+
+def result_colors(result: Result) -> dict[str, str]:
+    """The colour of each class. A dropped class keeps its place, so the others keep theirs."""
+    return colors_of(dict.fromkeys([*result.coverage.index, *result.scores.columns]))
+
+
+def call_codes(result: Result) -> np.ndarray:
+    """Each sample's call as a column of `scores`, or the number of columns if it has none."""
+    codes = result.scores.columns.get_indexer(result.calls["prediction"].astype(object))
+    return np.where(codes < 0, result.scores.shape[1], codes)
+
+
+def sample_order(result: Result, most: int) -> np.ndarray:
+    """Positions of the samples by call, the surest first, and those with no call last.
+
+    Of more than about `most`, each class keeps its share, evenly spaced, and at least one.
+    """
+    calls, codes = result.calls, call_codes(result)
+    scores = np.sort(np.nan_to_num(result.scores.to_numpy(float)), axis=1)
+    lead = scores[:, -1] - scores[:, -2:][:, 0]
+    confidence = calls["confidence"].fillna(0).to_numpy(float)
+    # Vote shares are often all 1, and then the p-value decides.
+    order = np.lexsort((calls["p_value"].to_numpy(float), -lead, -confidence, codes))
+    if len(order) <= most:
+        return order
+    kept = []
+    for members in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+        number = max(1, round(len(members) * most / len(order)))
+        kept.append(members[((np.arange(number) + 0.5) * len(members) / number).astype(int)])
+    return np.concatenate(kept)
+
+
+def known_labels(result: Result, labels: Any) -> pd.Series | None:
+    """Each sample's label, if labels were given."""
+    from hope4genes._io.labels.read import as_labels
+
+    return None if labels is None else as_labels(labels, result.calls.index, Log())
+
+
+def description(result: Result) -> Description:
+    """The result's method, in words."""
+    return method_named(result.provenance["method"]).describe(result.provenance["options"])
+
+
+def has_runs(result: Result) -> bool:
+    """Whether the result's method simulates a network, whose runs can be shown."""
+    return method_named(result.provenance["method"]).has_runs
+
+
+def check_top(top: object) -> None:
+    """Refuse a number of genes to show that is none."""
+    if isinstance(top, bool) or not isinstance(top, Integral) or int(top) < 1:
+        raise Hope4GenesError(f"top= is a number of genes, 1 or more, not {top!r}.")
+
+
+def as_probability(value: float) -> str:
+    """A p-value or an FDR with two significant digits."""
+    return "< 1e-300" if value < 1e-300 else f"{value:.2g}" if value >= 1e-3 else f"{value:.1e}"
+
+
+def describe_call(result: Result, sample: Hashable) -> str:
+    """The figures of one call, as a line of text."""
+    call = result.calls.iloc[result._position(sample)]
+    parts = [] if call["status"] == "ok" else [f"no call ({call['status'].replace('_', ' ')})"]
+    if pd.notna(call["confidence"]):
+        parts.append(f"confidence = {call['confidence']:.2f}")
+    for column, name in (("p_value", "P"), ("fdr", "FDR")):
+        if pd.notna(call[column]):
+            parts.append(f"{name} = {as_probability(call[column])}".replace("= <", "<"))
+    return ", ".join(parts)
+
+
+def run_position(result: Result, sample: Hashable, what: str) -> int:
+    """The position of a sample that has `what`, which only a method with runs makes."""
+    if not has_runs(result):
+        raise without_runs(result.provenance["method"], what)
+    position = result._position(sample)
+    if result.calls["status"].iloc[position] == "no_evidence":
+        raise Hope4GenesError(
+            f"Sample {sample} has no {what}: its markers are all missing or all equal. Choose "
+            "another sample."
+        )
+    return position
+
+
+def run_winner(result: Result, position: int) -> str | None:
+    """The class that the network reached, even if a threshold then withheld the call."""
+    if result.calls["status"].iloc[position] == "unclassified":
+        return None
+    call = result.calls["prediction"].iloc[position]
+    return result.scores.iloc[position].idxmax() if pd.isna(call) else call

@@ -1,0 +1,305 @@
+"""Plots of a `Result`, and the HTML report. All but `class_colors` need the `plot` extra.
+
+Each plot returns a matplotlib Figure: save it with `figure.savefig("name.pdf")`, or show it with
+`matplotlib.pyplot.show()`. A class has the same colour in all of them.
+"""
+
+import os
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from hope4genes._errors import check_choice, import_extra
+from hope4genes._model.result import Result
+from hope4genes._views.facts import check_result, check_top, known_labels, result_colors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "accuracy",
+    "class_colors",
+    "confusion",
+    "energy",
+    "evidence",
+    "heatmap",
+    "network",
+    "report",
+    "scores",
+]
+
+
+def heatmap(result: Result, *, labels: Any = None, top: int | None = None) -> "Figure":
+    """The markers of each class in each sample, below strips of the call, confidence and FDR.
+
+    Samples go by call and then by confidence. Genes and samples are named if there is room.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+    labels : path, Series, mapping or sequence, optional
+        Known classes, shown as another strip.
+    top : int, optional
+        Keep this many markers of each class, those with the largest weights.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> h4g.plot.heatmap(result, labels=golub.labels, top=10).savefig("heatmap.pdf")
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.heatmap import draw_heatmap
+
+        if top is not None:
+            check_top(top)
+        draw_heatmap(figure, result, known_labels(result, labels), top)
+    return figure
+
+
+def scores(result: Result) -> "Figure":
+    """Each sample's score for each class, with the samples in the heatmap's order.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> figure = h4g.plot.scores(result)
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.scores import draw_scores
+
+        draw_scores(figure, result)
+    return figure
+
+
+def evidence(result: Result, sample: Hashable, *, top: int = 10) -> "Figure":
+    """`Result.explain` for one sample: the totals, and the strongest genes for and against.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+    sample : str or other name
+        One of the names in the index of `result.calls`.
+    top : int, default 10
+        The genes to show on each side.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> figure = h4g.plot.evidence(result, "S03")
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.sample import draw_evidence
+
+        check_top(top)
+        draw_evidence(figure, result, sample, top)
+    return figure
+
+
+def energy(result: Result, sample: Hashable) -> "Figure":
+    """One sample's starting energy against its shuffles, which give its p-value.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned with `method="classic"`.
+    sample : str or other name
+        One of the names in the index of `result.calls`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature, method="classic")
+    >>> figure = h4g.plot.energy(result, "S03")
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.runs import draw_energy
+
+        draw_energy(figure, result, sample)
+    return figure
+
+
+def network(result: Result, sample: Hashable) -> "Figure":
+    """One run of the network, from the sample's own values to its call.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned with `method="classic"`.
+    sample : str or other name
+        One of the names in the index of `result.calls`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature, method="classic")
+    >>> figure = h4g.plot.network(result, "S03")
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.runs import draw_network
+
+        draw_network(figure, result, sample)
+    return figure
+
+
+def confusion(result: Result, labels: Any) -> "Figure":
+    """The calls against known labels, as counts.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+    labels : path, Series, mapping or sequence
+        Each sample's known class.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> figure = h4g.plot.confusion(result, golub.labels)
+    """
+    with _figure(result) as figure:
+        from hope4genes._figures.accuracy import draw_confusion
+        from hope4genes._tasks.evaluate import evaluate
+
+        draw_confusion(figure, result, evaluate(result, labels))
+    return figure
+
+
+def accuracy(
+    results: Result | Mapping[str, Result], labels: Any, *, kind: str = "lines"
+) -> "Figure":
+    """The accuracy and the share of the calls that each FDR threshold keeps.
+
+    Parameters
+    ----------
+    results : Result or mapping
+        One result, or `{name: result}` to compare several.
+    labels : path, Series, mapping or sequence
+        Each sample's known class.
+    kind : {"lines", "radar"}, default "lines"
+        The form of the plot.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> figure = h4g.plot.accuracy(result, golub.labels)
+    """
+    check_choice("kind", kind, ("lines", "radar"))
+    if not isinstance(results, Mapping) or not results:
+        check_result(results)
+        assert isinstance(results, Result)
+        results = {results.provenance["method"]: results}
+    with _figure(*results.values()) as figure:
+        from hope4genes._figures.accuracy import draw_accuracy
+        from hope4genes._tasks.evaluate import evaluate
+
+        tables = {name: evaluate(result, labels).by_fdr for name, result in results.items()}
+        draw_accuracy(figure, tables, kind)
+    return figure
+
+
+def report(result: Result, path: str | os.PathLike[str], *, labels: Any = None) -> None:
+    """Write one self-contained HTML page about a result.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+    path : path
+        The file to write, ending in `.html`.
+    labels : path, Series, mapping or sequence, optional
+        Known classes, to add the accuracy.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> h4g.plot.report(result, "report.html")
+    """
+    from hope4genes._report import write_report
+
+    write_report(result, path, labels)
+
+
+def class_colors(result: Result) -> dict[str, str]:
+    """The colours that the plots use, for figures of your own.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+
+    Returns
+    -------
+    dict
+        `{class: "#RRGGBB"}`
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> list(h4g.plot.class_colors(result))
+    ['ALL', 'AML']
+    """
+    check_result(result)
+    return result_colors(result)
+
+
+@contextmanager
+def _figure(*results: Result) -> Iterator["Figure"]:
+    """A new figure in the shared style, which is closed again if drawing fails."""
+    for result in results:
+        check_result(result)
+    pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
+    from hope4genes._figures.canvas import style
+
+    with style():
+        figure = pyplot.figure()
+        try:
+            yield figure
+        except BaseException:
+            pyplot.close(figure)
+            raise

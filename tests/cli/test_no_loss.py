@@ -1,0 +1,98 @@
+"""A command never destroys a file, and checks its input before it works."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from scipy import io, sparse
+
+import hope4genes as h4g
+from hope4genes import cli
+from tests import simulate
+
+PROGRAM = f"{sys.executable} -m hope4genes"
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    x, signature, labels = simulate.cells(n=40)
+    x.to_csv("x.csv")
+    h4g.Signature(signature).to_frame().to_csv("s.csv", index=False)
+    labels.to_frame("subtype").assign(day=["a"] * 20 + ["b"] * 20).to_csv("clin.csv")
+    simulate.quietly(h4g.fit_reference, x, signature).save("reference.txt")
+    os.link("x.csv", "hard.csv")
+    os.symlink("s.csv", "soft.csv")
+    os.mkdir("tenx")
+    io.mmwrite("tenx/matrix.mtx", sparse.coo_matrix(x.to_numpy()))
+    (tmp_path / "tenx/genes.tsv").write_text("".join(f"{g}\t{g}\n" for g in x.index))
+    (tmp_path / "tenx/barcodes.tsv").write_text("\n".join(x.columns))
+    return tmp_path
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "classify x.csv s.csv --labels clin.csv:subtype -o clin.csv",
+        "classify x.csv s.csv --batch clin.csv:day -o clin.csv",
+        "classify x.csv s.csv --gene-map clin.csv -o clin.csv",
+        "classify x.csv s.csv --output=~/x.csv",
+        "classify x.csv s.csv -o hard.csv",
+        "classify x.csv s.csv --top 5 -o soft.csv",
+        "classify x.csv --reference reference.txt -o reference.txt",
+        "classify tenx s.csv -o tenx/barcodes.tsv",
+        "classify tenx/matrix.mtx s.csv -o tenx/genes.tsv",
+        "fit x.csv s.csv --labels clin.csv:subtype -o clin.csv",
+        "fit tenx s.csv -o tenx/matrix.mtx",
+        "derive x.csv clin.csv:subtype -o clin.csv",
+        "derive x.csv clin.csv:subtype --statistics ~/clin.csv",
+        "derive x.csv clin.csv:subtype -o new.csv --statistics ~/new.csv",
+    ],
+)
+def test_no_output_replaces_a_file_of_the_run(here, command, capsys):
+    before = contents(here)
+    assert cli.run(command.split()) == 2
+    assert "would overwrite" in capsys.readouterr().err
+    assert contents(here) == before
+
+
+def test_an_output_may_stand_beside_the_inputs_and_be_written_again(here):
+    for _ in range(2):
+        assert cli.run(["classify", "tenx", "s.csv", "-o", "tenx/calls.tsv"]) == 0
+
+
+@pytest.mark.parametrize("rest", ["- s.csv -o x.csv < x.csv", "x.csv s.csv >> s.csv"])
+def test_a_redirected_file_is_protected(here, rest):
+    before = contents(here)
+    done = subprocess.run(f"{PROGRAM} classify {rest}", shell=True, capture_output=True, text=True)
+    assert done.returncode == 2 and "would overwrite" in done.stderr
+    assert contents(here) == before
+
+
+def test_dev_stdout_is_appended_to(here):
+    (here / "all.tsv").write_text("earlier\n")
+    command = f"{PROGRAM} classify x.csv s.csv -o /dev/stdout >> all.tsv"
+    subprocess.run(command, shell=True, check=True)
+    lines = (here / "all.tsv").read_text().splitlines()
+    assert lines[0] == "earlier" and len(lines) == 42
+
+
+def test_a_read_only_output_is_kept(here, capsys):
+    (kept := here / "kept.tsv").write_text("mine")
+    kept.chmod(0o444)
+    assert cli.run(["classify", "x.csv", "s.csv", "-o", "kept.tsv"]) == 2
+    assert "read-only" in capsys.readouterr().err and kept.read_text() == "mine"
+
+
+@pytest.mark.parametrize("labels", ["clim.csv", "clin.csv:subtipe", "clin.csv:day"])
+def test_bad_labels_stop_the_run_before_it_starts(here, labels, monkeypatch):
+    started = []
+    monkeypatch.setattr("hope4genes._tasks.classify.run", lambda *given: started.append(given))
+    assert cli.run(["classify", "x.csv", "s.csv", "--labels", labels]) == 2
+    assert not started

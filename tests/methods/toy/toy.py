@@ -1,0 +1,48 @@
+"""A whole method in one file: the call is the class with the highest median marker."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hope4genes._methods._base import Description, Explanation, Fitted, Method, Outcome
+from hope4genes._model.state import State, numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Handicaps(State):
+    by_class: np.ndarray = numbers("classes")
+
+
+def medians(z, panel):
+    return np.column_stack([np.nanmedian(z[:, own != 0], axis=1) for own in panel.direction])
+
+
+class Toy(Method):
+    state_type = Handicaps
+
+    @staticmethod
+    def describe(settings):
+        columns = {"statistic": "The winning median."}
+        return Description("The highest median won.", "Median z", "medians", columns)
+
+    @staticmethod
+    def fit(cohort, log):
+        z = (cohort.markers.to_array() - cohort.mean) / cohort.sd
+        return Fitted(cohort.mean, cohort.sd, Handicaps(medians(z, cohort.panel).mean(axis=0)))
+
+    def apply(self, markers):
+        model = self.model
+        z = (markers.to_array() - model.centre) / model.scale
+        scores = medians(z, model.panel) - model.state.by_class
+        winner, second = np.argsort(-scores, axis=1).T[:2]
+        best = scores.max(axis=1)
+        return Outcome(winner, second, scores, p_value=np.exp(-np.abs(best)), statistic=best)
+
+    def explain(self, markers):
+        outcome = self.apply(markers)
+        pair = outcome.winner[0], outcome.second[0]
+        lead = outcome.scores[0, pair[0]] - outcome.scores[0, pair[1]]
+        return Explanation({"contribution": np.zeros(len(markers.present))}, lead, pair, lead)
+
+
+METHOD = Toy
