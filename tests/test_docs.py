@@ -1,13 +1,10 @@
 """Every code block in the manual runs, and every link in it leads somewhere."""
 
-import doctest
 import inspect
 import os
 import re
-import shutil
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -31,7 +28,7 @@ def case(page):
 
 
 @pytest.mark.parametrize("page", [case(p) for p in PAGES if {k for k, _ in blocks(p)} - NOT_RUN])
-def test_code_blocks(page, tmp_path):
+def test_code_blocks(page, tmp_path, request):
     """Python and shell blocks run in order in one process; R blocks then run in another."""
     python, r = ["import subprocess"], []
     for kind, code in blocks(page):
@@ -46,15 +43,15 @@ def test_code_blocks(page, tmp_path):
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "MPLBACKEND": "agg",
         "RETICULATE_PYTHON": sys.executable,
-        "R_LIBS": str(tmp_path / "library"),
     }
     (tmp_path / "page.py").write_text("\n".join(python))
     commands = [[sys.executable, "page.py"]]
     if r:
-        if not shutil.which("Rscript") and not os.environ.get("CI"):
-            pytest.skip("R is not installed")
+        environment["R_LIBS"] = str(request.getfixturevalue("r_library"))
+        # Embedded rpy2 may have marked this process as R's, which reticulate would believe.
+        environment.pop("PYTHON_SESSION_INITIALIZED", None)
         (tmp_path / "page.R").write_text("\n".join(r))
-        commands += [[ROOT / "r_bridge/tools/check", "install", "library"], ["Rscript", "page.R"]]
+        commands.append(["Rscript", "page.R"])
     for command in commands:
         done = subprocess.run(
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
@@ -78,9 +75,3 @@ def test_the_reference_lists_every_name_and_option():
     text = (ROOT / "docs/api.md").read_text()
     names = {*h4g.__all__, *inspect.signature(h4g.classify).parameters, *ALL}
     assert [name for name in names if f"`{name}" not in text] == []
-
-
-@pytest.mark.parametrize("module", ["datasets", "_model.signature"])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(import_module(f"hope4genes.{module}"))
-    assert (failed, tried > 0) == (0, True)

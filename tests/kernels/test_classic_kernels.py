@@ -6,7 +6,7 @@ from scipy import stats
 
 from hope4genes._kernels import classic_counts, random
 from hope4genes._kernels.classic_energy import shuffle
-from hope4genes._methods.network import Network
+from hope4genes._methods.classic.network import Network
 from hope4genes._model.panel import Panel
 from tests.reference import classic as literal
 

@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from hope4genes._kernels import rows
-from hope4genes._methods.overlaps import Projection
-from hope4genes._model.markers import Markers, as_rows
+from hope4genes._methods.graded.overlaps import Projection
+from hope4genes._model.block import MarkerBlock, as_rows
 from hope4genes._model.panel import Panel
 
 blocks = given(st.integers(0, 10**6), st.booleans())
@@ -61,7 +61,7 @@ def test_class_scores(seed, is_sparse):
     direction = (member * np.where(np.arange(3) == 2, -1, 1)[:, None]).astype(np.int8)
     panel = Panel(tuple("abc"), tuple("1234567"), direction, rng.random((3, 7)) * member)
     z, w = (x - scaling[0]) * scaling[1], panel.weight
-    found = Projection(panel)(Markers(values, None, None, None), scaling, w)
+    found = Projection(panel)(MarkerBlock(values, None, None, None), scaling, w)
     seen = ~np.isnan(z) @ w.T
     expected = np.nan_to_num(z) @ (w * panel.signs).T * w.sum(axis=1) / np.where(seen, seen, np.nan)
     assert_allclose(found, expected, atol=1e-10)

@@ -10,10 +10,10 @@ from matplotlib.colors import to_hex
 
 import hope4genes as h4g
 from hope4genes import plot
-from hope4genes.plot._canvas import labels_of
-from hope4genes.plot._colors import NO_CALL, PALETTE, colors_of
-from hope4genes.plot._digest import Digester
-from hope4genes.plot._facts import sample_order
+from hope4genes._figures.canvas import labels_of
+from hope4genes._views.colors import NO_CALL, PALETTE, colors_of
+from hope4genes._views.digest import Digester
+from hope4genes._views.facts import sample_order
 from tests.plot.cohorts import case, classify, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::hope4genes.Hope4GenesWarning")
@@ -193,7 +193,7 @@ def test_without_matplotlib_colours_work_and_plots_say_what_to_install():
     code = """
 import sys
 sys.modules["matplotlib"] = None
-import hope4genes as h4g, hope4genes.plot._digest
+import hope4genes as h4g, hope4genes._views.digest
 data = h4g.datasets.golub()
 result = h4g.classify(data.expression, data.signature)
 print(h4g.plot.class_colors(result)["ALL"])

@@ -1,7 +1,6 @@
 import importlib.util
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -24,12 +23,3 @@ def r():
 
     robjects.r["source"](str(HERE / "containers.R"))
     return robjects.r
-
-
-@pytest.fixture(scope="session")
-def r_library(r, tmp_path_factory):
-    """A library that holds the R package."""
-    library = tmp_path_factory.mktemp("library")
-    source = HERE.parents[1] / "r_bridge"
-    subprocess.run(["R", "CMD", "INSTALL", "-l", library, source], check=True, capture_output=True)
-    return library

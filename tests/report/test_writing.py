@@ -3,7 +3,7 @@ import sys
 import pytest
 
 import hope4genes as h4g
-from hope4genes._report.prose import methods_paragraph
+from hope4genes._views.prose import methods_paragraph
 from hope4genes.cli import run
 from tests.plot.cohorts import case, classify, planted
 
