@@ -23,7 +23,7 @@ def public_functions():
                     yield pytest.param(function, id=title, marks=marks)
 
 
-@pytest.mark.parametrize("function", public_functions())
+@pytest.mark.parametrize("function", list(public_functions()))
 def test_docstring(function, tmp_path, monkeypatch):
     text = inspect.getdoc(function)
     section = re.search(r"^Parameters\n-+\n(.*?)\n\n", text, re.MULTILINE | re.DOTALL)

@@ -1,3 +1,4 @@
+import functools
 import inspect
 import io
 import os
@@ -116,7 +117,10 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_leaves_no_file():
     terminal, stderr = pty.openpty()
     arguments = ["classify", *FILES, "--method", "ntp", "--shuffles", "10000000", "-o", "calls.tsv"]
     before, shown = sorted(os.listdir()), b""
-    with subprocess.Popen([*PROGRAM, *arguments, "--threads", "1"], stderr=stderr) as process:
+    command = [*PROGRAM, *arguments, "--threads", "1"]
+    # A shell's background job inherits the order to ignore Ctrl-C.
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=stderr, preexec_fn=listen) as process:
         os.close(stderr)
         while b"Classifying" not in shown:
             shown += os.read(terminal, 1000)
