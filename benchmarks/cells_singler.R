@@ -1,7 +1,7 @@
 # Run SingleR on the files that cells_peers.py writes, and print its seconds of
 # training and of classifying.
 #
-# Usage: Rscript cells_singler.R FOLDER THREADS
+# Usage: Rscript cells_singler.R FOLDER THREADS TEST
 
 arguments <- commandArgs(trailingOnly = TRUE)
 folder <- arguments[1]
@@ -26,10 +26,10 @@ labels <- readLines(file.path(folder, "labels.txt"))
 invisible(suppressMessages(loadNamespace("SingleR")))
 invisible(suppressMessages(loadNamespace("scran")))
 
-# SingleR's manual advises "wilcox", which needs scran, for single cells.
+# The test "wilcox" needs scran.
 training <- system.time(model <- SingleR::trainSingleR(
     train, labels,
-    de.method = "wilcox", num.threads = threads
+    de.method = arguments[3], num.threads = threads
 ))
 classifying <- system.time(
     calls <- SingleR::classifySingleR(test, model, num.threads = threads)

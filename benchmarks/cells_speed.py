@@ -19,6 +19,7 @@ from timing import in_turns
 import hope4genes as h4g
 
 REPEATS = 7
+DATABASE_TYPES = 178
 TRAINING_CELLS = 50 * CLASSES
 
 
@@ -39,16 +40,52 @@ def compare_tools(cells: anndata.AnnData, with_peers: bool) -> None:
         for name, tool in (("scanpy score_genes", peers.score_genes), ("decoupler ULM", peers.ulm)):
             tool(cells[:200].copy(), SIGNATURE)
             rows.append((name, *timed(partial(tool, cells, SIGNATURE))))
-        train = simulate(TRAINING_CELLS, seed=1)
-        train.X = log_normalised(train.X)
-        tenth = cells[: cells.n_obs // 10]
-        calls, training, classifying = peers.singler(tenth, train, train.obs["type"])
-        rows.append(("SingleR, from a tenth of the cells", calls, training + 10 * classifying))
         print(f"scanpy {version('scanpy')}, decoupler {version('decoupler')}")
-    print("\n| Tool | Seconds | Times graded's | Accuracy, % |\n|---|---|---|---|")
+    print_times("With 20 types", rows, cells)
+
+
+def compare_on_a_database(cells: anndata.AnnData, with_peers: bool) -> None:
+    """The 20 types that are there among 178, as in PanglaoDB, with shared and other markers."""
+    rng, database = np.random.default_rng(0), dict(SIGNATURE)
+    marking = np.concatenate(list(SIGNATURE.values()))
+    others = rng.choice(cells.var_names, 4000, replace=False)
+    for number in range(DATABASE_TYPES - CLASSES):
+        database[f"absent{number}"] = list({*rng.choice(marking, 10), *rng.choice(others, 35)})
+    graded = partial(h4g.classify, cells, database)
+    rows = [("graded", graded().calls["prediction"].to_numpy(), *in_turns([graded], 3))]
+    if with_peers:
+        import cells_peers as peers
+
+        rows.append(("decoupler ULM", *timed(partial(peers.ulm, cells, database))))
+    print_times(f"With {DATABASE_TYPES} types", rows, cells)
+
+
+def compare_trained(cells: anndata.AnnData, with_peers: bool, scratch: Path) -> None:
+    """Each tool learns from the same labelled cells. Only the classifying is timed."""
+    train = simulate(TRAINING_CELLS, seed=1)
+    train.X, labels = log_normalised(train.X), train.obs["type"]
+    h4g.fit_reference(train, labels=labels).save(path := scratch / "profiles.h4g")
+    profile = partial(h4g.classify, cells, reference=h4g.load_reference(path))
+    rows = [("profile", profile().calls["prediction"].to_numpy(), *in_turns([profile], REPEATS))]
+    if with_peers:
+        import cells_peers as peers
+
+        # SingleR is slow, and CellTypist makes the matrix dense.
+        tenth = cells[: cells.n_obs // 10].copy()
+        calls, _, seconds = peers.singler(tenth, train, labels)
+        rows.append(("SingleR, from a tenth of the cells", calls, 10 * seconds))
+        calls, seconds = peers.celltypist_calls(tenth, train, labels)
+        rows.append(("CellTypist, from a tenth of the cells", calls, 10 * seconds))
+    print_times(f"Trained (the reference takes {path.stat().st_size / 1e6:.1f} MB)", rows, cells)
+
+
+def print_times(title: str, rows: list[tuple[str, Any, float]], cells: anndata.AnnData) -> None:
+    print(f"\n| {title} | Seconds | Times the first row | Accuracy, % |\n|---|---|---|---|")
     for name, calls, seconds in rows:
         accuracy = 100 * np.mean(calls == cells.obs["type"].to_numpy()[: len(calls)])
-        print(f"| {name} | {seconds:.3g} | {seconds / ours:.1f} | {accuracy:.1f} |")
+        print(
+            f"| {name} | {seconds:.3g} | {seconds / rows[0][2]:.1f} | {accuracy:.1f} |", flush=True
+        )
 
 
 def compare_layouts(cells: anndata.AnnData) -> None:
@@ -87,6 +124,8 @@ def main() -> None:
     density = cells.X.nnz / cells.n_obs / cells.n_vars
     print(f"{cells.n_obs:,} simulated cells x {cells.n_vars:,} genes, {density:.1%} non-zero")
     compare_tools(cells, not arguments.no_peers)
+    compare_on_a_database(cells, not arguments.no_peers)
+    compare_trained(cells, not arguments.no_peers, arguments.scratch)
     compare_layouts(cells)
 
 

@@ -31,11 +31,11 @@ def _table(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, sep="\t", dtype=text, keep_default_na=False)
 
 
-def _matrix(path: Path) -> pd.DataFrame:
+def read_matrix(path: Path) -> pd.DataFrame:
     return _table(path).set_index("gene").astype(float).copy()
 
 
-def _labels(path: Path) -> pd.Series:
+def read_labels(path: Path) -> pd.Series:
     return _table(path).set_index("sample")["class"]
 
 
@@ -44,11 +44,11 @@ def load_cohort(folder: Path) -> Cohort:
     has_training = (folder / "train_labels.tsv").exists()
     return Cohort(
         folder.name,
-        _matrix(folder / "expression.tsv.gz"),
-        _labels(folder / "labels.tsv"),
+        read_matrix(folder / "expression.tsv.gz"),
+        read_labels(folder / "labels.tsv"),
         _table(folder / "signature.tsv"),
-        _matrix(folder / "train_expression.tsv.gz") if has_training else None,
-        _labels(folder / "train_labels.tsv") if has_training else None,
+        read_matrix(folder / "train_expression.tsv.gz") if has_training else None,
+        read_labels(folder / "train_labels.tsv") if has_training else None,
     )
 
 

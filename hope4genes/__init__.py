@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hope4genes._model.signature import Signature
     from hope4genes._tasks.annotate import annotate
     from hope4genes._tasks.classify import classify
+    from hope4genes._tasks.cross_validate import cross_validate
     from hope4genes._tasks.derive import derive_signature
     from hope4genes._tasks.evaluate import Evaluation, evaluate
     from hope4genes._tasks.fit import fit_reference
@@ -33,6 +34,7 @@ __all__ = [
     "__version__",
     "annotate",
     "classify",
+    "cross_validate",
     "derive_signature",
     "evaluate",
     "fit_reference",
@@ -51,6 +53,7 @@ _HOMES = {
     "Signature": "_model.signature",
     "annotate": "_tasks.annotate",
     "classify": "_tasks.classify",
+    "cross_validate": "_tasks.cross_validate",
     "derive_signature": "_tasks.derive",
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",

@@ -55,3 +55,28 @@ def classify(*arguments, **options):
 
 def said(result, kind="warnings"):
     return "\n".join(result.provenance[kind])
+
+
+def database(n=300, seed=0):
+    """Cells of three types, and a list of those and of nine more that share their markers."""
+    x, signature, labels = cells((20, 20, 20), n, 2.5, 200, seed)
+    for i, name in enumerate("ABCABCABC"):
+        signature[f"absent{i}"] = signature[name][i : i + 4] + list(x.index[60 + 10 * i :][:10])
+    return Simulated(x, signature, labels)
+
+
+def centroids(n_genes=50, classes="ABCD", seed=0):
+    """Genes x classes, about 0."""
+    values = np.random.default_rng(seed).normal(size=(n_genes, len(classes)))
+    table = pd.DataFrame(values, [f"G{i}" for i in range(n_genes)], list(classes))
+    return table.sub(table.mean(axis=1), axis=0).round(4)
+
+
+def around(table, labels, noise=1.0, seed=1):
+    """Log values: each gene's own level, plus the centroid of each sample's class, plus noise."""
+    rng = np.random.default_rng(seed)
+    labels = pd.Series(list(labels), [f"s{i}" for i in range(len(labels))])
+    x = table[labels].set_axis(labels.index, axis=1) + rng.normal(
+        0, noise, (len(table), len(labels))
+    )
+    return x.add(np.random.default_rng(0).uniform(5, 10, len(table)), axis=0), labels

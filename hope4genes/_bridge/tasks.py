@@ -42,6 +42,12 @@ def fit(expression: Any, signature: Message | None, options: Message) -> Message
     return _reference_for_r(_call(hope4genes.fit_reference, expression, signature, **options))
 
 
+def validate(expression: Any, signature: Message | None, options: Message) -> Message:
+    labels, markers = options.pop("labels", None), _signature_of(signature)
+    found = _call(hope4genes.cross_validate, expression, labels, markers, **options)
+    return {"calls": found.calls, "evaluation": flat_evaluation(found.evaluation)}
+
+
 def derive(expression: Any, signature: None, options: Message) -> Message:
     labels = options.pop("labels", None)
     derived = _call(hope4genes.derive_signature, expression, labels, **options)
@@ -59,7 +65,7 @@ def read_signature(signature: Message, options: Message) -> pd.DataFrame:
 
 def option_names() -> list[str]:
     """The keywords that R may pass on. Dimnames stand in for `genes` and `samples`."""
-    functions = "classify", "fit_reference", "derive_signature", "read_signature"
+    functions = "classify", "fit_reference", "cross_validate", "derive_signature", "read_signature"
     found = [inspect.getfullargspec(getattr(hope4genes, name)).kwonlyargs for name in functions]
     return sorted({name for names in found for name in names} - {"genes", "samples"})
 

@@ -44,7 +44,11 @@ def report(result: Result, path: str, labels: Any) -> None:
 
 def order(result: Result) -> View:
     positions = facts.sample_order(result, facts.MOST_COLUMNS)
-    return {"order": positions + 1, "scoreName": facts.description(result).score}
+    return {
+        "order": positions + 1,
+        "scoreName": facts.description(result).score,
+        "classes": result.scores.columns.get_indexer(facts.shown_classes(result)) + 1,
+    }
 
 
 def heatmap(result: Result, labels: Any, top: Any) -> View:

@@ -24,7 +24,7 @@ from hope4genes._figures.canvas import (
     labels_of,
     right_labels,
 )
-from hope4genes._model.result import Result
+from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._tasks.evaluate import Evaluation
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import result_colors
@@ -43,6 +43,8 @@ _MEASURES = {"accuracy": "Accuracy of the calls kept", "share_called": "Share of
 def draw_confusion(figure: Figure, result: Result, evaluation: Evaluation) -> None:
     """See `plot.confusion`."""
     table, colors = evaluation.confusion, result_colors(result)
+    if table.shape[1] > MANY_CLASSES + 1:
+        table = table.loc[table.any(axis=1), table.any(axis=0)]
     counts = table.to_numpy()
     totals = counts.sum(axis=1, keepdims=True)
     shares = counts / np.maximum(totals, 1)

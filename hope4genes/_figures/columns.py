@@ -19,6 +19,7 @@ from hope4genes._views.facts import (
     call_codes,
     describe_call,
     result_colors,
+    shown_classes,
 )
 
 STRIP = 0.17
@@ -49,7 +50,7 @@ def paint(axes: Axes, colors: np.ndarray, top: float, bottom: float) -> None:
 
 def figure_width(result: Result) -> float:
     """Long class names widen the figure, so that the samples keep their room."""
-    return WIDTH + max(0, max(map(inches, labels_of(result.scores.columns))) - 0.6)
+    return WIDTH + max(0, max(map(inches, labels_of(shown_classes(result)))) - 0.6)
 
 
 def _sample_names(result: Result, order: np.ndarray) -> list[str]:
@@ -79,6 +80,8 @@ def order_note(result: Result, order: np.ndarray) -> str:
         call = result.calls["prediction"].iloc[0]
         note += "" if pd.isna(call) else f"Called {label(call)}: "
         return note + describe_call(result, result.calls.index[0])
+    if (shown := len(shown_classes(result))) < result.scores.shape[1]:
+        note += f"The {shown} of {result.scores.shape[1]} classes with a call. "
     note += "Samples by call, the surest first"
     if len(order) < len(result.calls):
         note += f" ({len(order):,} shown, evenly spaced)"

@@ -39,6 +39,7 @@ from hope4genes._views.facts import (
     MOST_COLUMNS,
     result_colors,
     sample_order,
+    shown_classes,
 )
 
 _ROWS_PER_INCH = 120
@@ -138,7 +139,7 @@ def _name_genes(axes: Axes, bands: list[pd.Index]) -> None:
 
 
 def _name_classes(axes: Axes, result: Result, sizes: dict[str, int], shown: list[int]) -> None:
-    classes, colors = result.scores.columns, result_colors(result)
+    classes, colors = shown_classes(result), result_colors(result)
     names = []
     for row, (name, text) in enumerate(zip(classes, labels_of(classes), strict=True)):
         size = sizes.get(name, 0)

@@ -26,20 +26,21 @@ from hope4genes._figures.columns import (
     names_height,
     order_note,
 )
-from hope4genes._model.result import Result
+from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.facts import (
     MOST_COLUMNS,
     description,
     result_colors,
     sample_order,
+    shown_classes,
 )
 
 
 def draw_scores(figure: Figure, result: Result) -> None:
     """See `plot.scores`."""
-    classes, colors = result.scores.columns, result_colors(result)
+    classes, colors = shown_classes(result), result_colors(result)
     order = sample_order(result, MOST_COLUMNS)
-    values = np.nan_to_num(result.scores.to_numpy(float)[order])
+    values = np.nan_to_num(result.scores[classes].to_numpy(float)[order])
     low, high = _score_range(result, values)
     if len(order) == 1:
         _draw_one_sample(figure, result, low, high)
@@ -76,6 +77,7 @@ def draw_scores(figure: Figure, result: Result) -> None:
 
 def _draw_one_sample(figure: Figure, result: Result, low: float, high: float) -> None:
     scores, colors = result.scores.iloc[0], result_colors(result)
+    scores = scores.nlargest(MANY_CLASSES) if len(scores) > MANY_CLASSES else scores
     figure.set_size_inches(WIDTH - 1.5, 1.2 + 0.26 * len(scores))
     axes = figure.add_subplot()
     axes.barh(range(len(scores)), scores.fillna(0), 0.72, color=[colors[c] for c in scores.index])

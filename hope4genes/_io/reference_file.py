@@ -17,6 +17,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.guard import about_to_read
 from hope4genes._methods import method_named, method_names
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.model import Background, Model, Origin, Preprocessing
 from hope4genes._model.options import OPTIONS
 from hope4genes._model.panel import Panel
@@ -50,7 +51,7 @@ def to_bytes(model: Model) -> bytes:
         "method": model.method,
         "origin": model.origin._asdict(),
         "preprocessing": model.preprocessing._asdict(),
-        "signature": None if signature is None else signature.to_frame().to_dict("list"),
+        "signature": _signature_document(signature),
         "dropped": model.dropped,
         "classes": panel.classes,
         "genes": panel.genes,
@@ -140,7 +141,7 @@ def _read(document: dict[str, Any]) -> Model:
         background = Background(names, checked_numbers(others["centre"], (len(names),)), scale)
     return Model(
         document["method"],
-        None if document["signature"] is None else Signature(pd.DataFrame(document["signature"])),
+        _signature(document["signature"]),
         panel,
         steps,
         checked_numbers(document["centre"], (n,)),
@@ -151,6 +152,21 @@ def _read(document: dict[str, Any]) -> Model:
         typical,
         background,
     )
+
+
+def _signature_document(signature: Signature | None) -> dict[str, Any] | None:
+    if isinstance(signature, Centroids):
+        genes, values = signature.table.index, signature.table.to_numpy()
+        return {"genes": genes, "classes": signature.classes, "centroids": values}
+    return None if signature is None else signature.to_frame().to_dict("list")
+
+
+def _signature(fields: dict[str, Any] | None) -> Signature | None:
+    if fields is None or "centroids" not in fields:
+        return None if fields is None else Signature(pd.DataFrame(fields))
+    genes, classes = checked_names(fields["genes"]), checked_names(fields["classes"])
+    values = checked_numbers(fields["centroids"], (len(genes), len(classes)))
+    return Centroids(pd.DataFrame(values, list(genes), list(classes)))
 
 
 def _panel(document: dict[str, Any]) -> Panel:

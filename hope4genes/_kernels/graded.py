@@ -10,11 +10,13 @@ _NEGLIGIBLE = -40.0  # exp of less than this is lost when added to 1
 
 
 @kernel
-def logits(overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.ndarray) -> np.ndarray:
-    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes^2) a sample.
+def logits(
+    overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.ndarray, axes: np.ndarray
+) -> np.ndarray:
+    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes x axes) a sample.
 
     `overlaps` (samples x classes) is NaN for a class with no observed marker. Such a class is out
-    of the running, and m and each mu are centred and compared over the other classes alone.
+    of the running. m and each mu are centred and compared over the other classes among `axes`.
     """
     n, p = overlaps.shape
     by_axis = np.ascontiguousarray(memories.T)
@@ -22,12 +24,13 @@ def logits(overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.nda
     sums, squares = np.empty(p), np.empty(p)
     for s in range(n):
         seen, mean = 0, 0.0
-        for d in range(p):
+        for d in axes:
             if not np.isnan(overlaps[s, d]):
                 seen, mean = seen + 1, mean + overlaps[s, d]
         mean /= seen
-        sums[:], squares[:] = 0, 0
-        for d in range(p):
+        for c in range(p):
+            sums[c], squares[c] = 0, 0
+        for d in axes:
             overlap = overlaps[s, d] - mean
             if not np.isnan(overlap):
                 for c in range(p):
@@ -35,9 +38,33 @@ def logits(overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.nda
                     sums[c] += gap
                     squares[c] += gap * gap
         for c in range(p):
-            distance = squares[c] - sums[c] ** 2 / seen
+            distance = squares[c] - sums[c] ** 2 / max(seen, 1)
             result[s, c] = -np.inf if np.isnan(overlaps[s, c]) else bias[c] - beta / 2 * distance
     return result
+
+
+@kernel
+def class_shares(likelihoods: np.ndarray, rounds: int) -> np.ndarray:
+    """Each class's share of the samples, by rounds of EM from equal shares.
+
+    `likelihoods` is samples x classes, and each row has a positive entry. O(size) a round.
+    """
+    n, p = likelihoods.shape
+    shares, gains = np.empty(p), np.empty(p)
+    for c in range(p):
+        shares[c] = 1 / p
+    for _ in range(rounds):
+        for c in range(p):
+            gains[c] = 0
+        for s in range(n):
+            total = 0.0
+            for c in range(p):
+                total += likelihoods[s, c] * shares[c]
+            for c in range(p):
+                gains[c] += likelihoods[s, c] / total
+        for c in range(p):
+            shares[c] = max(shares[c] * gains[c] / n, 1e-12)
+    return shares
 
 
 @kernel

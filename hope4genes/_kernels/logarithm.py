@@ -28,3 +28,29 @@ def log_rows(data: np.ndarray, indptr: np.ndarray, factors: np.ndarray, unit: fl
             if known[count] < 0:
                 known[count] = unit * math.log1p(factors[s] * x)
             values[j] = known[count]
+
+
+@kernel
+def log_raw_rows(data: np.ndarray, indptr: np.ndarray, ceiling: float, typical: float) -> None:
+    """Bring each row that does not hold logs to log2(1 + typical * x / its geometric mean).
+
+    A row is raw if its values are all whole and none is negative, or if over 1% of its positive
+    ones exceed `ceiling`. The mean is over the positive ones. In place, and O(values).
+    """
+    logs = np.empty(_SMALL)
+    for count in range(1, _SMALL):
+        logs[count] = math.log(count)
+    factor, bounds = np.empty(1), np.empty(2, np.int64)
+    for s in range(len(indptr) - 1):
+        values = data[indptr[s] : indptr[s + 1]]
+        positive, large, others = 0, 0, 0
+        for x in values:
+            positive, large = positive + (x > 0), large + (x > ceiling)
+            others += (x < 0) | (x > np.floor(x))
+        if positive and (not others or large > 0.01 * positive):
+            total = 0.0
+            for x in values:
+                if x > 0:
+                    total += logs[int(x)] if x < _SMALL and x == np.floor(x) else math.log(x)
+            factor[0], bounds[0], bounds[1] = typical / math.exp(total / positive), 0, len(values)
+            log_rows(values, bounds, factor, 1 / math.log(2))

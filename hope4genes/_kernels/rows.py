@@ -116,6 +116,23 @@ def root_mean_squares(rows: Rows, scaling: Scaling) -> np.ndarray:
 
 
 @kernel
+def sample_moments(rows: Rows, n_present: int) -> tuple[np.ndarray, np.ndarray]:
+    """Per sample: the mean and the SD (n) of its observed values."""
+    means, sds = np.empty((2, len(rows[2]) - 1))
+    for s in range(len(means)):
+        values, _ = row(rows, s)
+        count, total, squares = len(values) if rows[3] else n_present, 0.0, 0.0
+        for value in values:
+            if np.isnan(value):
+                count -= 1
+            else:
+                total, squares = total + value, squares + value * value
+        means[s] = total / count
+        sds[s] = np.sqrt(max(squares / count - means[s] ** 2, 0.0))
+    return means, sds
+
+
+@kernel
 def class_sums(rows: Rows, shares: np.ndarray, n_genes: int) -> tuple[np.ndarray, np.ndarray]:
     """Classes x genes: the sums of values weighted by `shares` (samples x classes), and the
     weights of the observed values. O(listed values x the shares of a sample that count).
@@ -171,7 +188,9 @@ def class_scores(
                 start[classes[k]] += weights[k] * rest[g]
                 present[classes[k]] += abs(weights[k])
     result = np.empty((n, p))
-    is_disjoint = len(classes) == len(rest)
+    is_disjoint = True
+    for g in range(len(first)):
+        is_disjoint &= first[g] == g
     for s in range(n):
         sums = result[s]
         for c in range(p):

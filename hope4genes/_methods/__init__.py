@@ -8,8 +8,17 @@ from importlib import import_module
 
 from hope4genes._errors import check_choice
 from hope4genes._methods._base import Method
+from hope4genes._model.centroids import Centroids
+from hope4genes._model.signature import Signature
 
 DEFAULT_METHOD = "graded"
+
+
+def method_for(signature: Signature, given: str | None) -> str:
+    """The method that was asked for, or else the default for this kind of signature."""
+    if given is not None or not isinstance(signature, Centroids):
+        return DEFAULT_METHOD if given is None else given
+    return "profile" if signature.are_absolute else "centroid"
 
 
 def method_names() -> list[str]:

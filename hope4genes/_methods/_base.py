@@ -1,9 +1,9 @@
 """What a method does: fit on a cohort, apply to each sample alone, and describe itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,10 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort
-from hope4genes._model.block import MarkerBlock
+from hope4genes._model.block import MarkerBlock, are_absolute
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
+from hope4genes._model.panel import Panel
 from hope4genes._model.state import State
 
 PAPER = (
@@ -86,6 +87,9 @@ class Method(ABC):
     """An instance holds only frozen parameters, and may be sent to another process."""
 
     state_type: ClassVar[type[State]] = State
+    # What it is made from. A table of centroids is turned into markers for a method of `markers`.
+    # One of `profiles` needs no cohort, and takes new data on any scale.
+    takes: ClassVar[Literal["markers", "centroids", "profiles"]] = "markers"
     # The options of the table that only some methods use.
     options: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
@@ -103,9 +107,35 @@ class Method(ABC):
         """The method as it works under these options."""
 
     @staticmethod
-    def fit(cohort: Cohort, log: Log) -> Fitted:
+    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
         """Learn from the cohort. By default that is each gene's centre and SD."""
         return Fitted(cohort.neutral_centre(), cohort.sd, State())
+
+    @staticmethod
+    def wanted_genes(model: Model) -> Sequence[str]:
+        """The genes to look for in new data."""
+        return model.panel.genes
+
+    @staticmethod
+    def aligned(model: Model, found: Collection[str], log: Log) -> Model:
+        """The model for data that has the `found` ones of those genes."""
+        return model
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        """The model, moved to the platform of these samples. Each has evidence."""
+        raise Hope4GenesError(f"The {self.model.method} method cannot adapt. Leave adapt= out.")
+
+    def levels(self) -> np.ndarray | None:
+        """Each gene's usual value, if the model was fitted on levels and not on log ratios."""
+        return self.model.centre if are_absolute(self.model.centre) else None
+
+    def shown_panel(self) -> Panel:
+        """The classes under which the plots list each gene."""
+        return self.model.panel
+
+    def standardised(self, markers: MarkerBlock) -> np.ndarray:
+        """Samples x genes, centred and scaled for the plots and the explanations."""
+        return (markers.to_array() - self.model.centre) / self.model.scale
 
     @abstractmethod
     def apply(self, markers: MarkerBlock) -> Outcome:

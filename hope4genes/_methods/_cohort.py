@@ -16,6 +16,12 @@ class Cohort(NamedTuple):
     mean: np.ndarray
     sd: np.ndarray
     labels: np.ndarray | None  # class positions, -1 for an unlabelled sample
+    # Per class: its markers that were left out as constant. They are off in every sample.
+    n_silent: np.ndarray
+    # Whether the signature is a database, most of whose classes may be absent.
+    is_database: bool = False
+    # Samples x groups, one-hot: groups that are to count equally in the centre.
+    groups: np.ndarray | None = None
 
     def one_hot(self, classes: np.ndarray) -> np.ndarray:
         """Samples x classes shares. A class of -1 gives a row of zeros."""
@@ -41,3 +47,8 @@ def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
     say = sizes / (sizes + 0.5)
     return (say[:, None] * class_means).sum(axis=0) / say.sum()
+
+
+def ramp(value: float, start: float, stop: float) -> float:
+    """0 up to `start`, 1 from `stop` on, and straight between them."""
+    return float(np.clip((value - start) / (stop - start), 0, 1))

@@ -14,3 +14,29 @@ def upper_tail(score: np.ndarray, skew: np.ndarray, log_shuffles: np.ndarray) ->
         tail[which] = function(shape, np.maximum(shape + side * np.sqrt(shape) * score[which], 0))
     # The sample itself is one of the shuffles, which bounds the tail when markers are few.
     return np.fmin(1, np.maximum(tail, np.exp(-np.minimum(log_shuffles, 700))))
+
+
+def unit_rows(values: np.ndarray) -> np.ndarray:
+    """Each row at mean 0 and length 1; a flat one at 0."""
+    centred = values - values.mean(axis=-1, keepdims=True)
+    lengths = np.sqrt((centred**2).sum(axis=-1, keepdims=True))
+    return centred / np.where(lengths > 1e-12, lengths, np.inf)
+
+
+def correlation_p_value(
+    correlation: np.ndarray, n_genes: np.ndarray, skews: np.ndarray, n_classes: int
+) -> np.ndarray:
+    """Against all shuffles of a sample's genes, with a Bonferroni correction for the classes.
+
+    `skews` is the product of the skewnesses of the sample and of what it is correlated with.
+    """
+    from scipy import special
+
+    n = np.maximum(n_genes, 3)
+    score, skew = correlation * np.sqrt(n - 1), skews * np.sqrt(n - 1) / (n - 2)
+    return np.minimum(1, n_classes * upper_tail(score, skew, special.gammaln(n_genes + 1)))
+
+
+def skewness(unit: np.ndarray) -> np.ndarray:
+    """Of each row that `unit_rows` gave."""
+    return (unit**3).sum(axis=-1) * np.sqrt(unit.shape[-1])

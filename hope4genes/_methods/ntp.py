@@ -14,6 +14,7 @@ from hope4genes._methods._base import (
     rounding,
     sampling_block_size,
 )
+from hope4genes._methods.graded.adapt import recentred
 from hope4genes._model.block import MarkerBlock, dense
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
@@ -54,6 +55,9 @@ class Ntp(Method):
 
     def block_size(self, n_samples: int, threads: int) -> int:
         return sampling_block_size(n_samples, threads, self.shuffles * len(self.factor))
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        return recentred(self.model, cohort, log)
 
     def apply(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.ntp import cosines, null_cosines

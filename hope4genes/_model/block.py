@@ -40,7 +40,14 @@ class MarkerBlock:
         """The values, dense, with NaN for the genes that the data lacks."""
         return np.where(self.present, dense(self.values), np.nan)
 
-    def take(self, samples: np.ndarray) -> "MarkerBlock":
+    def own_scale(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each sample's mean over its markers, and one over their SD; 0 for a flat sample."""
+        from hope4genes._kernels.rows import sample_moments
+
+        mean, sd = sample_moments(self.rows, int(self.present.sum()))
+        return mean, 1 / np.where(sd > 1e-6 * np.abs(mean), sd, np.inf)
+
+    def take(self, samples: np.ndarray | slice) -> "MarkerBlock":
         """These samples, in this order."""
         return MarkerBlock(
             self.values[samples],
@@ -63,3 +70,9 @@ def as_rows(values: Any) -> "Rows":
         return values.ravel(), np.arange(width, dtype=np.uint32), np.arange(n + 1) * width, True
     indices = values.indices.astype(np.int32, copy=False).view(np.uint32)
     return values.data, indices, values.indptr.astype(np.int64), False
+
+
+def are_absolute(values: np.ndarray) -> bool:
+    """Whether values are levels, as opposed to log ratios or z-scores, which lie about 0."""
+    below = -np.nansum(values, where=values < 0)
+    return bool(below <= 0.25 * np.nansum(values, where=values > 0))

@@ -63,9 +63,13 @@ class Model:
     background: Background | None = None
 
     @property
+    def classes(self) -> tuple[str, ...]:
+        return self.panel.classes
+
+    @property
     def listed(self) -> Signature:
         """The markers that the model would use if the data had every gene."""
-        return self.signature or Signature(self.panel.to_frame())
+        return Signature(self.panel.to_frame()) if self.signature is None else self.signature
 
     def with_classes(self, classes: np.ndarray) -> "Model":
         """The model for the classes where the mask is true, without the others' own markers."""

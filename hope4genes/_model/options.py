@@ -4,6 +4,7 @@ To add an option, add a field here and a keyword to each function that takes it.
 neither numpy nor pandas, so that `hope4genes --help` is quick.
 """
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -31,14 +32,15 @@ class Option:
     stage: Stage
     kind: Kind
     text: str
-    # The values of a choice, or the words that a whole number takes besides.
+    # The values of a choice, or the words that a whole number or a table takes besides.
     words: tuple[str, ...] = ()
     span: tuple[int, int] = (1, 10**9)
     threshold: Threshold | None = None
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in its plain type, or an error that says what is allowed."""
-        if self.kind == "choice":
+        is_word = isinstance(value, str) and not os.path.exists(os.path.expanduser(value))
+        if self.kind == "choice" or (self.kind == "table" and self.words and is_word):
             check_choice(name, value, self.words)
         elif self.kind == "whole" and not (isinstance(value, str) and value in self.words):
             return whole_number(name, value, *self.span, self.words)
@@ -68,17 +70,19 @@ class Options:
     """The options of one run, checked once."""
 
     method: str | None = _row(
-        None, "fit", "name", "graded, classic or ntp. By default graded, or the reference's."
-    )
+        None, "fit", "name",
+        "For markers: graded (the default), classic or ntp. For centroids: centroid (the default), "
+        "spearman, or profile (the default for absolute ones). A reference has its own.",
+    )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",
         "What brings the values to a log scale. By default it is detected, or is the reference's.",
         "none", "log2", "cpm", "cp10k",
     )  # fmt: skip
-    center: str | None = _row(
-        None, "apply", "choice",
+    center: Any = _row(
+        None, "apply", "table",
         "What a value is high or low against: the cohort (the default), nothing for log ratios, "
-        "or the sample's other markers.",
+        "the sample's other markers, or a table of each gene's centre on the log scale.",
         "cohort", "none", "sample",
     )  # fmt: skip
     batch: Any = _row(
@@ -86,6 +90,21 @@ class Options:
         "fit",
         "table",
         "Each sample's batch, to centre each on its own. FILE:COLUMN picks a file's column.",
+    )
+    balance: Any = _row(
+        None, "fit", "table",
+        "For centroid and spearman: each sample's group, such as its ER status. The groups count "
+        "equally in the centre.",
+    )  # fmt: skip
+    database: bool | None = _row(
+        None, "fit", "switch",
+        "Whether most of the signature's classes may be absent. By default it is detected.",
+    )  # fmt: skip
+    adapt: bool = _row(
+        False,
+        "apply",
+        "switch",
+        "Learn from the cohort how its platform differs from a reference's.",
     )
     genes: Any = _row(None, "read", "names", "The gene names of an array.")
     samples: Any = _row(None, "read", "names", "The sample names of an array.")
@@ -160,14 +179,22 @@ class Options:
         return cls(**{name: arguments[name] for name in OPTIONS if name in arguments})
 
     @property
+    def center_word(self) -> str:
+        """`cohort`, `none`, `sample`, or `(given)` for a table."""
+        if self.center is None:
+            return "cohort"
+        is_word = isinstance(self.center, str) and self.center in OPTIONS["center"].words
+        return self.center if is_word else "(given)"
+
+    @property
     def ranks_samples(self) -> bool:
         """Whether each sample's values are replaced by their ranks. That needs no other sample."""
-        return self.center == "sample"
+        return self.center_word == "sample"
 
     @property
     def fits_cohort(self) -> bool:
         """Whether anything is learned from the samples together."""
-        return self.center not in ("none", "sample")
+        return self.center_word == "cohort"
 
     def of_stage(self, stage: Stage) -> dict[str, Any]:
         """That stage's options, as keyword arguments."""

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hope4genes._model.centroids import highest
 from hope4genes._model.signature import Signature
 
 
@@ -41,6 +42,14 @@ class Panel:
             self.direction[classes][:, genes],
             self.weight[classes][:, genes],
         )
+
+    @classmethod
+    def by_highest(
+        cls, classes: tuple[str, ...], genes: tuple[str, ...], values: np.ndarray
+    ) -> "Panel":
+        """Each gene of classes x genes `values` as a marker of the class where it is highest."""
+        marks = highest(values)
+        return cls(classes, genes, marks.astype(np.int8), marks * np.abs(values - values.mean(0)))
 
     @cached_property
     def orientation(self) -> np.ndarray:

@@ -12,6 +12,9 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._model.columns import STATUSES
 from hope4genes._model.docstrings import documented
 
+# With more classes than this, summaries and plots show only those that have a call.
+MANY_CLASSES = 20
+
 
 class Evidence(Protocol):
     """What lies behind the calls. Samples go by position."""
@@ -51,7 +54,8 @@ class Result:
         Samples x classes. The largest is the call.
     coverage : DataFrame
         One row per class: markers `listed`, `matched` and `used`, the counts dropped as `absent`,
-        `constant` or `all_missing`, and `dropped`, their names by reason.
+        `constant` or `all_missing`, `dropped`, their names by reason, and `status`: `found` if
+        it has a call, `not_found`, or `set_aside` if it had too few markers.
     provenance : dict
         `version`, `method`, `seed`, `options`, `decisions` and `warnings`.
     """
@@ -107,6 +111,9 @@ class Result:
             f"{self.coverage['used'].sum():,} of {self.coverage['listed'].sum():,} markers used"
         ]
         counts = list(calls["prediction"].value_counts(sort=False).items())
+        if len(counts) > MANY_CLASSES:
+            n_classes, counts = len(counts), [pair for pair in counts if pair[1]]
+            lines.append(f"Found {len(counts):,} of {n_classes:,} classes:")
         for status in STATUSES[1:]:
             if number := int((calls["status"] == status).sum()):
                 counts.append((f"({status.replace('_', ' ')})", number))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._log import Log
 from hope4genes._model.names import as_name, as_names
 
 _SIGNS = {
@@ -38,6 +39,9 @@ class Signature(Mapping[str, tuple[str, ...]]):
     Signature of 2 classes: T (2), B (1)
     """
 
+    # What its reader decided, repeated in the provenance of each result.
+    _log: Log | None = None
+
     def __init__(self, markers: "Mapping[Any, Any] | pd.DataFrame") -> None:
         if isinstance(markers, Signature):
             self._markers: MarkersByClass = markers._markers
@@ -62,7 +66,8 @@ class Signature(Mapping[str, tuple[str, ...]]):
         Returns
         -------
         DataFrame
-            One row per marker: `gene`, `class`, `weight` and `direction`.
+            One row per marker: `gene`, `class`, `weight` and `direction`. Centroids have
+            `gene` and a column for each class.
 
         Examples
         --------

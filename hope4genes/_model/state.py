@@ -25,6 +25,12 @@ def names(axis: str) -> Any:
 class State:
     """A method subclasses this with fields made by `numbers` and `names`. This one is empty."""
 
+    def __post_init__(self) -> None:
+        # numpy's sums depend on the layout, and a state must give the same bits once it is saved.
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray):
+                object.__setattr__(self, name, np.ascontiguousarray(value))
+
     def to_document(self) -> dict[str, Any]:
         """The fields, by name."""
         return {f.name: v for f in fields(self) if (v := getattr(self, f.name)) is not None}

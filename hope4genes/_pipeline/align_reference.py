@@ -1,36 +1,50 @@
 """Set a fitted reference against new data."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from hope4genes._errors import counted
 from hope4genes._log import Log
+from hope4genes._methods import method_named
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.background import match_background
 from hope4genes._pipeline.coverage import review_coverage, usable_classes
+from hope4genes._pipeline.database import is_a_database, note_set_aside, types_to_keep
 from hope4genes._pipeline.find_markers import columns_of, duplicates_rule, find_markers
 from hope4genes._pipeline.preprocess import Loader
-from hope4genes._pipeline.transform import DESCRIPTIONS, needs_totals
+from hope4genes._pipeline.transform import DESCRIPTIONS, EACH, needs_totals
 
 
 def align_reference(expression: Expression, model: Model, options: Options, log: Log) -> Plan:
     """The plan to apply `model` to new data. It reads no value: no sample affects another."""
     log.repeat((), model.origin.warnings, "When the reference was fitted: ")
-    expression, found = find_markers(expression, model.panel.genes, options, log)
+    method = method_named(model.method)
+    expression, found = find_markers(
+        expression, method.wanted_genes(model), options, log, is_lenient=method.takes == "profiles"
+    )
+    model = method.aligned(model, found, log)
     absent = {gene: "absent" for gene in model.panel.genes if gene not in found}
     present = np.array([gene in found for gene in model.panel.genes])
-    if not (usable := usable_classes(model.panel, present, options, log)).all():
+    is_database = is_a_database(model.signature, options)
+    if is_database:
+        usable = types_to_keep(model.panel, present, options.min_markers)
+        note_set_aside(list(compress(model.classes, ~usable)), options.min_markers, log)
+    else:
+        usable = usable_classes(model.panel, present, options, log)
+    if not usable.all():
         model = model.with_classes(usable)
-        found = {gene: found[gene] for gene in model.panel.genes if gene in found}
+    found = {gene: found[gene] for gene in model.panel.genes if gene in found}
     panel, dropped = model.panel, {**model.dropped, **absent}
-    review_coverage(model.listed, dropped, log)
+    if model.signature is not None:
+        review_coverage(model.signature, dropped, log, is_database=is_database)
 
-    transform = options.transform or model.preprocessing.transform
-    if options.transform is None and transform != "none":
+    transform = transform_for(model, options)
+    if options.transform is None and transform not in ("none", EACH):
         log.note(
             f"The values were {DESCRIPTIONS[transform]}, as the reference's were. Set transform= "
             "to override."
@@ -57,3 +71,9 @@ def align_reference(expression: Expression, model: Model, options: Options, log:
         loader = replace(loader, columns=np.union1d(loader.columns, others), others=others)
         model = replace(model, background=background)
     return Plan(expression, model, loader)
+
+
+def transform_for(model: Model, options: Options) -> str:
+    """What is done to the values of new data."""
+    is_any_scale = method_named(model.method).takes == "profiles"
+    return options.transform or (EACH if is_any_scale else model.preprocessing.transform)

@@ -18,13 +18,17 @@ _STATUS = pd.CategoricalDtype(STATUSES)
 def check_thresholds(options: Options, method: str) -> None:
     """Refuse a threshold on a column that this run leaves empty."""
 
-    def fills(column: str, center: str | None) -> bool:
-        settings = {**options.record(), "center": center or "cohort"}
+    def fills(column: str, center: str) -> bool:
+        settings = {**options.record(), "center": center}
         return column in ("p_value", "fdr", *method_named(method).describe(settings).columns)
 
     for name, (column, _, _) in THRESHOLDS.items():
-        if getattr(options, name) is not None and not fills(column, options.center):
-            cause = f'center="{options.center}"' if fills(column, None) else f'method="{method}"'
+        if getattr(options, name) is not None and not fills(column, options.center_word):
+            cause = (
+                f'center="{options.center_word}"'
+                if fills(column, "cohort")
+                else f'method="{method}"'
+            )
             raise Hope4GenesError(
                 f"{cause} gives no {column} for {name}=. Use max_fdr=, or "
                 f'method="{DEFAULT_METHOD}" with the default center=.'

@@ -13,6 +13,7 @@ from hope4genes._model.signature import Signature
 
 REASONS = ("absent", "constant", "all_missing", "class_dropped")
 _LOW_COVERAGE = 0.5
+_STATUS = pd.CategoricalDtype(["found", "not_found", "set_aside"])
 
 
 def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) -> np.ndarray:
@@ -42,6 +43,14 @@ def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) 
     return usable
 
 
+def with_status(coverage: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
+    """The table, with whether each class was `found`, `not_found` or `set_aside`."""
+    counts = calls["prediction"].value_counts().to_dict()
+    states = [2 if name not in counts else 0 if counts[name] else 1 for name in coverage.index]
+    coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS)
+    return coverage
+
+
 def coverage_table(signature: Signature, dropped: Mapping[str, str]) -> pd.DataFrame:
     """`Result.coverage`, from each unused gene's reason."""
     counts, texts = [], []
@@ -56,7 +65,9 @@ def coverage_table(signature: Signature, dropped: Mapping[str, str]) -> pd.DataF
     return pd.DataFrame(columns, index=pd.Index(signature.classes, name="class"), copy=False)
 
 
-def review_coverage(signature: Signature, dropped: Mapping[str, str], log: Log) -> None:
+def review_coverage(
+    signature: Signature, dropped: Mapping[str, str], log: Log, *, is_database: bool = False
+) -> None:
     """Say which markers are unused, and warn of classes that have lost most of theirs."""
     phrases = {
         "absent": "not in the data",
@@ -66,6 +77,8 @@ def review_coverage(signature: Signature, dropped: Mapping[str, str], log: Log) 
     for reason, phrase in phrases.items():
         if genes := sorted(gene for gene, why in dropped.items() if why == reason):
             log.note(f"Left out {counted(len(genes), 'marker')} {phrase}: {examples(genes)}.")
+    if is_database:  # most of whose genes belong to other tissues
+        return
     low = []
     for name, markers in signature._markers.items():
         used = len(markers.keys() - dropped.keys())

@@ -68,8 +68,9 @@ def review_drift(
     log.warn(
         f"{counted(int(odd.sum()), 'sample')} ({examples(samples[odd], 3)}) may be on another "
         f"scale or platform than the reference, so the calls may be wrong: the values {seen}. "
-        f"They were {DESCRIPTIONS[transform]}. {hint}Bring them to the reference's scale, or fit "
-        "a reference on this platform."
+        f"They were {DESCRIPTIONS[transform]}. {hint}For a cohort, pass adapt=True. For one "
+        "sample, use a reference fitted with labels= and no signature, which works across "
+        "platforms."
     )
 
 

@@ -1,6 +1,7 @@
 """What a result keeps so that it can explain and draw its calls."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from hope4genes._methods._base import Explanation, Method
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
+from hope4genes._model.panel import Panel
 from hope4genes._model.values import Values
 from hope4genes._pipeline.preprocess import Loader
 
@@ -62,15 +64,19 @@ class RunEvidence:
     def model(self) -> Model:
         return self.method.model
 
+    @cached_property
+    def panel(self) -> Panel:
+        return self.method.shown_panel()
+
     def markers(self) -> pd.DataFrame:
-        table = self.model.panel.to_frame()
+        table = self.panel.to_frame()
         dropped = self.model.dropped
         return table[~table["gene"].isin(dropped)].reset_index(drop=True)
 
     def standardised(self, samples: np.ndarray) -> pd.DataFrame:
         samples = np.asarray(samples, np.int64)
         model, markers = self.model, self.store.take(samples)
-        z = (markers.to_array() - model.centre) / model.scale
+        z = self.method.standardised(markers)
         genes = pd.Index(model.panel.genes, name="gene")
         return pd.DataFrame(z.T, index=genes, columns=self.samples[samples])[markers.present]
 
@@ -81,8 +87,8 @@ class RunEvidence:
     def tabulate(self, markers: MarkerBlock, found: Explanation) -> pd.DataFrame:
         """One sample's explanation as `Result.explain` gives it, the strongest support first."""
         model = self.model
-        z = (markers.to_array()[0] - model.centre) / model.scale
-        columns = {"class": model.panel.gene_classes, "z": z, **found.columns}
+        z = self.method.standardised(markers)[0]
+        columns = {"class": self.panel.gene_classes, "z": z, **found.columns}
         support = columns["ends_on" if found.baseline is None else "contribution"]
         order = np.argsort(-support, kind="stable")
         order = order[markers.present[order]]

@@ -29,13 +29,24 @@ def open_matrix(source: Any, options: Options, log: Log) -> Expression:
 
 
 def find_markers(
-    expression: Expression, genes: Sequence[str], options: Options, log: Log
+    expression: Expression,
+    genes: Sequence[str],
+    options: Options,
+    log: Log,
+    *,
+    is_lenient: bool = False,
 ) -> tuple[Expression, RowsByGene]:
-    """The matrix, turned if need be, and the rows of each of `genes` that it has."""
+    """The matrix, turned if need be, and the rows of each of `genes` that it has.
+
+    Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes.
+    """
     _review_spare_genes(expression, genes, log)
-    expression, rows = match_genes(expression, genes, log, **matching(options, log))
+    own = Log(quiet=True) if is_lenient else log
+    expression, rows = match_genes(expression, genes, own, **matching(options, log))
+    if is_lenient:
+        log.repeat(own.decisions + own.warnings, ())
     found = {gene: where for gene, where in zip(genes, rows, strict=True) if where}
-    return _with_unique_samples(expression, log), found
+    return with_unique_samples(expression, log), found
 
 
 def matching(options: Options, log: Log) -> dict[str, Any]:
@@ -71,7 +82,8 @@ def _review_spare_genes(expression: Expression, genes: Sequence[str], log: Log) 
             )
 
 
-def _with_unique_samples(expression: Expression, log: Log) -> Expression:
+def with_unique_samples(expression: Expression, log: Log) -> Expression:
+    """The matrix, with a suffix on each repeat of a sample's name."""
     samples = expression.samples
     if samples.is_unique:
         return expression

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._methods import DEFAULT_METHOD, method_named
+from hope4genes._methods import method_for, method_named
 from hope4genes._methods._cohort import Cohort
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model, Origin
@@ -19,7 +19,9 @@ from hope4genes._model.state import State
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.background import with_background
 from hope4genes._pipeline.drift import typical_figures
-from hope4genes._pipeline.inspect_cohort import inspect_cohort
+from hope4genes._pipeline.find_markers import find_markers, open_matrix
+from hope4genes._pipeline.inspect_cohort import Inspected, inspect_cohort
+from hope4genes._pipeline.sample_labels import labels_of
 from hope4genes._version import __version__
 
 
@@ -27,7 +29,11 @@ def fit_model(
     expression: Expression, signature: Signature, labels: Any, options: Options, log: Log
 ) -> Plan:
     """Fit `options.method` on the cohort, unless the options say to learn nothing from it."""
-    method = method_named(name := options.method or DEFAULT_METHOD)
+    method = method_named(name := method_for(signature, options.method))
+    if options.balance is not None and not ("balance" in method.options and options.fits_cohort):
+        raise Hope4GenesError(
+            "balance= is for a table of centroids, with the default center=. Leave it out."
+        )
     found = inspect_cohort(expression, signature, labels, options, log)
     panel, loader, n_genes = found.panel, found.loader, len(found.panel.genes)
     cohort = found.markers.take(found.used)
@@ -40,7 +46,11 @@ def fit_model(
         known = None
         if found.labels is not None:
             known = _label_codes(found.labels.iloc[found.samples[found.used]], panel, log)
-        centre, scale, state = method.fit(Cohort(cohort, panel, mean, sd, known), log)
+        groups = None if options.balance is None else _groups(found, options.balance, log)
+        given = Cohort(cohort, panel, mean, sd, known, found.n_silent, found.is_database, groups)
+        centre, scale, state = method.fit(given, options, log)
+    elif options.center_word == "(given)":
+        centre = _given_centre(options, panel, log)
     origin = origin_of(len(cohort), labels is not None, options, log)
     model = Model(name, signature, panel, loader.steps, centre, scale, state, found.dropped, origin)
     if options.fits_cohort:
@@ -61,6 +71,42 @@ def origin_of(n_samples: int, is_labelled: bool, options: Options, log: Log) -> 
         "use_weights": options.use_weights,
     }
     return Origin(n_samples, provenance, tuple(log.warnings))
+
+
+def _groups(found: Inspected, balance: Any, log: Log) -> np.ndarray:
+    """The fitted samples x their groups, one-hot."""
+    names = labels_of(found.expression, balance, log, "balance").iloc[found.samples[found.used]]
+    codes, groups = pd.factorize(names, sort=True)
+    if len(groups) < 2 or np.bincount(codes[codes >= 0]).min() < 2:
+        raise Hope4GenesError(
+            f"balance= names the groups {examples(groups)}. It needs at least two, each with two "
+            "or more samples. Give a column such as ER status."
+        )
+    return (codes[:, None] == np.arange(len(groups))).astype(np.float64)
+
+
+def _given_centre(options: Options, panel: Panel, log: Log) -> np.ndarray:
+    """The user's centre for each of the panel's genes."""
+    quiet = Log(quiet=True)
+    try:
+        source = pd.Series(options.center) if isinstance(options.center, dict) else options.center
+        table, rows = find_markers(
+            open_matrix(source, Options(), quiet), panel.genes, options, quiet
+        )
+    except Hope4GenesError as error:
+        raise Hope4GenesError(
+            f"center= must be a word or a value for each gene. {error}"
+        ) from error
+    if len(table.samples) != 1:
+        raise Hope4GenesError(
+            f"center= has the columns {examples(table.samples)}. Give one value for each gene."
+        )
+    values = table.to_frame().iloc[:, 0]
+    centre = np.array([values.iloc[list(rows.get(gene, ()))].mean() for gene in panel.genes])
+    if lacking := [panel.genes[g] for g in np.flatnonzero(~np.isfinite(centre))]:
+        raise Hope4GenesError(f"center= has no value for {examples(lacking)}. Add them.")
+    log.note("Each gene was centred on its value in center=.")
+    return centre
 
 
 def _label_codes(labels: pd.Series, panel: Panel, log: Log) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._model.block import MarkerBlock, as_rows
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.expression import Expression
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
@@ -16,6 +17,12 @@ from hope4genes._model.signature import Signature
 from hope4genes._pipeline.batches import FEW_SAMPLES, FEWEST_SAMPLES, batch_shifts, read_batches
 from hope4genes._pipeline.choose_preprocessing import choose_preprocessing
 from hope4genes._pipeline.coverage import review_coverage, review_overlaps, usable_classes
+from hope4genes._pipeline.database import (
+    fewest_for_a_type,
+    is_a_database,
+    note_set_aside,
+    types_to_keep,
+)
 from hope4genes._pipeline.find_markers import find_markers
 from hope4genes._pipeline.fit_subset import fit_subset
 from hope4genes._pipeline.preprocess import Loader
@@ -35,6 +42,9 @@ class Inspected(NamedTuple):
     used: np.ndarray
     labels: pd.Series | None
     batches: pd.Categorical | None
+    is_database: bool
+    # Per class of the panel: its markers that go up, and were left out as constant.
+    n_silent: np.ndarray
 
 
 def inspect_cohort(
@@ -67,9 +77,15 @@ def inspect_cohort(
         panel = replace(panel, weight=(panel.direction != 0).astype(float))
     reasons: dict[str, str] = {}
     keep = np.ones(len(panel.genes), bool)
+    is_table = isinstance(signature, Centroids)
+    is_database = is_a_database(signature, options)
+    whole, least = panel, fewest_for_a_type(panel, options)
     # Leaving out a gene can leave a sample flat, which can leave another gene constant.
     while True:
-        classes = usable_classes(panel, keep, options, log)
+        if is_database:
+            classes = types_to_keep(panel, keep, least)
+        else:
+            classes = usable_classes(panel, keep, options, log)
         keep &= panel.direction[classes].any(axis=0)
         panel = panel.select(classes, keep)
         loader = replace(loader, rows=[found[gene] for gene in panel.genes], shifts=None)
@@ -99,11 +115,31 @@ def inspect_cohort(
         for gene in wanted
         if names.get(gene) not in in_use
     }
-    review_coverage(signature, dropped, log)
-    review_overlaps(panel, log)
-    if not (options.fits_cohort or options.ranks_samples):
+    review_coverage(signature, dropped, log, is_database=is_database)
+    kept = np.isin(whole.classes, panel.classes)
+    if is_database:
+        note_set_aside([whole.classes[c] for c in np.flatnonzero(~kept)], least, log)
+    elif not is_table:
+        review_overlaps(panel, log)
+    is_silent = np.array([reasons.get(gene) == "constant" for gene in whole.genes])
+    n_silent = np.count_nonzero(whole.direction[kept][:, is_silent] > 0, axis=1)
+    if options.center_word == "none" and not (
+        isinstance(signature, Centroids) and signature.are_absolute
+    ):
         _review_ratios(markers, log)
-    return Inspected(expression, panel, loader, dropped, subset, markers, used, known, batches)
+    return Inspected(
+        expression,
+        panel,
+        loader,
+        dropped,
+        subset,
+        markers,
+        used,
+        known,
+        batches,
+        is_database,
+        n_silent,
+    )
 
 
 def variation(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -12,7 +12,7 @@ from scipy import sparse
 from hope4genes._model.block import MarkerBlock, as_rows, dense
 from hope4genes._model.model import Preprocessing
 from hope4genes._model.values import Block, Samples, Values
-from hope4genes._pipeline.transform import apply_transform, needs_totals
+from hope4genes._pipeline.transform import EACH, apply_transform, log_each, needs_totals
 
 
 class Shifts(NamedTuple):
@@ -84,6 +84,8 @@ class Loader:
         from hope4genes._kernels.rows import census
 
         values = self._sparse(block) if self.steps.sparse else self._dense(block)
+        if self.steps.transform == EACH:
+            log_each(values)
         detected, informative = census(as_rows(values), int(self.present.sum()))
         others = None
         if self.others is not None:

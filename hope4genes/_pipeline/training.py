@@ -1,6 +1,7 @@
-"""Read a labelled cohort whole, as deriving a signature needs it."""
+"""Read a labelled cohort whole, to derive a signature or to learn profiles."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from hope4genes._model.model import Preprocessing
 from hope4genes._model.moments import Moments
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block, in_memory
-from hope4genes._pipeline.find_markers import columns_of, duplicates_rule, open_matrix
+from hope4genes._pipeline.find_markers import columns_of, duplicates_rule
 from hope4genes._pipeline.fit_subset import fit_subset
 from hope4genes._pipeline.preprocess import Loader
 from hope4genes._pipeline.sample_labels import oriented_by_labels
@@ -35,6 +36,8 @@ class Training:
     genes: pd.Index
     loader: Loader
     labels: pd.Series
+    # How many values a sample lists, on average.
+    values_per_sample: float
 
     def moments(self, groups: np.ndarray, n_groups: int, threads: int | None) -> Moments:
         """Groups x genes, in one pass. A sample of group -1 is left out, and so is a flat one."""
@@ -88,9 +91,8 @@ class _Sums:
         return len(groups), found, np.array([counts, summed(data), summed(data * data)])
 
 
-def read_training(source: Any, labels: Any, options: Options, log: Log) -> Training:
-    """Read the cohort, and decide on its orientation, its transform and its repeated genes."""
-    expression = open_matrix(source, options, log)
+def read_training(expression: Expression, labels: Any, options: Options, log: Log) -> Training:
+    """Decide on the cohort's orientation, its transform and its repeated genes."""
     expression, known = oriented_by_labels(expression, labels, log)
     rows: dict[str, tuple[int, ...]] = {}
     for row, gene in enumerate(expression.genes):
@@ -112,4 +114,15 @@ def read_training(source: Any, labels: Any, options: Options, log: Log) -> Train
     loader = Loader(
         columns, list(rows.values()), Preprocessing(transform, rule, sparse.issparse(values))
     )
-    return Training(expression, pd.Index(list(rows)), loader, known)
+    listed = values.nnz / len(subset) if sparse.issparse(values) else len(columns)
+    return Training(expression, pd.Index(list(rows)), loader, known, max(listed, 1))
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Alphabetical, but with 2 before 10."""
+
+    def natural(name: str) -> tuple[list[int | str], str]:
+        parts = re.split(r"(\d+)", name.casefold())
+        return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
+
+    return sorted(names, key=natural)

@@ -12,11 +12,16 @@ _ABOVE_LOGS, _ABOVE_PERCENT = 30.0, 100.0
 _STRAY_SHARE = 0.002  # so few values cannot decide the scale
 _SINGLE_CELL_DEPTH = 100_000
 
+# Not an option: each sample is judged and scaled alone, by the genes in use. A sample's typical
+# value is set to about that of counts per million, or per 10,000 in a cell.
+EACH, _TYPICAL = "each", 6.0
+
 DESCRIPTIONS = {
     "none": "used as they are",
     "log2": "changed to log2(x + 1)",
     "cpm": "changed to log2(counts per million + 1)",
     "cp10k": "changed to ln(counts per 10,000 + 1)",
+    EACH: "logged in any sample that held counts or other unlogged values",
 }
 
 
@@ -100,9 +105,17 @@ def choose_transform(kind: str, totals: np.ndarray, log: Log) -> str:
     return transform
 
 
+def log_each(values: Any) -> None:
+    """The transform `EACH`, in place."""
+    from hope4genes._kernels.logarithm import log_raw_rows
+
+    data, _, indptr, _ = as_rows(values)
+    log_raw_rows(data, indptr, _ABOVE_LOGS, _TYPICAL)
+
+
 def apply_transform(values: Any, totals: np.ndarray | None, transform: str) -> None:
     """Transform a float64 array or CSR matrix in place. A negative value counts as 0."""
-    if transform == "none":
+    if transform in ("none", EACH):  # the second needs whole samples
         return
     from hope4genes._kernels.logarithm import log_rows
 

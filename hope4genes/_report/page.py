@@ -19,7 +19,7 @@ from hope4genes._report.markup import Html, bullets, join, table, tag
 from hope4genes._report.samples import listed_samples, sample_data
 from hope4genes._tasks.evaluate import Evaluation, evaluate
 from hope4genes._views.colors import NO_CALL
-from hope4genes._views.facts import has_runs, known_labels, result_colors
+from hope4genes._views.facts import has_runs, known_labels, result_colors, shown_classes
 from hope4genes._views.prose import glossary, methods_paragraph, settings
 
 _MOST_DROPPED_TEXT = 5_000
@@ -94,7 +94,7 @@ def _summary(result: Result, evaluation: Evaluation | None, warnings: int) -> Ht
         figures["warning, below" if warnings == 1 else "warnings, below"] = str(warnings)
     colors = result_colors(result)
     rows = []
-    for name in result.scores.columns:
+    for name in shown_classes(result):
         own = called[called["prediction"] == name]
         median = "" if own["confidence"].isna().all() else f"{own['confidence'].median():.2f}"
         counts = f"{len(own):,}", f"{len(own) / len(calls):.1%}", f"{(own['fdr'] < 0.05).sum():,}"

@@ -7,13 +7,15 @@ from typing import Any
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted
-from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
+from hope4genes._model.model import Model
 from hope4genes._model.options import Options
+from hope4genes._pipeline.align_reference import align_reference
 from hope4genes._pipeline.coverage import coverage_table
 from hope4genes._pipeline.find_markers import find_markers, open_matrix
 from hope4genes._pipeline.inspect_cohort import inspect_cohort
 from hope4genes._pipeline.transform import DESCRIPTIONS
+from hope4genes._tasks.run import as_classifier
 
 
 @dataclass
@@ -38,7 +40,13 @@ def check_input(source: Any, signature: Any, options: Options) -> Findings:
 
 def _inspect(source: Any, markers: Any, options: Options, findings: Findings) -> None:
     facts, log = findings.facts, findings.log
-    signature = as_signature(markers, log)
+    signature = as_classifier(markers, None, options, log)
+    if isinstance(signature, Model):
+        expression, model, _, _ = align_reference(
+            open_matrix(source, options, log), signature, options, log
+        )
+        facts += [repr(expression), repr(model)]
+        return
     genes = sorted({gene for listed in signature.values() for gene in listed})
     facts.append(f"Signature: {counted(len(signature), 'class')}, {counted(len(genes), 'gene')}")
     expression = open_matrix(source, options, log)

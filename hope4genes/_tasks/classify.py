@@ -7,7 +7,6 @@ import pandas as pd
 
 from hope4genes._log import Log
 from hope4genes._model.docstrings import documented
-from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
 from hope4genes._pipeline.find_markers import open_matrix
@@ -25,8 +24,11 @@ def classify(
     reference: Any = None,
     method: str | None = None,
     transform: str | None = None,
-    center: str | None = None,
+    center: Any = None,
     batch: Any = None,
+    balance: Any = None,
+    database: bool | None = None,
+    adapt: bool = False,
     genes: Any = None,
     samples: Any = None,
     samples_in: str | None = None,
@@ -62,7 +64,7 @@ def classify(
         Genes in rows, or a Series for one sample. An array or sparse matrix needs `genes`.
         `{assay: any of these}` joins several assays of the same samples.
     signature : path, mapping, DataFrame or Signature, optional
-        The markers of each class, or `{assay: signature}`.
+        The markers of each class, a table of centroids, or `{assay: signature}`.
     reference : Reference or path, optional
         In place of a signature, or `{assay: reference}`.
     {options}
@@ -100,8 +102,7 @@ def classify_labelled(
     if labels is not None:
         # What is said of the labels is no part of the result.
         known = oriented_by_labels(expression, labels, Log())[1]
-        classes = classifier.panel.classes if isinstance(classifier, Model) else classifier.classes
-        check_labels(known.dropna(), classes)
+        check_labels(known.dropna(), classifier.classes)
     result = as_result(run(expression, classifier, options, log), classifier, options, log)
     if known is not None and len(known) == len(result.calls) and not known.index.is_unique:
         known = known.set_axis(result.calls.index)  # repeated names were made unique

@@ -11,7 +11,7 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._model.names import as_names
-from hope4genes._model.result import Result
+from hope4genes._model.result import MANY_CLASSES, Result
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
 
@@ -39,10 +39,12 @@ class Evaluation:
     by_fdr: pd.DataFrame
 
     def __repr__(self) -> str:
-        n = int(self.confusion.to_numpy().sum())
+        table, n = self.confusion, int(self.confusion.to_numpy().sum())
+        if len(table) > MANY_CLASSES:
+            table = table.loc[table.any(axis=1), table.any(axis=0)]
         return (
             f"Accuracy {self.accuracy:.1%} ({round(self.accuracy * n):,} of {n:,}), "
-            f"balanced accuracy {self.balanced_accuracy:.1%}\n{self.confusion.to_string()}"
+            f"balanced accuracy {self.balanced_accuracy:.1%}\n{table.to_string()}"
         )
 
 

@@ -2,24 +2,31 @@
 
 from typing import Any
 
-from hope4genes._io.signatures.read import as_signature
+from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._model.docstrings import documented
+from hope4genes._model.expression import Expression
+from hope4genes._model.model import Model
 from hope4genes._model.options import Options
+from hope4genes._model.signature import Signature
 from hope4genes._pipeline.find_markers import open_matrix
 from hope4genes._pipeline.fit import fit_model
+from hope4genes._pipeline.fit_profiles import PROFILE, fit_profiles
 from hope4genes._tasks.reference import Reference
+from hope4genes._tasks.run import as_classifier
 
 
 @documented
 def fit_reference(
     expression: Any,
-    signature: Any,
+    signature: Any = None,
     *,
     labels: Any = None,
-    method: str = "graded",
+    method: str | None = None,
     transform: str | None = None,
     batch: Any = None,
+    balance: Any = None,
+    database: bool | None = None,
     genes: Any = None,
     samples: Any = None,
     samples_in: str | None = None,
@@ -44,8 +51,9 @@ def fit_reference(
     ----------
     expression : path, DataFrame, array, AnnData or R object
         The cohort, in any form that `classify` takes.
-    signature : path, mapping, DataFrame or Signature
-        The markers of each class.
+    signature : path, mapping, DataFrame or Signature, optional
+        Markers or centroids. Without it, a profile is learned for each class of `labels`, and the
+        reference works on other platforms too.
     labels : path, Series, mapping or sequence, optional
         Each sample's known class.
     {options}
@@ -58,12 +66,35 @@ def fit_reference(
     Examples
     --------
     >>> golub = h4g.datasets.golub()
-    >>> reference = h4g.fit_reference(golub.train_expression, golub.signature)
+    >>> reference = h4g.fit_reference(golub.train_expression, labels=golub.train_labels)
     >>> h4g.classify(golub.expression["S03"], reference=reference).calls["prediction"].item()
     'ALL'
     """
     options = Options.among(locals())
     log = Log()
-    markers = as_signature(signature, log)
+    classifier = None if signature is None else as_classifier(signature, None, options, log)
     cohort = open_matrix(expression, options, log)
-    return Reference(fit_model(cohort, markers, labels, options, log).model)
+    return Reference(fitted_model(cohort, classifier, labels, options, log))
+
+
+def fitted_model(
+    cohort: Expression,
+    classifier: Signature | Model | None,
+    labels: Any,
+    options: Options,
+    log: Log,
+) -> Model:
+    """What `fit_reference` makes of an opened matrix."""
+    if isinstance(classifier, Model):
+        log.note("Absolute profiles need no cohort, so the reference holds just the profiles.")
+        return classifier
+    if classifier is not None:
+        return fit_model(cohort, classifier, labels, options, log).model
+    if labels is None:
+        raise Hope4GenesError(
+            "Give a signature, or labels= to learn each class's profile from. A table with one "
+            "profile a class needs no fit: give it to classify in place of the signature."
+        )
+    if options.method not in (None, PROFILE):
+        raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
+    return fit_profiles(cohort, labels, options, log)

@@ -9,17 +9,20 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._io.reference_file import read_model
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
-from hope4genes._methods import DEFAULT_METHOD
+from hope4genes._methods import method_for, method_named
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
 from hope4genes._model.signature import Signature
-from hope4genes._pipeline.align_reference import align_reference
+from hope4genes._pipeline.adapt import adapted
+from hope4genes._pipeline.align_reference import align_reference, transform_for
 from hope4genes._pipeline.apply import Applied, apply_plan
 from hope4genes._pipeline.calls import check_thresholds, make_calls
-from hope4genes._pipeline.coverage import coverage_table
+from hope4genes._pipeline.coverage import coverage_table, with_status
 from hope4genes._pipeline.fit import fit_model
+from hope4genes._pipeline.fit_profiles import profiles_of
 from hope4genes._tasks.reference import Reference
 from hope4genes._version import __version__
 
@@ -39,10 +42,46 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
         raise Hope4GenesError("A reference stands in the signature's place. Pass it as reference=.")
     if options.batch is not None and not options.fits_cohort:
         raise Hope4GenesError(
-            f'batch= centres each batch, and center="{options.center}" says not to. Give one.'
+            f'batch= centres each batch, and center="{options.center_word}" says not to. Give one.'
         )
-    check_thresholds(options, options.method or DEFAULT_METHOD)
-    return as_signature(signature, log)
+    read = as_signature(signature, log)
+    check_thresholds(options, method := method_for(read, options.method))
+    takes = method_named(method).takes
+    if takes == "profiles":
+        return _as_profiles(read, options, log)
+    if options.adapt:
+        raise Hope4GenesError(
+            "adapt= moves a reference= to the cohort's platform. A signature is fitted on the "
+            "cohort anyway, so leave it out."
+        )
+    if isinstance(read, Centroids) and takes == "markers":
+        log.note(f"{method} takes markers, so each gene was listed under its highest centroid.")
+        return read.as_markers()
+    if isinstance(read, Centroids) and options.method is None:
+        log.note(
+            "The centroids lie about 0, so they were taken as distances from a cohort's centre. If "
+            'they are absolute levels, set method="profile".'
+        )
+    return read
+
+
+def _as_profiles(signature: Signature, options: Options, log: Log) -> Model:
+    if not isinstance(signature, Centroids):
+        raise Hope4GenesError(
+            'method="profile" needs a table of profiles, or a reference= that fit_reference '
+            "learned from labels. For a list of markers, leave method= out."
+        )
+    if not options.fits_cohort or options.batch is not None or options.balance is not None:
+        raise Hope4GenesError(
+            "The table holds absolute profiles, which need no center=, batch= or balance=. Leave "
+            'them out, or set method="centroid".'
+        )
+    if options.method is None:
+        log.note(
+            "The centroids were taken as absolute levels, so each sample is called alone. If they "
+            'are distances from a cohort\'s centre, set method="centroid".'
+        )
+    return profiles_of(signature, log)
 
 
 def run(
@@ -60,7 +99,7 @@ def run(
     if samples is not None:
         expression = expression._some(samples)
     if isinstance(classifier, Model):
-        plan = align_reference(expression, classifier, options, log)
+        plan = adapted(align_reference(expression, classifier, options, log), options, log)
     else:
         plan = fit_model(expression, classifier, None, options, log)
     return apply_plan(plan, options, log, is_new_data=isinstance(classifier, Model))
@@ -76,7 +115,7 @@ def as_result(
         outcome, n_markers, model.panel.classes, evidence.samples, options, log
     )
     record = provenance(model, options, log, isinstance(classifier, Model))
-    coverage = coverage_table(model.listed, model.dropped)
+    coverage = with_status(coverage_table(model.listed, model.dropped), calls)
     return Result(calls, scores, coverage, record, _evidence=evidence)
 
 
@@ -85,8 +124,8 @@ def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dic
     given = options.record()
     settled = {
         "method": model.method,
-        "transform": options.transform or model.preprocessing.transform,
-        "center": given["center"] or "cohort",
+        "transform": transform_for(model, options),
+        "center": options.center_word,
         "use_weights": model.origin.provenance["use_weights"],
         "reference": repr(model) if was_given else None,
     }
@@ -114,7 +153,8 @@ def _as_model(reference: Any, options: Options) -> Model:
         )
     conflicts = {
         "method": options.method not in (None, model.method),
-        "center": options.record()["center"] not in (None, "cohort"),
+        "center": not options.fits_cohort,
+        "balance": options.balance is not None,
         "batch": options.batch is not None,
         "use_weights": not options.use_weights and model.origin.provenance["use_weights"],
     }

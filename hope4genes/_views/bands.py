@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._model.result import Result
+from hope4genes._views.facts import shown_classes
 
 
 class Bands(NamedTuple):
@@ -25,7 +26,7 @@ def marker_bands(result: Result, samples: np.ndarray, top: int | None) -> Bands:
     markers = markers[markers["gene"].isin(values.index)]
     has_assays = "assays" in result.provenance["options"]
     bands, sizes = {}, {}
-    for name in result.scores.columns:
+    for name in shown_classes(result):
         own = markers[markers["class"] == name]
         shown, sizes[name] = _heaviest(own, top, has_assays), len(own)
         bands[name] = values.loc[shown["gene"]].mul(np.where(_is_down(shown), -1, 1), axis=0)

@@ -11,7 +11,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Description, without_runs
-from hope4genes._model.result import Result
+from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.colors import colors_of
 
 # About one pixel each. More would be dropped or blurred by whatever shows the picture.
@@ -30,6 +30,13 @@ def check_result(result: object) -> None:
 def result_colors(result: Result) -> dict[str, str]:
     """The colour of each class. A dropped class keeps its place, so the others keep theirs."""
     return colors_of(dict.fromkeys([*result.coverage.index, *result.scores.columns]))
+
+
+def shown_classes(result: Result) -> pd.Index:
+    """The classes that a plot has room for: of very many, only those with a call."""
+    classes = result.scores.columns
+    called = classes[classes.isin(result.calls["prediction"].dropna().unique())]
+    return called if len(classes) > MANY_CLASSES and len(called) else classes
 
 
 def call_codes(result: Result) -> np.ndarray:

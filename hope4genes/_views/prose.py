@@ -13,6 +13,7 @@ from hope4genes._views.facts import description
 _CENTRES = {
     "cohort": "Each gene was centred within the cohort.",
     "none": "Values were taken as log ratios and not centred.",
+    "(given)": "Each gene was centred on a given value.",
     "sample": "Markers were ranked within each sample.",
 }
 
@@ -56,6 +57,8 @@ def _preparation(options: dict[str, Any]) -> list[str]:
         sentences.append(f"Values were {DESCRIPTIONS[transform]}.")
     if options["reference"]:
         sentences.append("Each sample was compared with a reference that was fitted beforehand.")
+        if options.get("adapt"):
+            sentences.append("The reference was first moved to the platform of the cohort.")
     elif options["batch"] is not None:
         sentences.append("Each gene was centred within each batch.")
     else:

@@ -12,13 +12,17 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 
 @click.command()
 @click.argument("cohort")
-@click.argument("signature")
+@click.argument("signature", required=False)
 @click.option("-o", "--output", metavar="FILE", required=True, help="Such as crc.h4g.")
-@click.option("--labels", metavar="FILE", help="The cohort's known classes.")
+@click.option("--labels", metavar="FILE", help="The cohort's known classes. Or FILE:COLUMN.")
 @flags(*names_of("read", "match", "fit"))
 @signature_flags
-def fit(cohort: str, signature: str, output: str, **options: Any) -> None:
-    """Learn a reference from COHORT, to classify later samples one at a time."""
+def fit(cohort: str, signature: str | None, output: str, **options: Any) -> None:
+    """Learn a reference from COHORT, to classify later samples one at a time.
+
+    With --labels and no SIGNATURE it learns a profile for each class, which works on other
+    platforms too.
+    """
     from hope4genes._io.atomic import check_writable
 
     protect(output)

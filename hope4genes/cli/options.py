@@ -13,7 +13,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 # Only an array needs its names given, and the command line takes none.
 ALL = tuple(name for name, option in OPTIONS.items() if option.kind != "names")
-_SPELLED = (*ALL, "reference", "labels", "classes", "tissue", "species", "top", "folds")
+_SPELLED = (*ALL, "reference", "labels", "classes", "tissue", "species", "top", "folds", "groups")
 _ARGUMENT = re.compile(rf"(?<![\w-])({'|'.join(_SPELLED)})=(?:\"([^\"]*)\"|(True)|(\d+))?")
 
 
@@ -26,6 +26,8 @@ def flags(*names: str) -> Callable[[Command], Command]:
             text = option.text
             if default is True:
                 flag, text = f"{flag}/--no-{flag[2:]}", f"{text} Default: yes."
+            elif name == "database":
+                flag = f"{flag}/--no-{flag[2:]}"
             elif default:
                 text = f"{text} Default: {default}."
             add = click.option(flag, name, default=None, help=text, **_settings(option))
@@ -50,7 +52,7 @@ def _settings(option: Option) -> dict[str, Any]:
         "share": {"type": float, "metavar": "X"},
         "switch": {"is_flag": True},
         "name": {"metavar": "NAME"},
-        "table": {"metavar": "FILE"},
+        "table": {"metavar": "|".join([*option.words, "FILE"])},
     }
     return by_kind[option.kind]
 

@@ -12,12 +12,15 @@
 #' @param signature The markers of each class: a named list of genes or of
 #'   named weights, a `GeneSetCollection`, a `GeneColorSet`, a data.frame with
 #'   the columns `gene` and `class` (and optionally `weight` and `direction`),
-#'   a CMScaller template, or the path of a file. For several assays, a list of
-#'   these with the names of `x`.
+#'   a CMScaller template, or the path of a file. Or centroids: a matrix or
+#'   data.frame of genes by classes, or genefu's `pam50`. For several assays, a
+#'   list of these with the names of `x`.
 #' @param reference In place of a signature: a reference from [fitReference()],
 #'   or the path of a saved one. For several assays, a list of these.
-#' @param method `"graded"` (the default), `"classic"` for the published
-#'   Hope4Genes, or `"ntp"` for Nearest Template Prediction.
+#' @param method For markers: `"graded"` (the default), `"classic"` for the
+#'   published Hope4Genes, or `"ntp"` for Nearest Template Prediction. For
+#'   centroids: `"centroid"` (the default), `"spearman"` for PAM50's published
+#'   rule, or `"profile"` (the default for absolute levels).
 #' @param assay.type The assay, by name or position. The default is `logcounts`
 #'   or `exprs` if there is one, and otherwise the first. For a Seurat object
 #'   it is an assay, a layer, or both as in `"RNA/counts"`; the default is the
@@ -31,8 +34,14 @@
 #' \describe{
 #' \item{`transform`}{`"none"`, `"log2"`, `"cpm"` or `"cp10k"`. By default it
 #'   is detected.}
-#' \item{`center`}{`"cohort"` (the default), `"none"` for log ratios, or
-#'   `"sample"` for ranks within each sample.}
+#' \item{`center`}{`"cohort"` (the default), `"none"` for log ratios,
+#'   `"sample"` for ranks within each sample, or a vector named by gene.}
+#' \item{`balance`}{For centroids: one group per sample, such as ER status, or
+#'   the name of a column. The groups count equally in the centre.}
+#' \item{`database`}{Whether most of the signature's classes may be absent. By
+#'   default it is detected.}
+#' \item{`adapt`}{With a reference: `TRUE` learns from the cohort how its
+#'   platform differs.}
 #' \item{`batch`}{One value per sample, or the name of a column of the sample
 #'   annotation. Each batch is centred on its own.}
 #' \item{`geneColumn`}{The column of `rowData`, `fData` or a data.frame that

@@ -18,6 +18,7 @@
 .functionNames <- c(
     fitReference = "fit_reference", loadReference = "load_reference",
     deriveSignature = "derive_signature", readSignature = "read_signature",
+    crossValidate = "cross_validate",
     plotEvidence = "plot\\.evidence", plotNetwork = "plot\\.network"
 )
 

@@ -43,21 +43,22 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' markers, or to filter a file that lists too many.
 #'
 #' @param path A GMT or GMX file, a table of genes and classes, or a table from
-#'   GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame
-#'   or gene sets are taken too.
+#'   GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame,
+#'   gene sets and tables of centroids are taken too.
 #' @param ... Any of these options:
 #' \describe{
 #' \item{`classes`}{Keep only these classes, in this order.}
 #' \item{`tissue`, `species`}{Keep these rows of a ScType or PanglaoDB table.}
 #' \item{`top`}{Keep each class's strongest markers. The default is 100 for a
 #'   table of differential expression, and all for the others.}
-#' \item{`format`}{`"long"`, `"wide"`, `"gmt"`, `"gmx"` or `"genepattern"`. By
-#'   default it is detected.}
+#' \item{`format`}{`"long"`, `"wide"`, `"gmt"`, `"gmx"`, `"genepattern"` or
+#'   `"centroids"`. By default it is detected.}
 #' \item{`columns`}{The headings of the genes and of the classes, as a pair.}
 #' \item{`sheet`}{The sheet of a workbook, by name or number.}
 #' }
 #' @return A data.frame with the columns `gene`, `class`, `weight` and
-#'   `direction`, to pass to [hope4genes()].
+#'   `direction`, to pass to [hope4genes()]. Centroids have `gene` and a column
+#'   for each class.
 #' @examples
 #' path <- tempfile(fileext = ".gmt")
 #' writeLines(c("T\t\tCD3D\tCD3E", "B\t\tMS4A1\tCD79A"), path)

@@ -46,7 +46,7 @@ plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
 plotCallScores <- function(calls) {
     view <- .onResult("order", calls)
     shown <- calls[view$order, ]
-    scores <- classScores(shown)
+    scores <- classScores(shown)[, view$classes, drop = FALSE]
     scores[is.na(scores)] <- 0
     ends <- c(
         min(0, floor(10 * scores) / 10), max(0.1, ceiling(10 * scores) / 10)

@@ -5,6 +5,10 @@
 #' patient's values. It survives [saveRDS()], and the file that
 #' `saveReference()` writes also loads in Python and on the command line.
 #'
+#' With `labels` and no `signature`, it learns a profile for each class. Such a
+#' reference works on other platforms, with whatever genes they have. If a class
+#' has one sample, its profile is that sample's values, and a warning says so.
+#'
 #' @inheritParams hope4genes
 #' @param labels Known classes, if any: one value per sample, or the name of a
 #'   column of the sample annotation.
@@ -16,13 +20,13 @@
 #'   `Hope4GenesReference`. `saveReference()` returns `path`, invisibly.
 #' @examples
 #' golub <- exampleCohort("golub")
-#' reference <- fitReference(golub$trainExpression, golub$signature)
+#' reference <- fitReference(golub$trainExpression, labels = golub$trainLabels)
 #' path <- saveReference(reference, tempfile(fileext = ".h4g"))
 #' patient <- golub$expression[, 1, drop = FALSE]
 #' hope4genes(patient, reference = loadReference(path))
 #' @aliases Hope4GenesReference-class
 #' @export
-fitReference <- function(x, signature, labels = NULL, method = NULL,
+fitReference <- function(x, signature = NULL, labels = NULL, method = NULL,
                          assay.type = NULL, seed = 0L, num.threads = NULL,
                          ...) {
     options <- list(

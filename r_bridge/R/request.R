@@ -14,12 +14,15 @@
 # Bioconductor has its own names for these. The others are in camelCase.
 .usualNames <- c(assay.type = "layer", num.threads = "threads")
 
+# The options that hold one value for each sample.
+.bySample <- c("labels", "batch", "balance", "groups")
+
 # Run a task whose first argument is expression data.
 .onExpression <- function(task, x, signature, options) {
     options <- .options(options)
     assays <- .isAssayList(x)
     containers <- lapply(if (assays) x else list(x), .loaded)
-    for (name in intersect(c("labels", "batch"), names(options))) {
+    for (name in intersect(.bySample, names(options))) {
         options[[name]] <- .labels(options[[name]], containers[[1L]], name)
     }
     # The layer of a single file goes to its reader with the other options.
@@ -48,7 +51,7 @@
     }
     names(options) <- unname(.optionNames()[given])
     options <- options[!vapply(options, is.null, TRUE)]
-    tables <- c("labels", "batch", "layer", "reference", "gene_map")
+    tables <- c(.bySample, "layer", "reference", "gene_map", "center")
     single <- setdiff(names(options), tables)
     options[single] <- lapply(options[single], function(value) {
         if (is.factor(value)) as.character(value) else unname(value)

@@ -63,10 +63,12 @@
 #' @return
 #' `classScores()`: a matrix of samples by classes, whose largest value in each
 #' row is the call. It holds probabilities for `"graded"`, shares of the votes
-#' for `"classic"` and cosines for `"ntp"`.
+#' for `"classic"`, cosines for `"ntp"`, correlations for centroids and
+#' probabilities for profiles.
 #'
 #' `markerCoverage()`: a data.frame with one row per class, counting the markers
-#' listed, matched and used, and those dropped, by reason.
+#' listed, matched and used, and those dropped, by reason. Its `status` says
+#' whether the class was `found`, `not_found` or `set_aside`.
 #'
 #' `callProvenance()`: a list of the version, method, seed and options, and of
 #' each decision and warning about the input.

@@ -7,14 +7,21 @@
 
 # list(table, notes). A data.frame is left for Python to recognise.
 .markerTable <- function(signature) {
+    # genefu keeps a model's centroids in a list.
+    if (is.list(signature) && !.isTable(signature)) {
+        if (is.matrix(signature[["centroids"]])) {
+            signature <- signature[["centroids"]]
+        }
+    }
+    if (is.matrix(signature)) signature <- .matrixTable(signature)
     if (.isTable(signature)) {
         return(list(table = signature, notes = character()))
     }
     if (!.isSignature(signature)) {
         .fail(
             "An object of class ", class(signature)[1L], " is not a ",
-            "signature. Give a named list of genes, a GeneSetCollection, or ",
-            "a data.frame with the columns gene and class."
+            "signature. Give a named list of genes, a GeneSetCollection, a ",
+            "data.frame with the columns gene and class, or centroids."
         )
     }
     alone <- methods::is(signature, "GeneSet")
@@ -31,6 +38,18 @@
     table <- table[!unchanged, ]
     rownames(table) <- NULL
     list(table = table, notes = I(as.character(notes)))
+}
+
+.matrixTable <- function(values) {
+    if (is.null(colnames(values))) {
+        .fail("The signature's matrix has no column names. Name its columns.")
+    }
+    table <- as.data.frame(values, optional = TRUE)
+    rownames(table) <- NULL
+    if (is.null(rownames(values))) {
+        return(table)
+    }
+    data.frame(gene = rownames(values), table, check.names = FALSE)
 }
 
 .classNames <- function(sets) {

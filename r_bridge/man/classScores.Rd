@@ -21,10 +21,12 @@ classColors(calls)
 \value{
 \code{classScores()}: a matrix of samples by classes, whose largest value in each
 row is the call. It holds probabilities for \code{"graded"}, shares of the votes
-for \code{"classic"} and cosines for \code{"ntp"}.
+for \code{"classic"}, cosines for \code{"ntp"}, correlations for centroids and
+probabilities for profiles.
 
 \code{markerCoverage()}: a data.frame with one row per class, counting the markers
-listed, matched and used, and those dropped, by reason.
+listed, matched and used, and those dropped, by reason. Its \code{status} says
+whether the class was \code{found}, \code{not_found} or \code{set_aside}.
 
 \code{callProvenance()}: a list of the version, method, seed and options, and of
 each decision and warning about the input.

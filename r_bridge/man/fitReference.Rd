@@ -10,7 +10,7 @@
 \usage{
 fitReference(
   x,
-  signature,
+  signature = NULL,
   labels = NULL,
   method = NULL,
   assay.type = NULL,
@@ -35,14 +35,17 @@ assays of the same samples.}
 \item{signature}{The markers of each class: a named list of genes or of
 named weights, a \code{GeneSetCollection}, a \code{GeneColorSet}, a data.frame with
 the columns \code{gene} and \code{class} (and optionally \code{weight} and \code{direction}),
-a CMScaller template, or the path of a file. For several assays, a list of
-these with the names of \code{x}.}
+a CMScaller template, or the path of a file. Or centroids: a matrix or
+data.frame of genes by classes, or genefu's \code{pam50}. For several assays, a
+list of these with the names of \code{x}.}
 
 \item{labels}{Known classes, if any: one value per sample, or the name of a
 column of the sample annotation.}
 
-\item{method}{\code{"graded"} (the default), \code{"classic"} for the published
-Hope4Genes, or \code{"ntp"} for Nearest Template Prediction.}
+\item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
+published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
+centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
+rule, or \code{"profile"} (the default for absolute levels).}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object
@@ -71,9 +74,14 @@ later samples can be classified one at a time. A reference holds no
 patient's values. It survives \code{\link[=saveRDS]{saveRDS()}}, and the file that
 \code{saveReference()} writes also loads in Python and on the command line.
 }
+\details{
+With \code{labels} and no \code{signature}, it learns a profile for each class. Such a
+reference works on other platforms, with whatever genes they have. If a class
+has one sample, its profile is that sample's values, and a warning says so.
+}
 \examples{
 golub <- exampleCohort("golub")
-reference <- fitReference(golub$trainExpression, golub$signature)
+reference <- fitReference(golub$trainExpression, labels = golub$trainLabels)
 path <- saveReference(reference, tempfile(fileext = ".h4g"))
 patient <- golub$expression[, 1, drop = FALSE]
 hope4genes(patient, reference = loadReference(path))

@@ -31,14 +31,17 @@ assays of the same samples.}
 \item{signature}{The markers of each class: a named list of genes or of
 named weights, a \code{GeneSetCollection}, a \code{GeneColorSet}, a data.frame with
 the columns \code{gene} and \code{class} (and optionally \code{weight} and \code{direction}),
-a CMScaller template, or the path of a file. For several assays, a list of
-these with the names of \code{x}.}
+a CMScaller template, or the path of a file. Or centroids: a matrix or
+data.frame of genes by classes, or genefu's \code{pam50}. For several assays, a
+list of these with the names of \code{x}.}
 
 \item{reference}{In place of a signature: a reference from \code{\link[=fitReference]{fitReference()}},
 or the path of a saved one. For several assays, a list of these.}
 
-\item{method}{\code{"graded"} (the default), \code{"classic"} for the published
-Hope4Genes, or \code{"ntp"} for Nearest Template Prediction.}
+\item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
+published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
+centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
+rule, or \code{"profile"} (the default for absolute levels).}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object
@@ -82,8 +85,14 @@ counts, it says in a message, and each such decision has an option.
 \describe{
 \item{\code{transform}}{\code{"none"}, \code{"log2"}, \code{"cpm"} or \code{"cp10k"}. By default it
 is detected.}
-\item{\code{center}}{\code{"cohort"} (the default), \code{"none"} for log ratios, or
-\code{"sample"} for ranks within each sample.}
+\item{\code{center}}{\code{"cohort"} (the default), \code{"none"} for log ratios,
+\code{"sample"} for ranks within each sample, or a vector named by gene.}
+\item{\code{balance}}{For centroids: one group per sample, such as ER status, or
+the name of a column. The groups count equally in the centre.}
+\item{\code{database}}{Whether most of the signature's classes may be absent. By
+default it is detected.}
+\item{\code{adapt}}{With a reference: \code{TRUE} learns from the cohort how its
+platform differs.}
 \item{\code{batch}}{One value per sample, or the name of a column of the sample
 annotation. Each batch is centred on its own.}
 \item{\code{geneColumn}}{The column of \code{rowData}, \code{fData} or a data.frame that

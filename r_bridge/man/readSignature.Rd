@@ -8,8 +8,8 @@ readSignature(path, ...)
 }
 \arguments{
 \item{path}{A GMT or GMX file, a table of genes and classes, or a table from
-GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame
-or gene sets are taken too.}
+GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame,
+gene sets and tables of centroids are taken too.}
 
 \item{...}{Any of these options:
 \describe{
@@ -17,15 +17,16 @@ or gene sets are taken too.}
 \item{\code{tissue}, \code{species}}{Keep these rows of a ScType or PanglaoDB table.}
 \item{\code{top}}{Keep each class's strongest markers. The default is 100 for a
 table of differential expression, and all for the others.}
-\item{\code{format}}{\code{"long"}, \code{"wide"}, \code{"gmt"}, \code{"gmx"} or \code{"genepattern"}. By
-default it is detected.}
+\item{\code{format}}{\code{"long"}, \code{"wide"}, \code{"gmt"}, \code{"gmx"}, \code{"genepattern"} or
+\code{"centroids"}. By default it is detected.}
 \item{\code{columns}}{The headings of the genes and of the classes, as a pair.}
 \item{\code{sheet}}{The sheet of a workbook, by name or number.}
 }}
 }
 \value{
 A data.frame with the columns \code{gene}, \code{class}, \code{weight} and
-\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}.
+\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}. Centroids have \code{gene} and a column
+for each class.
 }
 \description{
 \code{\link[=hope4genes]{hope4genes()}} takes a signature's path as it is. Use this to look at the

@@ -203,7 +203,6 @@ def test_detection_can_be_overridden(tmp_path):
     ("content", "options", "message"),
     [
         ("foo\tbar\n" + LONG, {}, "columns foo, bar. A signature needs gene and class"),
-        ("gene\tS1\tS2\nA\t1.5\t2\nB\t3\t4\n", {}, "This is a matrix"),
         ("gene\tweight\nA\t1\nB\t1\nC\t2\nD\t2\n", {}, "needs gene and class"),
         ("CD3E\nCD3D\n", {}, "needs gene and class"),
         ("gene\tclass\n", {}, "no rows below"),

@@ -23,17 +23,21 @@ from tests.simulate import classify, quietly, said
     is_sparse=st.booleans(),
     has_gaps=st.booleans(),
     is_labelled=st.booleans(),
+    effect=st.sampled_from([0.3, 0.6, 1.0]),
+    has_down=st.booleans(),
 )
-def test_it_equals_the_slow_reference(seed, p, n, is_sparse, has_gaps, is_labelled):
+def test_it_equals_the_slow_reference(
+    seed, p, n, is_sparse, has_gaps, is_labelled, effect, has_down
+):
     rng = np.random.default_rng(seed)
-    x, signature, labels = simulate.cohort(rng.integers(9, 15, p), n, 1.0, others=0, seed=seed)
+    x, signature, labels = simulate.cohort(rng.integers(9, 15, p), n, effect, others=0, seed=seed)
     if is_sparse:
         x = x.sub(x.quantile(0.6, axis=1), axis=0).clip(lower=0)
     if has_gaps:
         x = x.mask((rng.random(x.shape) < 0.1) & (x.rank(axis=1) < n))
     member = np.array([x.index.isin(genes) for genes in signature.values()])
     member |= rng.random(member.shape) < 0.1
-    direction = member * rng.choice([1, 1, -1], len(x))
+    direction = member * rng.choice([1, 1, -1 if has_down else 1], len(x))
     weight = member * rng.uniform(0.5, 2, member.shape)
     x = x.mul(np.sign(direction.sum(axis=0)), axis=0)
     c, g = np.nonzero(member)
@@ -135,3 +139,29 @@ def test_a_sample_seen_only_through_weights_of_zero_has_no_evidence():
     x.loc[~x.index.isin(["Ag0", "Bg0"]), "s0"] = np.nan
     calls = classify(x, weighted).calls
     assert calls["status"].tolist() == ["no_evidence"] + ["ok"] * 39
+
+
+@pytest.mark.parametrize("make", [simulate.cohort, simulate.cells])
+def test_a_sorted_sample_comes_out_as_its_type(make):
+    x, signature, labels = make(n=300, effect=2)
+    if make is simulate.cells:  # which gives all genes one mean
+        x = x * np.where(x.index.isin(signature["B"]), 2, 1)[:, None]
+    calls = classify(x.loc[:, labels == "B"], signature).calls
+    assert (calls["prediction"] == "B").mean() > 0.9
+
+
+def test_log_ratios_give_no_evidence_within_a_sample():
+    x, signature, labels = simulate.cohort(n=300)
+    one = x.loc[:, labels == "B"]
+    result = classify(one.sub(one.mean(axis=1), axis=0), signature)
+    assert result.calls["prediction"].nunique() == 3 and "split among" in said(result)
+
+
+@pytest.mark.parametrize("effect", [0.2, 0.6])
+def test_an_explanation_needs_the_same_baseline_for_one_pair_of_classes(effect):
+    x, signature, _ = simulate.cohort(effect=effect)
+    result, baselines = classify(x, signature), {}
+    for table in map(result.explain, x.columns):
+        pair = table.attrs["winner"], table.attrs["runner_up"]
+        baseline = table.loc["baseline", "contribution"]
+        assert baseline == pytest.approx(baselines.setdefault(pair, baseline))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import hope4genes as h4g
+from tests import simulate
 
 AWKWARD = (
     "$x^2$ costs $5",
@@ -95,7 +96,28 @@ def _assays():
     return classify({"rna": counts, "array": logs}, signatures), data.labels
 
 
+def _centroids():
+    table = simulate.centroids()
+    x, labels = simulate.around(table, "ABCD" * 5)
+    return classify(x, table), labels
+
+
+def _profile():
+    data = h4g.datasets.all_subtypes()
+    reference = h4g.fit_reference(data.train_expression, labels=data.train_labels)
+    return classify(data.expression, reference=reference), data.labels
+
+
+def _database():
+    x, signature, labels = simulate.database(60)
+    signature |= {f"more{i}": list(x.index[150 + 6 * i :][:10]) for i in range(15)}
+    return classify(x, signature), labels
+
+
 CASES = {
+    "centroids": _centroids,
+    "profile": _profile,
+    "database": _database,
     "graded": _shipped,
     "classic": lambda: _shipped(method="classic"),
     "ntp": lambda: _shipped(method="ntp"),

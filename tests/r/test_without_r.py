@@ -5,6 +5,7 @@ import sys
 import pytest
 
 ATTEMPT = """
+import sys; sys.modules["rdata"] = None
 import hope4genes as h4g, hope4genes.r, hope4genes._bridge, pathlib, sys
 assert not sys.modules.get("rpy2")
 cohort = h4g.datasets.golub()

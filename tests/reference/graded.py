@@ -67,10 +67,9 @@ def reweighted(z, sizes, prior, direction):
     return u
 
 
-def fit(x, direction, weight, labels=None):
+def fit_network(x, direction, weight, labels=None, guide=None):
     p = len(direction)
-    sd = np.nanstd(x, axis=0, ddof=1)
-    scale, centre = sd + np.median(sd), np.nanmean(x, axis=0)
+    scale, centre = scale_of(x), np.nanmean(x, axis=0)
     prior = weight / weight.sum(axis=1, keepdims=True)
 
     def project(centre, u):
@@ -78,7 +77,11 @@ def fit(x, direction, weight, labels=None):
         w = overlap_weights(z, u, direction)
         return centred(overlaps(z, w, direction)), w
 
-    if labels is None:
+    if guide is not None:
+        r = special.softmax(guide, axis=1)
+        m, _ = project(balanced(weighted_means(x, r), r.sum(axis=0)), prior)
+        network = memories(m, r)
+    elif labels is None:
         calls = None
         m, _ = project(centre, prior)
         for _ in range(10):
@@ -91,14 +94,78 @@ def fit(x, direction, weight, labels=None):
             m, _ = project(centre, prior)
         network = memories(m, np.eye(p)[m.argmax(axis=1)])
     for _ in range(3 if labels is None else 1):
-        r = special.softmax(logits(m, *network), axis=1) if labels is None else np.eye(p)[labels]
+        if labels is None:
+            r = special.softmax(logits(m, *network) + (0 if guide is None else 4 * guide), axis=1)
+        else:
+            r = np.eye(p)[labels]
         means = weighted_means(x, r)
         centre = balanced(means, r.sum(axis=0))
-        m, w = project(centre, reweighted((means - centre) / scale, r.sum(0), prior, direction))
+        z = (means - centre) / scale
+        m, w = project(centre, reweighted(z, r.sum(0), prior, direction))
         network = memories(m, r)
-    ranked = np.sort(logits(m, *network), axis=1)
-    temperature = max(1, 1.2 * np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
-    return centre, scale, w, network, temperature, 0.0125 * max(0, 12 - len(x))
+    share, (mu, beta, _) = r.sum(axis=0) / r.sum(), network
+    rise = share @ [np.mean((z[c] * direction[c])[direction[c] != 0]) for c in range(p)]
+    between = share @ np.sum((mu - share @ mu) ** 2, axis=1)
+    return centre, w, m, network, rise * beta * between / (p - 1)
+
+
+def scale_of(x):
+    sd = np.nanstd(x, axis=0, ddof=1)
+    return sd + np.median(sd)
+
+
+def across(x, centre, direction, weight):
+    spread = np.sqrt(np.nanmean(((x - np.nanmean(x, axis=0)) / scale_of(x)) ** 2, axis=1).mean())
+    unit = weight / np.linalg.norm(weight, axis=1, keepdims=True)
+    return overlaps((x - centre) / scale_of(x), unit, direction) / spread
+
+
+def within(x, direction, weight):
+    """None where it means nothing."""
+    up = weight * (direction > 0)
+    if not up.any(axis=1).all() or -x[x < 0].sum() > x[x > 0].sum() / 4:
+        return None
+    y = (x - np.nanmean(x, axis=1, keepdims=True)) / np.nanstd(x, axis=1, keepdims=True)
+    return np.nan_to_num(overlaps(y, up / np.linalg.norm(centred(up), axis=1)[:, None], direction))
+
+
+def blended(structure, says, network, across, within):
+    several = 1 if within is None else np.clip((structure - 0.25) / 0.25, 0.02, 1)
+    within = 0 if within is None else within
+    return (
+        several * (says[0] * network + says[1] * across + says[2] * within)
+        + (1 - several) * 2 * within
+    )
+
+
+def fit(x, direction, weight, labels=None):
+    """The centre, and the strengths of the fitted samples."""
+    centre, _, m, network, structure = fit_network(x, direction, weight, labels)
+    if labels is not None:
+        return centre, logits(m, *network)
+    trust = np.clip((structure - 0.4) / 0.2, 0, 1)
+    plain = across(x, centre, direction, weight), within(x, direction, weight)
+    return centre, blended(structure, (trust, 1 - trust, 0), logits(m, *network), *plain)
+
+
+def fit_database(x, direction):
+    """The same for a database of markers that go up, of which two or more types are found."""
+    weight, lengths = direction * 1.0, np.minimum(direction.sum(axis=1), 100)
+    gain = (lengths / stats.gmean(lengths)) ** 0.25
+    inside = gain * within(x, direction, weight)
+    scores = gain * across(x, np.nanmean(x, axis=0), direction, weight) + inside / 2
+    shares = np.full(len(direction), 1 / len(direction))
+    for _ in range(30):
+        shares = np.maximum(special.softmax(scores + np.log(shares), axis=1).mean(axis=0), 1e-12)
+    found, prior = shares >= max(0.002, 1.5 / len(x)), np.log(shares + 1e-6)
+    guide = (scores + prior)[:, found]
+    centre, _, m, (mu, beta, bias), structure = fit_network(
+        x, direction[found], weight[found], guide=guide
+    )
+    network = np.tile(logits(m, 0 * mu[:1], beta, np.log(2 / (len(x) + 2 * len(mu)))), len(found))
+    network[:, found] = logits(m, mu, beta, bias)
+    plain = gain * across(x, centre, direction, weight), inside
+    return centre, blended(structure, (1, 1, 0.5), network, *plain) + prior
 
 
 def p_value(z, own, p):
@@ -111,10 +178,11 @@ def p_value(z, own, p):
     return score, min(1, p * max(stats.pearson3.sf(score, skew), 1 / special.comb(n, k)))
 
 
-def apply(x, direction, centre, scale, w, network, temperature, doubt):
+def apply(x, direction, centre, strengths):
     """For a signature in which no gene goes both up and down."""
-    p, z = len(direction), (x - centre) / scale
-    strengths = logits(centred(overlaps(z, w, direction)), *network)
+    p, z, ranked = len(direction), (x - centre) / scale_of(x), np.sort(strengths, axis=1)
+    temperature = max(1, 1.2 * np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
+    doubt = 0.0125 * max(0, 12 - len(x))
     winner = strengths.argmax(axis=1)
     oriented = z * np.sign(direction.sum(axis=0))
     tests = [p_value(oriented[s], direction[c] != 0, p) for s, c in enumerate(winner)]

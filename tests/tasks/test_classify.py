@@ -57,8 +57,8 @@ def test_units_and_constant_genes_change_no_call(made, method):
     x.loc["Ag0"], x.loc["Bg0"] = 0.1, np.nan
     result = classify(x.drop("Bg1") * 1e-6, signature, method=method)
     assert_frame_equal(result.calls, expected.calls)
-    assert result.coverage.loc["A"].tolist() == [30, 30, 29, 0, 1, 0, "constant: Ag0"]
-    assert result.coverage.loc["B"].tolist() == [
+    assert result.coverage.loc["A", :"dropped"].tolist() == [30, 30, 29, 0, 1, 0, "constant: Ag0"]
+    assert result.coverage.loc["B", :"dropped"].tolist() == [
         25,
         24,
         23,

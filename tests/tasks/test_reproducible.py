@@ -87,6 +87,7 @@ def test_a_marker_that_goes_down_is_one_that_goes_up_negated(method, sizes):
         [(g, c) for c in signature for g in signature[c]], columns=["gene", "class"]
     )
     table["direction"] = np.where(table.index % 3 == 0, "down", "up")
+    x = x - 7  # levels would count within each sample too, and a negated one is no level
     negated = x.copy()
     negated.loc[table["gene"][table["direction"] == "down"]] *= -1
     up, down = classify(x, signature, method=method), classify(negated, table, method=method)

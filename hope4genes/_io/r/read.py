@@ -1,14 +1,17 @@
 """Matrices and signatures from R objects and from R's files."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._errors import Hope4GenesError
 from hope4genes._io.guard import about_to_read
 from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
+from hope4genes._io.r.plain_file import NeedsR, read_plain_file
 from hope4genes._io.r.session import call, plain_from_r, plain_to_r, rinterface
 from hope4genes._io.r.wire import with_nan
 from hope4genes._io.text.table import comes_from
@@ -44,23 +47,42 @@ def signature_from_r(source: Any, log: Log) -> pd.DataFrame:
 
 def read_r_expression(
     path: str | os.PathLike[str], log: Log, *, layer: str | int | None = None
-) -> Expression | pd.DataFrame:
+) -> Any:
     """The matrix in an .rds, .rda or .RData file."""
-    return expression_from_r(_read(path, "expression", log), log, layer=layer)
+    value = _read(path, "expression", log)
+    if comes_from(value, "rpy2"):
+        return expression_from_r(value, log, layer=layer)
+    if not isinstance(value, pd.DataFrame | pd.Series) or layer is not None:
+        raise Hope4GenesError(
+            f"{path} must hold one matrix or data.frame, with no layer= to choose. Save it so."
+        )
+    return value
 
 
-def read_r_signature(path: str | os.PathLike[str], log: Log) -> pd.DataFrame:
-    """The signature in an .rds, .rda or .RData file."""
-    return signature_from_r(_read(path, "signature", log), log)
+def read_r_signature(path: str | os.PathLike[str], log: Log) -> Any:
+    """The table or list in an .rds, .rda or .RData file, or an rpy2 object."""
+    return _read(path, "signature", log)
 
 
 def read_r_labels(path: str | os.PathLike[str], log: Log) -> Any:
     """The vector, factor or data.frame in an .rds, .rda or .RData file."""
-    return plain_from_r(_read(path, "labels", log))
+    return without_r(_read(path, "labels", log))
 
 
 def _read(path: str | os.PathLike[str], what: str, log: Log) -> Any:
+    """Through R if there is one, since only that opens Bioconductor's classes."""
     about_to_read(path)
+    try:
+        rinterface()
+    except Hope4GenesError as no_r:
+        if find_spec("rdata") is None:
+            raise Hope4GenesError(
+                f'{no_r} A plain table or list needs no R, only: pip install ".[rdata]"'
+            ) from no_r
+        try:
+            return read_plain_file(Path(path), what, log)
+        except NeedsR as kind:
+            raise Hope4GenesError(f"{path} holds an R object ({kind}). {no_r}") from no_r
     value, notes = call(".readRFile", plain_to_r(str(Path(path))), what)
     for line in notes:
         log.note(line)

@@ -40,7 +40,7 @@ class Matrix(NamedTuple):
 
 def loads(data: Any) -> Any:
     """The Python form of a serialised R value."""
-    return _simplified(_Reader(data).value())
+    return simplified(_Reader(data).value())
 
 
 def dumps(value: Any) -> bytes:
@@ -55,7 +55,7 @@ def with_nan(integers: np.ndarray) -> np.ndarray:
     return integers
 
 
-class _Vector(NamedTuple):
+class Vector(NamedTuple):
     values: Any
     attributes: dict[str, Any]
 
@@ -66,11 +66,11 @@ class _Reader:
         self.at = len(_HEADER)
         self.symbols: list[str] = []
 
-    def value(self) -> _Vector:
+    def value(self) -> Vector:
         flags = self.integer()
         kind = flags & 0xFF
         if kind == _NULL:
-            return _Vector(None, {})
+            return Vector(None, {})
         length = self.integer()
         if length == -1:  # a long vector
             length = (self.integer() << 32) + (self.integer() & 0xFFFFFFFF)
@@ -89,7 +89,7 @@ class _Reader:
             values = with_nan(self.array(np.int32, length))
             if kind == _LOGICAL and values.dtype == np.int32:
                 values = values.astype(bool)
-        return _Vector(values, self.attributes() if flags & _HAS_ATTRIBUTES else {})
+        return Vector(values, self.attributes() if flags & _HAS_ATTRIBUTES else {})
 
     def integer(self) -> int:
         self.at += 4
@@ -127,7 +127,7 @@ class _Reader:
         return found
 
 
-def _column(vector: _Vector) -> Any:
+def _column(vector: Vector) -> Any:
     values, attributes = vector
     if "levels" in attributes:
         return pd.Categorical.from_codes(
@@ -136,7 +136,8 @@ def _column(vector: _Vector) -> Any:
     return values.reshape(attributes["dim"], order="F") if "dim" in attributes else values
 
 
-def _simplified(vector: _Vector) -> Any:
+def simplified(vector: Vector) -> Any:
+    """The vector as its nearest match in Python."""
     values, attributes = vector
     names = attributes.get("names")
     if "row.names" in attributes:
@@ -147,7 +148,7 @@ def _simplified(vector: _Vector) -> Any:
         frame = pd.DataFrame(dict(enumerate(map(_column, values))), index=index)
         return frame.set_axis(pd.Index(names), axis=1)
     if isinstance(values, list):
-        items = [_simplified(item) for item in values]
+        items = [simplified(item) for item in values]
         return items if names is None else dict(zip(names, items, strict=True))
     if names is not None:
         return pd.Series(_column(vector), index=names)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import mostly_symbols
+from hope4genes._io.signatures.centroid_tables import is_centroids, read_centroids
 from hope4genes._io.signatures.marker_tables import (
     WEIGHT_HEADINGS,
     Filters,
@@ -26,9 +27,10 @@ from hope4genes._io.text.table import (
     note_skipped,
 )
 from hope4genes._log import Log
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.names import is_row_numbers, key, names_genes
 
-FORMATS = ("long", "wide", "gmt", "gmx", "genepattern")
+FORMATS = ("long", "wide", "gmt", "gmx", "genepattern", "centroids")
 # Headings as `key` gives them, the preferred ones first.
 _GENE = ("gene", "probe", "probeid", "officialgenesymbol", "genesymbol", "symbol", "target")
 CLASS_HEADINGS = (
@@ -39,8 +41,10 @@ CLASS_HEADINGS = (
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")
 _TITLE_ROWS = 20
 
+Found = list[Marker] | Centroids
 
-def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log) -> list[Marker]:
+
+def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log) -> Found:
     """The markers in the rows of a file, which may have titles and may lack a header."""
     if filters.format == "gmt" or (filters.format is None and _is_gmt(rows)):
         return _gmt(name, rows, filters, log)
@@ -58,7 +62,11 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
     note_skipped([row for row in rows[1:] if _is_filler(row)], name, log)
     rows = rows[:1] + [row for row in rows[1:] if not _is_filler(row)]
     headless = from_rows(name, None, rows)
-    if start is None and filters.format not in ("wide", "gmx") and filters.columns is None:
+    if (
+        start is None
+        and filters.format not in ("wide", "gmx", "centroids")
+        and filters.columns is None
+    ):
         if _is_genepattern(headless):
             return _genepattern(headless, filters, log)
         if pair := _headless_pair(headless, forced=filters.format == "long"):
@@ -68,7 +76,7 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
     return from_table(from_rows(name, rows[0], rows[1:]), filters, log, typed=True)
 
 
-def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False) -> list[Marker]:
+def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False) -> Found:
     """The markers in a table with a header. One that a person `typed` is checked for slips."""
     table = _without_remarks(table, filters)
     if not table.columns or not table.columns[0]:
@@ -77,6 +85,8 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         return _wide(table, filters, log)
     if filters.format == "genepattern":
         return _genepattern(table, filters, log)
+    if filters.format == "centroids":
+        return read_centroids(table, filters, log)
     if is_sctype(table):
         return read_sctype(table, filters, log)
     gene, name = _long_columns(table, filters)
@@ -84,6 +94,9 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         return read_membership(table, filters, log)
     if (name is None or (gene, name) == (None, 2)) and _is_genepattern(table):
         return _genepattern(table, filters, log)
+    has_classes = name is not None and not _has_fractions(table.columns[name])
+    if not has_classes and filters.format is None and not filters.columns and is_centroids(table):
+        return read_centroids(table, filters, log)
     gene, name = _by_elimination(table, gene, name)
     if table.header == ["0", "1"] and (pair := _headless_pair(table, forced=False)):
         gene, name = pair  # pandas numbers the columns of a file that has no header
@@ -113,15 +126,10 @@ def _without_remarks(table: Table, filters: Filters) -> Table:
 
 
 def _unknown_layout(table: Table) -> Hope4GenesError:
-    fix = "Rename the columns, or name them with columns= of read_signature."
-    if len(table.columns) > 2 and all(is_number(cells[0]) for cells in table.columns[1:]):
-        fix = (
-            "This is a matrix: if it is the expression, give it first; if it holds centroids, list "
-            "each gene under its highest class."
-        )
     return Hope4GenesError(
         f"{table.name} has the columns {examples((h or '(blank)' for h in table.header), 8)}. A "
-        f"signature needs gene and class, and may have weight and direction. {fix}"
+        f"signature needs gene and class, and may have weight and direction. Rename the "
+        "columns, or name them with columns= of read_signature."
     )
 
 

@@ -25,6 +25,7 @@ _FOLD_CHANGE = (
     *("log2fc", "logfc"),
 )
 _ADJUSTED_P = ("pvaladj", "pvalsadj", "padj", "adjpval", "fdr", "qvalue")
+STATISTIC_HEADINGS = (*WEIGHT_HEADINGS, *_FOLD_CHANGE, *_ADJUSTED_P, "pval", "pvals", "pvalue")
 _TISSUE = ("tissuetype", "tissue", "organ")
 _DIRECTION = ("direction", "sign", "regulation", "updown")
 _SPECIES = {"human": {"hs", "human"}, "mouse": {"mm", "mouse"}}

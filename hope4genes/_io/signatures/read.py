@@ -1,5 +1,6 @@
 """Turn whatever lists marker genes into a `Signature`."""
 
+import copy
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,21 +11,16 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
-from hope4genes._io.signatures.layouts import FORMATS, from_file_rows, from_table
+from hope4genes._io.signatures.layouts import FORMATS, Found, from_file_rows, from_table
 from hope4genes._io.signatures.marker_tables import Filters, Marker
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.table import R_ENDINGS, comes_from, open_table, read_rows, table_from_frame
 from hope4genes._log import Log
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.names import as_names
 from hope4genes._model.signature import Signature
 
 _OWN_COLUMNS = frozenset({"gene", "class", "weight", "direction"})
-
-
-class _Read(Signature):
-    """A signature that carries what its reader decided into the provenance of each result."""
-
-    _log: Log
 
 
 def read_signature(
@@ -38,13 +34,14 @@ def read_signature(
     columns: Sequence[str] | None = None,
     sheet: str | int | None = None,
 ) -> Signature:
-    """Read marker genes from a file, or from a DataFrame in any of the same layouts.
+    """Read markers or centroids from a file, or from a DataFrame in any of the same layouts.
 
     Parameters
     ----------
     path : path or DataFrame
         A table of genes and classes, GMT, GMX, one column per class, or a table from GenePattern,
-        CMScaller, Seurat, scanpy, PanglaoDB or ScType.
+        CMScaller, Seurat, scanpy, PanglaoDB or ScType. Or centroids: a value for every gene in
+        every class.
     classes : str or list of str, optional
         Keep only these classes, in this order.
     tissue : str, optional
@@ -54,7 +51,7 @@ def read_signature(
     top : int, optional
         Keep each class's strongest markers. The default is 100 for a table of differential
         expression, and all for the others.
-    format : {"long", "wide", "gmt", "gmx", "genepattern"}, optional
+    format : {"long", "wide", "gmt", "gmx", "genepattern", "centroids"}, optional
         `long` has a marker on each row, and `wide` a column for each class. Detected by default.
     columns : pair of str, optional
         The headings of the genes and of the classes in a long table.
@@ -90,7 +87,7 @@ def read_signature(
         None if classes is None else as_names([classes] if isinstance(classes, str) else classes)
     )
     log = Log()
-    signature = _Read(as_signature(path, log, filters=filters, classes=wanted, sheet=sheet))
+    signature = copy.copy(as_signature(path, log, filters=filters, classes=wanted, sheet=sheet))
     signature._log = log
     return signature
 
@@ -105,22 +102,24 @@ def as_signature(
 ) -> Signature:
     """`source` as a `Signature`."""
     filters = filters or Filters()
-    if isinstance(source, _Read):
+    if isinstance(source, Signature) and source._log is not None:
         log.decisions += [line for line in source._log.decisions if line not in log.decisions]
         log.warnings += [line for line in source._log.warnings if line not in log.warnings]
     elif isinstance(source, str | os.PathLike):
         source = _read(source, log, filters, sheet)
-    elif comes_from(source, "rpy2"):
+    if comes_from(source, "rpy2"):
         from hope4genes._io.r import signature_from_r
 
         source = signature_from_r(source, log)
+    if isinstance(source, Mapping) and isinstance(source.get("centroids"), pd.DataFrame):
+        source = source["centroids"]  # as genefu keeps its models
     if isinstance(source, pd.Series):
         source = _from_series(source)
     if isinstance(source, pd.DataFrame) and not (filters == Filters() and _is_own_table(source)):
         source = _from_markers(from_table(table_from_frame("The signature", source), filters, log))
     elif isinstance(source, Mapping) and not isinstance(source, Signature):
         filters.refuse_unused("A mapping")
-    signature = Signature(source)
+    signature = source if isinstance(source, Centroids) else Signature(source)
     if classes is not None or filters.top is not None:
         signature = _narrowed(signature, classes, filters.top)
     if len(signature) > limits.CLASSES:
@@ -166,16 +165,22 @@ def _from_series(series: pd.Series) -> Any:
     return pd.DataFrame({"gene": series.index, "class": series.to_numpy()})
 
 
-def _from_markers(markers: list[Marker]) -> Signature:
+def _from_markers(markers: Found) -> Signature:
+    if isinstance(markers, Centroids):
+        return markers
     return Signature(pd.DataFrame(markers, columns=["gene", "class", "weight", "direction"]))
 
 
 def _narrowed(signature: Signature, classes: list[str] | None, top: int | None) -> Signature:
-    if absent := [name for name in classes or () if name not in signature]:
+    if absent := [name for name in classes or () if name not in signature.classes]:
         raise Hope4GenesError(
             f"The signature has no class {examples(absent)}. For classes=, choose among its "
             f"{counted(len(signature), 'class')}: {examples(signature, 20)}."
         )
+    if isinstance(signature, Centroids):
+        if top is not None:
+            raise Hope4GenesError("Centroids are used whole. Leave top= out.")
+        return Centroids(signature.table[list(dict.fromkeys(classes or signature.classes))])
     kept = []
     for name in signature if classes is None else classes:
         markers = signature._markers[name]

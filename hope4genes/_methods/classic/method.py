@@ -18,6 +18,7 @@ from hope4genes._methods._base import (
     sampling_block_size,
 )
 from hope4genes._methods.classic.network import Network, Run
+from hope4genes._methods.graded.adapt import recentred
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
@@ -64,6 +65,9 @@ class Classic(Method):
     def block_size(self, n_samples: int, threads: int) -> int:
         updates = (self.shuffles + 2 * self.replicas) * self.n_markers
         return sampling_block_size(n_samples, threads, updates * 5 * len(self.sizes))
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        return recentred(self.model, cohort, log)
 
     def apply(self, markers: MarkerBlock) -> Outcome:
         network, n, p = self.network, len(markers), len(self.sizes)

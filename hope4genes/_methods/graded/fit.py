@@ -1,149 +1,121 @@
-"""Learn the graded network from a cohort. docs/method.md has the equations and the reasons."""
+"""Fit the network, and decide how far to trust it. docs/method.md has the equations and reasons."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
+from hope4genes._errors import examples
 from hope4genes._log import Log
 from hope4genes._methods._base import Fitted
-from hope4genes._methods._cohort import Cohort, balanced_centre
+from hope4genes._methods._cohort import Cohort, ramp
+from hope4genes._methods.graded.network import Network, fit_network, gene_scale
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
-from hope4genes._model.block import as_rows
-from hope4genes._model.state import State, numbers
-from hope4genes._pool import checkpoint
+from hope4genes._methods.graded.plain import Plain, scaling_about
+from hope4genes._methods.graded.strengths import GradedState, strengths_of
+from hope4genes._model.options import Options
 
-_CENTRE_ROUNDS, _REWEIGHTINGS = 10, 3
-# How many samples each prior is worth.
-_MEMORY_PRIOR, _LIFT_PRIOR, _BIAS_PRIOR = 5, 20, 2
 _TEMPERATURE_PER_ROOT_LEAD = 1.2
 # Below this many samples, each one fewer moves this much of the probability to a uniform guess.
 _TINY_COHORT, _DOUBT_PER_SAMPLE = 12, 0.0125
-_LEAST_STRUCTURE = 0.3
+# By the cohort's structure: from one class to several, and from a continuum to clusters.
+SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
+# The say of the evidence within a sample, in a cohort of one class and with a database.
+_WITHIN_ALONE, _WITHIN_DATABASE = 2.0, 0.5
+# The other evidence keeps this much, since a cell's few counts often tie within it.
+_TIE_BREAK = 0.02
+# A type is found if it holds this share of the samples, and this many.
+_LEAST_SHARE, _LEAST_SAMPLES = 0.002, 1.5
+# If a larger share of a database's types is found, it is taken as a list made for the cohort.
+_MOST_FOUND = 0.55
+_PRIOR_ROUNDS, _LEAST_PRIOR = 30, 1e-6
+# A prior and a temperature are steady on so many samples, and cost much with many classes.
+_ENOUGH_SAMPLES = 5000
 
 
-@dataclass(frozen=True, eq=False)
-class GradedState(State):
-    """The network. The letters are those of docs/method.md."""
-
-    weights: np.ndarray = numbers("classes", "genes")  # w
-    memories: np.ndarray = numbers("classes", "classes")  # mu
-    beta: float = numbers(positive=True)
-    bias: np.ndarray = numbers("classes")  # b
-    temperature: float = numbers(positive=True)  # T
-    # The share of the probability that goes to a uniform guess.
-    doubt: float = numbers()
-
-
-class _Memories(NamedTuple):
-    memories: np.ndarray
-    beta: float
-    bias: np.ndarray
-
-
-def fit_graded(cohort: Cohort, log: Log) -> Fitted:
-    """The centre, scale, weights and memories."""
-    from hope4genes._kernels.graded import logits, softmax
-
-    fit, is_labelled = _Fit(cohort), cohort.labels is not None
-    if cohort.labels is None:
-        overlaps, shares = fit.balance_centre()
-        network = _learn_memories(overlaps, shares)
-    else:
-        shares = cohort.one_hot(cohort.labels)
-    for _ in range(1 if is_labelled else _REWEIGHTINGS):
-        if not is_labelled:
-            shares, _ = softmax(logits(overlaps, *network), 1.0)
-        sizes, means = shares.sum(axis=0), cohort.class_means(shares)
-        centre = balanced_centre(means, sizes)
-        z = (means - centre) / fit.scale
-        overlaps, weights = fit.overlaps(centre, fit.reweighted(z, sizes))
-        network = _learn_memories(overlaps, shares)
-    if not is_labelled and _structure(network, z, sizes, cohort) < _LEAST_STRUCTURE:
-        log.warn(
-            "The cohort looks like a single class, or the signature does not divide it. A cohort "
-            "that is centred on itself is split among the classes even so, and the calls may be "
-            "wrong. Use a reference= fitted on a cohort that holds every class."
-        )
-    doubt = _DOUBT_PER_SAMPLE * max(0, _TINY_COHORT - len(shares))
-    temperature = _temperature(logits(overlaps, *network))
-    return Fitted(centre, fit.scale, GradedState(weights, *network, temperature, doubt))
+def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
+    """The centre, the scale and the state."""
+    first = cohort._replace(markers=cohort.markers.take(slice(_ENOUGH_SAMPLES)))
+    if cohort.is_database and cohort.labels is None:
+        plain = Plain.of(first, for_database=True)
+        shares = _shares(plain.scores(first, first.markers, _WITHIN_DATABASE))
+        found = shares >= min(max(_LEAST_SHARE, _LEAST_SAMPLES / len(first.markers)), shares.max())
+        if options.database or found.mean() <= _MOST_FOUND:
+            return _fit_database(cohort, first, plain, shares, found, log)
+    network = fit_network(cohort)
+    state = GradedState(network.weights, *network.memories, 1.0, _doubt(cohort))
+    if cohort.labels is not None or network.structure >= _CLUSTERS[1]:
+        state = replace(state, temperature=_temperature(network.logits))
+        return Fitted(network.centre, gene_scale(cohort), state)
+    plain, trust = Plain.of(first, for_database=False), ramp(network.structure, *_CLUSTERS)
+    if network.structure < _LEAST_STRUCTURE:
+        _warn_of_one_class(plain, log)
+    state = _blended(state, plain, network.structure, (trust, 1 - trust, 0))
+    return _with_temperature(first, network.centre, state)
 
 
-class _Fit:
-    """The steps that read the cohort's values."""
-
-    def __init__(self, cohort: Cohort) -> None:
-        self.cohort, self.project = cohort, Projection(cohort.panel)
-        self.scale = cohort.sd + np.median(cohort.sd)
-        self.prior = unit_weights(cohort.panel)
-
-    def overlaps(self, centre: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The overlaps, and their weights w = u / (sum u^2 x the overlap's SD)^(1/4)."""
-        checkpoint()
-        markers, slope = self.cohort.markers, self.cohort.panel.orientation / self.scale
-        rest = np.zeros(len(slope)) if markers.is_dense else -centre * slope
-        weights = u / (u**2).sum(axis=1, keepdims=True) ** 0.25
-        overlaps = self.project(markers, (centre, slope, rest), weights)
-        gain = np.maximum(_column_sd(overlaps), 1e-3) ** -0.25
-        overlaps *= gain
-        return overlaps, weights * gain[:, None]
-
-    def balance_centre(self) -> tuple[np.ndarray, np.ndarray]:
-        """Move the centre until the calls settle. Returns the overlaps there, and the calls."""
-        from hope4genes._kernels.rows import top_two
-
-        cohort, centre, calls = self.cohort, self.cohort.mean, np.empty(0)
-        for rounds_left in range(_CENTRE_ROUNDS, -1, -1):
-            m, _ = self.overlaps(centre, self.prior)
-            winner, second = top_two(m)
-            shares, rows = cohort.one_hot(winner), np.arange(len(m))
-            if not rounds_left or np.array_equal(winner, calls):
-                break
-            lead = np.fmax(m[rows, winner] - m[rows, second], 1e-9)
-            centre = balanced_centre(cohort.class_means(shares * lead[:, None]), shares.sum(axis=0))
-            calls = winner
-        return m, shares
-
-    def reweighted(self, z: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        """u, moved towards the markers that lift their class above its best rival.
-
-        `z` is the class means, standardised.
-        """
-        direction, lift = self.cohort.panel.direction, np.zeros(z.shape)
-        for side in (1, -1):
-            if (marks := direction == side).any():
-                rival = np.where(marks | (sizes < 0.5)[:, None], -np.inf, side * z).max(axis=0)
-                rival[np.isinf(rival)] = 0
-                lift += marks * np.maximum(0, side * z - rival)
-        lift[self.prior == 0] = 0  # a weight of 0 is the user's word to ignore the marker
-        total = lift.sum(axis=1, keepdims=True)
-        trust = np.where(total > 0, (sizes / (sizes + _LIFT_PRIOR))[:, None], 0)
-        return trust * lift / np.where(total > 0, total, 1) + (1 - trust) * self.prior
+def _fit_database(
+    cohort: Cohort, first: Cohort, plain: Plain, shares: np.ndarray, found: np.ndarray, log: Log
+) -> Fitted:
+    """The network holds only the types that are found. The others keep a slight chance."""
+    panel, p = cohort.panel, len(found)
+    names = [panel.classes[c] for c in np.argsort(-shares, kind="stable") if found[c]]
+    log.note(
+        f"Took the signature as a database, and found {len(names):,} of its {p:,} types: "
+        f"{examples(names, 15)}. Set database= to override."
+    )
+    prior = np.log(shares + _LEAST_PRIOR)
+    centre, structure, beta = cohort.mean, 0.0, 1.0
+    weights, memories = unit_weights(panel), np.zeros((p, p))
+    bias = np.full(p, np.log(2 / (len(cohort.markers) + 2 * len(names))))
+    if len(names) > 1:
+        network = _network_of_some(cohort, plain, prior, found)
+        centre, structure = network.centre, network.structure
+        weights[found] = network.weights
+        memories[np.ix_(found, found)], beta, bias[found] = network.memories
+    if structure < _LEAST_STRUCTURE:
+        _warn_of_one_class(plain, log)
+    state = GradedState(weights, memories, beta, bias, 1.0, _doubt(cohort), found=found * 1.0)
+    state = _blended(state, plain, structure, (1, 1, _WITHIN_DATABASE))
+    return _with_temperature(first, centre, replace(state, bias=state.bias + prior))
 
 
-def _column_sd(values: np.ndarray) -> np.ndarray:
-    from hope4genes._kernels.rows import gene_moments
+def _network_of_some(cohort: Cohort, plain: Plain, prior: np.ndarray, found: np.ndarray) -> Network:
+    cohort = cohort._replace(panel=cohort.panel.select(found, np.ones(len(cohort.mean), bool)))
+    within = None if plain.within is None else plain.within[found]
+    plain = Plain(plain.across[found], within, plain.silence[found])
+    return fit_network(
+        cohort, plain.scores(cohort, cohort.markers, _WITHIN_DATABASE) + prior[found]
+    )
 
-    return np.nan_to_num(gene_moments(as_rows(values), values.shape[1])[2])
+
+def _shares(scores: np.ndarray) -> np.ndarray:
+    """The classes' shares under which these log likelihoods are likeliest. Absent ones get none."""
+    from hope4genes._kernels.graded import class_shares, softmax
+
+    return class_shares(softmax(scores, 1.0)[0], _PRIOR_ROUNDS)
 
 
-def _learn_memories(overlaps: np.ndarray, shares: np.ndarray) -> _Memories:
-    from hope4genes._kernels.rows import class_sums
+def _blended(
+    state: GradedState, plain: Plain, structure: float, says: tuple[float, float, float]
+) -> GradedState:
+    """`says` are those of the network and the plain kinds, if the cohort has several classes."""
+    several = 1.0 if plain.within is None else ramp(structure, *SEVERAL_CLASSES)
+    several = max(several, _TIE_BREAK)
+    network, across, within = (several * say for say in says)
+    within += (1 - several) * _WITHIN_ALONE
+    return replace(
+        state,
+        beta=max(network * state.beta, 1e-30),
+        bias=network * state.bias + within * plain.silence,
+        across=across * plain.across if across else None,
+        within=within * plain.within if within and plain.within is not None else None,
+    )
 
-    p, missing = overlaps.shape[1], np.isnan(overlaps)
-    m = np.where(missing, 0, overlaps)
-    m -= m.sum(axis=1, keepdims=True) / np.maximum(p - missing.sum(axis=1, keepdims=True), 1)
-    m[missing] = 0
-    sizes, (sums, _) = shares.sum(axis=0), class_sums(as_rows(m), shares, p)
-    n = sizes.sum()
-    corners = (np.eye(p) - 1 / p) * np.trace(sums) / (n * (1 - 1 / p))
-    memories = (sums + _MEMORY_PRIOR * corners) / (sizes + _MEMORY_PRIOR)[:, None]
-    # sum_sc r_sc |m_s - mu_c|^2, expanded. The floor keeps beta finite for noiseless data.
-    total = (shares.sum(axis=1) * (m**2).sum(axis=1)).sum()
-    scatter = total - 2 * (sums * memories).sum() + (sizes * (memories**2).sum(axis=1)).sum()
-    beta = n * (p - 1) / max(scatter, 1e-6 * total, 1e-30)
-    return _Memories(memories, beta, np.log((sizes + _BIAS_PRIOR) / (n + _BIAS_PRIOR * p)))
+
+def _with_temperature(cohort: Cohort, centre: np.ndarray, state: GradedState) -> Fitted:
+    project, scaling = Projection(cohort.panel), scaling_about(cohort, centre)
+    temperature = _temperature(strengths_of(cohort.markers, state, project, scaling))
+    return Fitted(centre, gene_scale(cohort), replace(state, temperature=temperature))
 
 
 def _temperature(strengths: np.ndarray) -> float:
@@ -156,12 +128,19 @@ def _temperature(strengths: np.ndarray) -> float:
     return max(1.0, _TEMPERATURE_PER_ROOT_LEAD * np.sqrt(leads.sum() / max(len(leads), 1)))
 
 
-def _structure(network: _Memories, z: np.ndarray, sizes: np.ndarray, cohort: Cohort) -> float:
-    """The mean z of each sample's own markers, times between- over within-class variance.
+def _doubt(cohort: Cohort) -> float:
+    return _DOUBT_PER_SAMPLE * max(0, _TINY_COHORT - len(cohort.markers))
 
-    Splitting one class gives memories that lie close together, and markers that barely rise.
-    """
-    share, direction = sizes / sizes.sum(), cohort.panel.direction
-    rise = share @ ((z * direction).sum(axis=1) / np.count_nonzero(direction, axis=1))
-    between = share @ ((network.memories - share @ network.memories) ** 2).sum(axis=1)
-    return float(rise * network.beta * between / (len(sizes) - 1))
+
+def _warn_of_one_class(plain: Plain, log: Log) -> None:
+    effect = (
+        "A cohort that is centred on itself is split among the classes even so, and the calls may "
+        "be wrong."
+        if plain.within is None
+        else "So the calls rest on which markers are high within each sample, which is less "
+        "accurate, and the p-values say little."
+    )
+    log.warn(
+        f"The cohort looks like a single class, or the signature does not divide it. {effect} A "
+        "reference= fitted on a cohort that holds every class is safer."
+    )

@@ -10,8 +10,10 @@ from hope4genes._log import Log
 from hope4genes._methods._base import PAPER, Description, Explanation, Fitted, Method, Outcome
 from hope4genes._methods._cohort import Cohort
 from hope4genes._methods._significance import upper_tail
-from hope4genes._methods.graded.fit import GradedState, fit_graded
+from hope4genes._methods.graded.adapt import recentred
+from hope4genes._methods.graded.fit import fit_graded
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
+from hope4genes._methods.graded.strengths import GradedState, strengths_of
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
@@ -49,7 +51,9 @@ class Graded(Method):
         call = (
             "Each sample's overlaps with the classes' markers were compared with the memories of a "
             "Hopfield network with continuous states (Ramsauer et al. 2020; the graded method, "
-            f"which extends {PAPER}), and the strongest memory gave the call."
+            f"which extends {PAPER}), and the strongest memory gave the call. Where the cohort "
+            "showed no clear clusters, or the markers were a database, z-scores of each class's "
+            "markers across and within the samples counted too."
         )
         columns |= {
             "confidence": "The probability of the call, supposing that the sample is of one of "
@@ -59,8 +63,11 @@ class Graded(Method):
         return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True)
 
     @staticmethod
-    def fit(cohort: Cohort, log: Log) -> Fitted:
-        return fit_graded(cohort, log)
+    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+        return fit_graded(cohort, options, log)
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        return recentred(self.model, cohort, log)
 
     def apply(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.graded import softmax
@@ -99,12 +106,9 @@ class Graded(Method):
 
     def strengths(self, markers: MarkerBlock) -> np.ndarray:
         """Samples x classes: the logits, or the overlaps themselves where nothing was learned."""
-        from hope4genes._kernels.graded import logits
-
-        overlaps = self.project(markers, self.scaling, self.weights)
-        if not (state := self.state):
-            return overlaps
-        return logits(overlaps, state.memories, state.beta, state.bias)
+        if self.state:
+            return strengths_of(markers, self.state, self.project, self.scaling)
+        return self.project(markers, self.scaling, self.weights)
 
     def test(self, markers: MarkerBlock, classes: np.ndarray) -> np.ndarray:
         """Are each sample's markers of its class higher than its others? See the kernel.
@@ -129,17 +133,31 @@ class Graded(Method):
         strengths, z = self.strengths(markers)[0], (markers.to_array()[0] - centre) * slope
         lead, running = strengths[winner] - strengths[second], strengths > -np.inf
         # The lead is linear in the overlaps, and `pull` is its gradient.
+        pair = np.zeros(len(running))
+        pair[[winner, second]] = 1, -1
+        pull = np.zeros(len(running)) if state else pair
+        if state and len(axes := state.axes[running[state.axes]]):
+            gap = state.beta * (state.memories[winner] - state.memories[second])[axes]
+            pull[axes] = gap - gap.mean()
+        contribution = self._parts(z, pull, self.weights)
         if state:
-            pull = state.beta * (state.memories[winner] - state.memories[second])
-            pull = (pull - pull[running].mean()) / state.temperature
-            lead /= state.temperature
-        else:
-            pull = np.eye(len(running))[winner] - np.eye(len(running))[second]
-        weights = self.weights[running]
-        pull = pull[running] * weights.sum(axis=1) / (weights @ ~np.isnan(z))
-        contribution = np.nan_to_num(z) * (pull @ (weights * self.model.panel.signs[running]))
+            if state.across is not None:
+                contribution += self._parts(z, pair, state.across)
+            if state.within is not None:
+                mean, own_slope = markers.own_scale()
+                own_z = (markers.to_array()[0] - mean) * own_slope
+                contribution += self._parts(own_z, pair, state.within)
+            contribution, lead = contribution / state.temperature, lead / state.temperature
         baseline = float(lead - contribution.sum()) if state else 0.0
         return Explanation({"contribution": contribution}, baseline, (winner, second), float(lead))
+
+    def _parts(self, z: np.ndarray, pull: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Each gene's part in the sum over the classes of `pull` times their weighted sums of z."""
+        classes = np.flatnonzero(pull)
+        weights, signs = weights[classes], self.model.panel.signs[classes]
+        seen = weights @ ~np.isnan(z)
+        pull = pull[classes] * weights.sum(axis=1) / np.where(seen > 0, seen, np.inf)
+        return np.nan_to_num(z) * (pull @ (weights * signs))
 
 
 def with_doubt(shares: np.ndarray, running: np.ndarray, doubt: float) -> np.ndarray:

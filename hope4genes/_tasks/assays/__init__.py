@@ -1,6 +1,7 @@
 """One call from several assays of the same samples."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
 from hope4genes._pipeline.calls import make_calls
-from hope4genes._pipeline.coverage import coverage_table
+from hope4genes._pipeline.coverage import coverage_table, with_status
 from hope4genes._pipeline.evidence import RunEvidence
 from hope4genes._pipeline.find_markers import open_matrix
 from hope4genes._tasks.assays.evidence import JointEvidence
@@ -56,7 +57,9 @@ def classify_assays(
     )
     record["options"]["assays"] = ", ".join(evidences)
     joint = JointEvidence(assays, classes, samples, outcome.winner, outcome.second)
-    return Result(calls, scores, _joint_coverage(coverages), record, _evidence=joint)
+    return Result(
+        calls, scores, with_status(_joint_coverage(coverages), calls), record, _evidence=joint
+    )
 
 
 def _run_one(
@@ -65,6 +68,8 @@ def _run_one(
     """Run one assay, with its name before each of its messages."""
     own = Log(quiet=True)
     try:
+        # Centroids become markers.
+        options = options if signature is None else replace(options, method="graded")
         classifier = as_classifier(signature, reference, options, own)
         evidence = run(open_matrix(expression, options, own), classifier, options, own).evidence
     except Hope4GenesError as error:

@@ -12,8 +12,8 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._methods._base import Outcome
 from hope4genes._methods._significance import upper_tail
-from hope4genes._methods.graded.fit import GradedState
 from hope4genes._methods.graded.method import Graded, with_doubt
+from hope4genes._methods.graded.strengths import GradedState
 from hope4genes._model.block import MarkerBlock
 from hope4genes._pipeline.evidence import RunEvidence
 

@@ -1,6 +1,5 @@
 """Derive a signature from a labelled cohort."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,17 @@ from hope4genes._model.docstrings import documented
 from hope4genes._model.moments import Moments
 from hope4genes._model.options import Options, whole_number
 from hope4genes._model.signature import Signature
-from hope4genes._pipeline.calls import benjamini_hochberg, make_calls
+from hope4genes._pipeline.apply import Applied
+from hope4genes._pipeline.find_markers import open_matrix
 from hope4genes._pipeline.fit import fit_model
 from hope4genes._pipeline.fit_subset import fit_subset
-from hope4genes._pipeline.training import Training, read_training
-from hope4genes._progress import progress
+from hope4genes._pipeline.training import Training, in_natural_order, read_training
 from hope4genes._tasks.derive.select import Rule, select_markers
 from hope4genes._tasks.evaluate import Evaluation, evaluate
+from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, held_out_calls
 from hope4genes._tasks.run import run
 
 _FEW_IN_CLASS = 3
-_MOST_FOLDS = 100
 
 
 class DerivedSignature(Signature):
@@ -97,16 +96,16 @@ def derive_signature(
     options = Options.among(locals())
     top = whole_number("top", top, 1, 10**9)
     if folds is not None:
-        folds = whole_number("folds", folds, 2, _MOST_FOLDS)
+        folds = whole_number("folds", folds, 2, MOST_FOLDS)
     if labels is None or max_fdr is None:
         raise Hope4GenesError(
             "labels= and max_fdr= cannot be None. Give each sample's class, and max_fdr=1 to keep "
             "genes at any FDR."
         )
     log, rule = Log(), Rule(top, max_fdr, options.min_markers)
-    training = read_training(expression, labels, options, log)
+    training = read_training(open_matrix(expression, options, log), labels, options, log)
     classes, codes = _classes(training.labels, log)
-    fold = _assign_folds(training.labels.index, codes, folds or 1, options.seed)
+    fold = assign_folds(training.labels.index, codes, folds or 1, options.seed)
     shape = fold.max() + 1, len(classes), len(training.genes)
     groups = np.where(codes >= 0, fold * len(classes) + codes, -1)
     sums = training.moments(groups, shape[0] * shape[1], options.threads)
@@ -119,18 +118,13 @@ def derive_signature(
     others = ~np.eye(shape[0], dtype=bool)
     tables = [select_markers(by_fold.pooled(o), classes, training.genes, rule) for o in others]
     calls = _held_out_calls(training, tables, fold, classes, options)
-    return DerivedSignature(statistics, evaluate(calls, training.labels.iloc[calls.index].array))
+    return DerivedSignature(statistics, evaluate(calls, calls["label"].array))
 
 
 def _classes(labels: pd.Series, log: Log) -> tuple[list[str], np.ndarray]:
     """The classes in natural order (2 before 10), and each sample's place among them, or -1."""
-
-    def natural(name: str) -> tuple[list[int | str], str]:
-        parts = re.split(r"(\d+)", name.casefold())
-        return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
-
     sizes = labels.value_counts()
-    classes = sorted(sizes.index, key=natural)
+    classes = in_natural_order(sizes.index)
     if len(classes) < 2:
         raise Hope4GenesError(
             f"The labels name {counted(len(classes), 'class')} ({examples(classes)}), so there is "
@@ -148,19 +142,6 @@ def _classes(labels: pd.Series, log: Log) -> tuple[list[str], np.ndarray]:
         )
     log.note(f"Derived from {counted(int(sizes.sum()), 'labelled sample')}.")
     return classes, pd.Index(classes).get_indexer(labels)
-
-
-def _assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) -> np.ndarray:
-    """Deal out each class in turn, in an order set by the seed and the names. -1 if unlabelled."""
-    _, order = fit_subset(samples, seed, len(samples), [])
-    order = order[codes[order] >= 0]
-    if folds > len(order):
-        raise Hope4GenesError(
-            f"folds={folds} is more than the {len(order)} labelled samples. Use fewer folds."
-        )
-    fold = np.full(len(samples), -1)
-    fold[order[np.argsort(codes[order], kind="stable")]] = np.arange(len(order)) % folds
-    return fold
 
 
 def _review(statistics: pd.DataFrame, classes: list[str], rule: Rule, log: Log) -> None:
@@ -184,32 +165,17 @@ def _held_out_calls(
     classes: list[str],
     options: Options,
 ) -> pd.DataFrame:
-    """Each fold against a reference from the other folds, indexed by the samples' positions.
-
-    The reference sees no labels, so this measures the signature as `classify` would use it.
-    """
+    """The reference sees no labels, so this measures the signature as `classify` would use it."""
     quiet = Log(quiet=True)
     plain = Options(transform="none", seed=options.seed, threads=options.threads)
     labelled = np.flatnonzero(fold >= 0)
     samples = training.labels.index[labelled]
     kept = labelled[fit_subset(samples, options.seed, options.max_fit_samples, [])[0]]
-    parts = []
-    with progress("Cross-validating", len(tables)) as advance:
-        for number, table in enumerate(tables):
-            held, rest = kept[fold[kept] == number], kept[fold[kept] != number]
-            genes = table["gene"].tolist()
-            try:
-                plan = fit_model(training.part(genes, rest), Signature(table), None, plain, quiet)
-                outcome, n_markers, _ = run(training.part(genes, held), plan.model, plain, quiet)
-            except Hope4GenesError as error:
-                raise Hope4GenesError(
-                    f"With folds={len(tables)}, the {counted(len(rest), 'sample')} outside fold "
-                    f"{number + 1} are too few, or of too few classes, to classify it. Add "
-                    "samples, or leave folds= out."
-                ) from error
-            names = plan.model.panel.classes
-            calls, _ = make_calls(outcome, n_markers, names, pd.Index(held), plain, quiet)
-            parts.append(calls.assign(prediction=calls["prediction"].cat.set_categories(classes)))
-            advance(1)
-    calls = pd.concat(part[["prediction", "p_value"]] for part in parts)
-    return calls.assign(fdr=benjamini_hochberg(calls["p_value"].to_numpy()))
+
+    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
+        genes, signature = tables[number]["gene"].tolist(), Signature(tables[number])
+        model = fit_model(training.part(genes, rest), signature, None, plain, quiet).model
+        return run(training.part(genes, held), model, plain, quiet)
+
+    fold = np.where(np.isin(np.arange(len(fold)), kept), fold, -1)
+    return held_out_calls(classify_fold, fold, training.labels, classes, plain)

@@ -26,7 +26,7 @@ class Toy(Method):
         return Description("The highest median won.", "Median z", "medians", columns)
 
     @staticmethod
-    def fit(cohort, log):
+    def fit(cohort, options, log):
         z = (cohort.markers.to_array() - cohort.mean) / cohort.sd
         return Fitted(cohort.mean, cohort.sd, Handicaps(medians(z, cohort.panel).mean(axis=0)))
 

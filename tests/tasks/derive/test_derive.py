@@ -5,7 +5,7 @@ from scipy import sparse
 
 import hope4genes as h4g
 from hope4genes._pipeline import training
-from hope4genes._tasks.derive import _assign_folds
+from hope4genes._tasks.folds import assign_folds
 from hope4genes.cli import run
 
 DATA = h4g.datasets.all_subtypes()
@@ -83,7 +83,7 @@ def test_noise_looks_perfect_on_its_own_samples_but_not_in_cross_validation():
 def test_cross_validation_equals_doing_each_fold_by_hand():
     values, labels = noise()
     labels = pd.Series(labels, values.columns)
-    fold = _assign_folds(values.columns, pd.factorize(labels)[0], 4, seed=3)
+    fold = assign_folds(values.columns, pd.factorize(labels)[0], 4, seed=3)
     assert (pd.crosstab(fold, labels.to_numpy()) == 5).all(axis=None)
     calls = []
     for number in range(4):

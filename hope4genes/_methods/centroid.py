@@ -1,0 +1,108 @@
+"""Nearest centroid, about a centre that is estimated so that it suits a lopsided cohort."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hope4genes._log import Log
+from hope4genes._methods._base import Description, Fitted
+from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._correlation import (
+    TEMPERATURE,
+    Correlating,
+    Correlations,
+    centroids_of,
+    description,
+)
+from hope4genes._methods._significance import unit_rows
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.options import Options
+from hope4genes._model.state import State
+from hope4genes._pool import checkpoint
+
+_ROUNDS = 20
+
+
+class Centroid(Correlating):
+    """The call is the centroid with the highest Pearson correlation."""
+
+    @staticmethod
+    def describe(settings: Mapping[str, Any]) -> Description:
+        call = "Each sample was given the class whose centroid had the highest Pearson correlation."
+        if settings.get("balance") is not None:
+            call = f"The centre was the average of the means of the given groups. {call}"
+        elif settings["center"] == "cohort":
+            call = (
+                "The centre was estimated as what remained once each sample's own centroid was "
+                f"removed, so that it did not depend on the cohort's mix of classes. {call}"
+            )
+        return description(call)
+
+    @staticmethod
+    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+        if cohort.groups is not None:
+            return Fitted(cohort.class_means(cohort.groups).mean(axis=0), cohort.sd, State())
+        return Fitted(_estimated_centre(cohort), cohort.sd, State())
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        from hope4genes._kernels.rows import gene_moments
+
+        model = self.model
+        observed, mean, sd = gene_moments(cohort.rows, len(model.centre))
+        mean = np.where(cohort.present & (observed > 0), mean, model.centre)
+        centre = _estimated_centre(Cohort(cohort, model.panel, mean, sd, None, np.zeros(0)))
+        return replace(model, centre=centre, typical={})
+
+    def correlations(self, markers: MarkerBlock) -> Correlations:
+        return _pearson(markers, self.model.centre, self.centroids)
+
+    def parts(self, markers: MarkerBlock) -> np.ndarray:
+        x = markers.to_array()[0] - self.model.centre
+        seen, parts = ~np.isnan(x), np.zeros(self.centroids.shape)
+        parts[:, seen] = _templates(self.centroids, markers.present)[:, seen] * unit_rows(x[seen])
+        return parts
+
+
+def _templates(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:
+    templates = np.zeros(centroids.shape)
+    templates[:, present] = unit_rows(centroids[:, present])
+    return templates
+
+
+def _pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Correlations:
+    """A missing value adds nothing, so a sample with gaps gets lower correlations."""
+    from hope4genes._kernels.standardised import standardised_sums
+
+    weights = np.ascontiguousarray(_templates(centroids, markers.present).T)
+    rest = np.zeros(len(centre)) if markers.is_dense else np.where(markers.present, -centre, np.nan)
+    sums, (n, skew) = standardised_sums(markers.rows, centre, rest, weights, 0 * weights)
+    return Correlations(sums / np.sqrt(np.maximum(n, 1))[:, None], n, skew)
+
+
+def _estimated_centre(cohort: Cohort) -> np.ndarray:
+    """Take x as centre + gain * its class's centroid + noise, and fit that in turns with calls."""
+    from hope4genes._kernels.graded import softmax
+
+    centroids, centre, present = centroids_of(cohort.panel), cohort.mean, cohort.markers.present
+    for _ in range(_ROUNDS if cohort.labels is None else 1):
+        checkpoint()
+        if cohort.labels is None:
+            shares, _ = softmax(_pearson(cohort.markers, centre, centroids).values, TEMPERATURE)
+        else:
+            shares = cohort.one_hot(cohort.labels)
+        mix, means = shares.sum(axis=0) / shares.sum(), cohort.class_means(shares)
+        mean, expected = mix @ means, mix @ centroids
+        contrasts = (centroids - expected)[:, present]
+        contrasts -= contrasts.mean(axis=1, keepdims=True)
+        # The least-squares slope of the values on each sample's expected centroid.
+        covariance = mix @ ((means - mean)[:, present] * contrasts).sum(axis=1)
+        together = np.einsum("sc,sd->cd", shares, shares) / shares.sum()
+        variance = (together * np.einsum("cg,dg->cd", contrasts, contrasts)).sum()
+        centre = mean - max(covariance, 0) / max(variance, 1e-12) * expected
+    return np.where(present, centre, cohort.mean)
+
+
+METHOD = Centroid

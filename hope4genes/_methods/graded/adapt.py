@@ -1,0 +1,50 @@
+"""Move a reference of markers to another platform. Every method of markers uses this."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hope4genes._log import Log
+from hope4genes._methods._cohort import Cohort, ramp
+from hope4genes._methods.graded.fit import SEVERAL_CLASSES
+from hope4genes._methods.graded.network import fit_network, gene_scale
+from hope4genes._methods.graded.plain import scaling_about
+from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._model.model import Model
+
+
+def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
+    """The cohort's own balanced centre stands in, as far as the cohort shows several classes.
+
+    In a cohort of one class, a shift of the platform cannot be told from the class itself.
+    """
+    from hope4genes._kernels.rows import gene_moments, root_mean_squares
+
+    _, mean, sd = gene_moments(markers.rows, len(model.centre))
+    genes = markers.present & (sd > 1e-11 * np.abs(mean))
+    classes = np.count_nonzero(model.panel.direction[:, genes], axis=1) > 0
+    trust = 0.0
+    if classes.sum() > 1:
+        values = markers.values[:, genes]
+        values = np.ascontiguousarray(values) if markers.is_dense else values
+        part = replace(markers, values=values, present=markers.present[genes])
+        panel = model.panel.select(classes, genes)
+        cohort = Cohort(part, panel, mean[genes], sd[genes], None, np.zeros(classes.sum()))
+        network = fit_network(cohort)
+        is_other_kind = are_absolute(model.centre) != are_absolute(markers.rows[0])
+        trust = 1.0 if is_other_kind else ramp(network.structure, *SEVERAL_CLASSES)
+    if trust < 0.5:
+        log.warn(
+            "The cohort looks like a single class, so adapt= could learn little or nothing of the "
+            "platform's shift. Add samples of the other classes."
+        )
+    if not trust:
+        return model
+    centre, scale = model.centre.copy(), model.scale.copy()
+    centre[genes] += trust * (network.centre - centre[genes])
+    # The new scale gives the samples the distance from the centre that the reference's own had.
+    distances = root_mean_squares(part.rows, scaling_about(cohort, network.centre))
+    spread = np.nanmean(distances) / model.typical["distance_mean"]
+    scale[genes] += trust * (spread * gene_scale(cohort) - scale[genes])
+    centre[~genes & markers.present] = np.nan_to_num(mean[~genes & markers.present])
+    return replace(model, centre=centre, scale=scale, typical={}, background=None)

@@ -1,0 +1,71 @@
+"""Two kinds of evidence that need no clusters: across the samples, and within each one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hope4genes._methods._cohort import Cohort
+from hope4genes._methods.graded.network import gene_scale
+from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
+from hope4genes._methods.graded.strengths import across_evidence, within_evidence
+from hope4genes._model.block import MarkerBlock, are_absolute
+
+# In a database, the well-known types have the long lists, and a rare type's short list is often a
+# part of one of them. So a list gets a little more say than its z-score, up to this length.
+_LENGTH_POWER, _LONG_LIST = 0.25, 100
+
+
+class Plain(NamedTuple):
+    """Classes x genes weights under which each kind of evidence is about a z-score."""
+
+    across: np.ndarray
+    # None for log ratios and scaled values, which say nothing within a sample, and if some class
+    # has no marker that goes up.
+    within: np.ndarray | None
+    # Per class: what its markers that are off in every sample add to the evidence within.
+    silence: np.ndarray
+
+    @classmethod
+    def of(cls, cohort: Cohort, *, for_database: bool) -> "Plain":
+        from hope4genes._kernels.rows import root_mean_squares
+
+        markers, weights = cohort.markers, unit_weights(cohort.panel)
+        up = weights * (cohort.panel.direction > 0)
+        n_up = np.maximum(np.count_nonzero(up, axis=1), 1)
+        usual, n_genes = up.sum(axis=1) / n_up, len(cohort.mean) + cohort.n_silent.sum()
+        squares = (up**2).sum(axis=1) + cohort.n_silent * usual**2
+        totals = up.sum(axis=1) + cohort.n_silent * usual
+        gain = np.ones(len(up))
+        if for_database:
+            # A cell lacks most genes, so a marker that should be down tells little by being 0.
+            weights, lengths = up, np.minimum(n_up + cohort.n_silent, _LONG_LIST)
+            gain = (lengths / np.exp(np.log(lengths).mean())) ** _LENGTH_POWER
+        spread = np.sqrt(np.mean(root_mean_squares(markers.rows, scaling_about(cohort)) ** 2))
+        across = weights * (gain * _inverse_root((weights**2).sum(axis=1)) / spread)[:, None]
+        is_fair = for_database or up.any(axis=1).all()
+        if not (is_fair and are_absolute(markers.rows[0])):
+            return cls(across, None, np.zeros(len(up)))
+        gain = gain * _inverse_root(squares - totals**2 / n_genes)
+        mean, slope = markers.own_scale()
+        floor = np.nanmin(markers.rows[0]) if markers.is_dense else 0
+        off = np.mean((floor - mean) * slope)
+        return cls(across, up * gain[:, None], gain * cohort.n_silent * usual * off)
+
+    def scores(self, cohort: Cohort, markers: MarkerBlock, say_within: float) -> np.ndarray:
+        """Samples x classes: both kinds added, with z about the cohort's mean."""
+        project = Projection(cohort.panel)
+        scores = across_evidence(markers, project, scaling_about(cohort), self.across)
+        if self.within is not None:
+            scores += say_within * (within_evidence(markers, project, self.within) + self.silence)
+        return scores
+
+
+def scaling_about(cohort: Cohort, centre: np.ndarray | None = None) -> Scaling:
+    """As `Model.scaling`, about this centre or the cohort's mean."""
+    centre = cohort.mean if centre is None else centre
+    slope = cohort.panel.orientation / gene_scale(cohort)
+    return centre, slope, np.zeros(len(slope)) if cohort.markers.is_dense else -centre * slope
+
+
+def _inverse_root(squares: np.ndarray) -> np.ndarray:
+    return np.where(squares > 1e-12, squares, np.inf) ** -0.5

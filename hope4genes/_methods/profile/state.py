@@ -1,0 +1,103 @@
+"""Each class's mean over all genes, and how samples vary about it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hope4genes._model.block import MarkerBlock, are_absolute, dense
+from hope4genes._model.state import State, names, numbers
+
+# The genes to use in all, the fewest for an ordered pair of classes, and a floor under variances.
+_GENES, _GENES_PER_PAIR, _VARIANCE_FLOOR = 600, 20, 0.1
+_MOST_FACTORS, _SAMPLES_FOR_FACTORS = 20, 1000
+
+
+@dataclass(frozen=True, eq=False)
+class ProfileState(State):
+    """In units in which each training sample has mean 0 and SD 1."""
+
+    genes: tuple[str, ...] = names("known")
+    profiles: np.ndarray = numbers("classes", "known")
+    # Within the classes: each gene's variance, and the main ways in which genes vary together.
+    variance: np.ndarray = numbers("known")
+    factors: np.ndarray = numbers("factors", "known")
+    # 1 if the values were levels, and 0 if log ratios.
+    absolute: float = numbers()
+
+    def chosen(self, available: np.ndarray) -> np.ndarray:
+        """The best of the `available` genes (a mask) for each ordered pair of classes."""
+        genes, p = np.flatnonzero(available), len(self.profiles)
+        each = max(_GENES_PER_PAIR, _GENES // (p * (p - 1)))
+        if len(genes) <= each:
+            return genes
+        scaled = self.profiles[:, genes] / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
+        keep = np.zeros(len(genes), bool)
+        for c in range(p - 1):
+            gaps = scaled[c] - scaled[c + 1 :]
+            low, high = np.partition(gaps, (each - 1, -each), axis=1)[:, [each - 1, -each]].T
+            is_best = ((gaps <= low[:, None]) & (gaps < 0)) | ((gaps >= high[:, None]) & (gaps > 0))
+            keep |= is_best.any(axis=0)
+        return genes[keep]
+
+    def over(self, genes: np.ndarray) -> "ProfileState":
+        """The state as if the training samples had been standardised over these genes alone."""
+        profiles, factors = (a[:, genes] for a in (self.profiles, self.factors))
+        variance = self.variance[genes]
+        sds = np.sqrt(np.maximum(profiles.var(axis=1) + variance.mean(), 1e-12))
+        return replace(
+            self,
+            genes=tuple(self.genes[g] for g in genes.tolist()),
+            profiles=(profiles - profiles.mean(axis=1, keepdims=True)) / sds[:, None],
+            variance=variance / sds.mean() ** 2,
+            factors=(factors - factors.mean(axis=1, keepdims=True)) / sds.mean(),
+        )
+
+
+def learn_profiles(
+    markers: MarkerBlock, genes: tuple[str, ...], labels: np.ndarray, n_classes: int
+) -> ProfileState:
+    """From all genes of samples that each have a label and are not flat. Sparse stays sparse."""
+    mean, slope = markers.own_scale()
+    totals, squares, counts = standardised_class_sums(markers, labels, n_classes)
+    seen = (counts > 0.5).all(axis=0)
+    profiles = totals / np.maximum(counts, 1)
+    scatter = (squares - totals * profiles).sum(axis=0)
+    variance = np.maximum(scatter, 0) / np.maximum(counts.sum(axis=0) - n_classes, 1)
+
+    some = slice(_SAMPLES_FOR_FACTORS)
+    residuals = (dense(markers.values[some]) - mean[some, None]) * slope[some, None]
+    residuals -= profiles[labels[some]]
+    factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
+    useful = seen & _varies(markers)
+    return ProfileState(
+        tuple(genes[g] for g in np.flatnonzero(useful).tolist()),
+        # Rounding costs no accuracy, and keeps the file small.
+        profiles[:, useful].round(3),
+        variance[useful].round(4),
+        factors[:, useful].round(2),
+        float(are_absolute(markers.rows[0])),
+    )
+
+
+def standardised_class_sums(markers: MarkerBlock, labels: np.ndarray, p: int) -> np.ndarray:
+    """With each sample at mean 0 and SD 1, classes x genes: the sums, squares and counts."""
+    from hope4genes._kernels.standardised import class_moments
+
+    return class_moments(markers.rows, *markers.own_scale(), labels, p, len(markers.present))
+
+
+def _varies(markers: MarkerBlock) -> np.ndarray:
+    from hope4genes._kernels.rows import gene_moments
+
+    _, mean, sd = gene_moments(markers.rows, len(markers.present))
+    return sd > 1e-11 * np.abs(mean)
+
+
+def _factors(residuals: np.ndarray, n_classes: int) -> np.ndarray:
+    """The first principal components. At most half are kept, so that no sample can be rebuilt."""
+    freedom = len(residuals) - n_classes
+    if (rank := min(_MOST_FACTORS, freedom // 2)) < 1:
+        return np.zeros((1, residuals.shape[1]))
+    vectors = np.linalg.eigh(residuals @ residuals.T)[1][:, ::-1][:, :rank]
+    factors = vectors.T @ residuals / np.sqrt(freedom)
+    return factors * np.sign(factors[np.arange(rank), np.abs(factors).argmax(axis=1)])[:, None]

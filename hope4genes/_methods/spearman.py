@@ -1,0 +1,71 @@
+"""The published rule of PAM50 (Parker et al. 2009): median centring, then Spearman."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._log import Log
+from hope4genes._methods._base import Description, Fitted
+from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._correlation import Correlating, Correlations, description
+from hope4genes._methods._significance import unit_rows
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.options import Options
+from hope4genes._model.state import State
+
+
+class Spearman(Correlating):
+    """Each correlation is over the genes that the sample has."""
+
+    @staticmethod
+    def describe(settings: Mapping[str, Any]) -> Description:
+        call = (
+            "Each sample was given the class whose centroid had the highest Spearman correlation "
+            "(Parker et al. 2009)."
+        )
+        if settings.get("balance") is not None:
+            call = f"The centre was the average of the medians of the given groups. {call}"
+        elif settings["center"] == "cohort":
+            call = f"The centre was each gene's median. {call}"
+        return description(call)
+
+    @staticmethod
+    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+        values, groups = pd.DataFrame(cohort.markers.to_array()), np.zeros(len(cohort.markers))
+        if cohort.groups is not None:
+            groups = np.where(cohort.groups.any(axis=1), cohort.groups.argmax(axis=1), np.nan)
+        centre = values.groupby(groups).median().mean().fillna(pd.Series(cohort.mean))
+        return Fitted(centre.to_numpy(copy=True), cohort.sd, State())
+
+    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
+        medians = pd.DataFrame(cohort.to_array()).median().fillna(pd.Series(self.model.centre))
+        return replace(self.model, centre=medians.to_numpy(copy=True), typical={})
+
+    def correlations(self, markers: MarkerBlock) -> Correlations:
+        x = markers.to_array() - self.model.centre
+        seen, whole = ~np.isnan(x), _unit_ranks(self.centroids[:, markers.present])
+        values = np.zeros((len(x), len(self.centroids)))
+        for s in np.flatnonzero(seen.any(axis=1)):
+            is_whole = seen[s].sum() == whole.shape[1]
+            centroids = whole if is_whole else _unit_ranks(self.centroids[:, seen[s]])
+            values[s] = (centroids * _unit_ranks(x[s, seen[s]])).sum(axis=1)
+        return Correlations(values, seen.sum(axis=1), np.zeros(len(x)))
+
+    def parts(self, markers: MarkerBlock) -> np.ndarray:
+        x = markers.to_array()[0] - self.model.centre
+        seen, parts = ~np.isnan(x), np.zeros(self.centroids.shape)
+        parts[:, seen] = _unit_ranks(self.centroids[:, seen]) * _unit_ranks(x[seen])
+        return parts
+
+
+def _unit_ranks(values: np.ndarray) -> np.ndarray:
+    from scipy.stats import rankdata
+
+    return unit_rows(rankdata(values, axis=-1))
+
+
+METHOD = Spearman

@@ -1,0 +1,54 @@
+"""A database lists many types, and those with too few usable markers are set aside."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._log import Log
+from hope4genes._model.centroids import Centroids
+from hope4genes._model.options import Options
+from hope4genes._model.panel import Panel
+from hope4genes._model.signature import Signature
+
+_LEAST_CLASSES, _LEAST_MARKERS, _SURELY_CLASSES = 8, 100, 50
+_FEWEST_FOR_A_TYPE = 5
+
+
+def is_a_database(signature: Signature | None, options: Options) -> bool:
+    """Whether it is long, and was not derived for its classes, which would have given weights."""
+    if signature is None or isinstance(signature, Centroids):
+        return False
+    if options.database is not None or len(signature) < _LEAST_CLASSES:
+        return bool(options.database)
+    weights = [weight for _, _, weight, _ in signature._rows()]
+    is_unweighted = len(set(weights)) == 1
+    return len(weights) >= _LEAST_MARKERS and (is_unweighted or len(signature) >= _SURELY_CLASSES)
+
+
+def types_to_keep(panel: Panel, genes: np.ndarray, least: int) -> np.ndarray:
+    """Which of a database's classes have at least `least` markers in the mask `genes`."""
+    kept = np.count_nonzero(panel.direction[:, genes], axis=1) >= least
+    if kept.sum() < 2:
+        raise Hope4GenesError(
+            f"Fewer than two of the database's types have {counted(least, 'usable marker')} "
+            "(present, and not constant). Check that it suits these genes."
+        )
+    return kept
+
+
+def fewest_for_a_type(panel: Panel, options: Options) -> int:
+    """A type with few markers wins by chance. Few is under 5, or under a third of the median."""
+    sizes = np.count_nonzero(panel.direction, axis=1)
+    usual = min(_FEWEST_FOR_A_TYPE, max(1, int(np.median(sizes[sizes > 0]) // 3)))
+    return options.min_markers if options.min_markers > 1 else usual
+
+
+def note_set_aside(names: Sequence[str], least: int, log: Log) -> None:
+    """Say which of a database's types cannot be called."""
+    if names:
+        log.note(
+            f"Set aside {counted(len(names), 'type')} of the database with under "
+            f"{counted(least, 'usable marker')}: {examples(names)}. Set min_markers= or database= "
+            "to override."
+        )

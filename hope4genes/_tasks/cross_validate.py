@@ -1,0 +1,139 @@
+"""Test a reference on samples that it has not seen."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._log import Log
+from hope4genes._model.docstrings import documented
+from hope4genes._model.options import Options, whole_number
+from hope4genes._pipeline.apply import Applied
+from hope4genes._pipeline.find_markers import open_matrix, with_unique_samples
+from hope4genes._pipeline.sample_labels import labels_of, oriented_by_labels
+from hope4genes._pipeline.training import in_natural_order
+from hope4genes._tasks.evaluate import Evaluation, evaluate
+from hope4genes._tasks.fit import fitted_model
+from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, assign_groups, held_out_calls
+from hope4genes._tasks.run import as_classifier, run
+
+_FOLDS, _MOST_GROUPS_ALONE = 5, 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Validation:
+    """What `cross_validate` found.
+
+    Attributes
+    ----------
+    calls : DataFrame
+        Each labelled sample's held-out call, as in `Result.calls`, with its `label` and `fold`.
+    evaluation : Evaluation
+        How those calls agree with the labels.
+    """
+
+    calls: pd.DataFrame
+    evaluation: Evaluation
+
+    def __repr__(self) -> str:
+        return f"Held out in {self.calls['fold'].nunique()} folds. {self.evaluation!r}"
+
+
+@documented
+def cross_validate(
+    expression: Any,
+    labels: Any,
+    signature: Any = None,
+    *,
+    groups: Any = None,
+    folds: int | None = None,
+    method: str | None = None,
+    transform: str | None = None,
+    adapt: bool = False,
+    genes: Any = None,
+    samples: Any = None,
+    samples_in: str | None = None,
+    layer: str | int | None = None,
+    use_raw: bool | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    gene_column: str | None = None,
+    gene_map: Any = None,
+    gene_matching: str = "flexible",
+    duplicates: str | None = None,
+    min_markers: int = 1,
+    on_missing_class: str = "error",
+    use_weights: bool = True,
+    seed: int = 0,
+    threads: int | None = None,
+    max_fit_samples: int = 20_000,
+) -> Validation:
+    """Call each sample with the reference that `fit_reference` learns from the other folds.
+
+    Parameters
+    ----------
+    expression : path, DataFrame, array, AnnData or R object
+        The cohort, in any form that `classify` takes.
+    labels : path, Series, mapping or sequence
+        Each sample's class. A sample with none is left out.
+    signature : path, mapping, DataFrame or Signature, optional
+        Markers or centroids. Without it, profiles are learned.
+    groups : path, Series, mapping or sequence, optional
+        Each sample's donor or study. A group is held out whole.
+    folds : int, optional
+        By default 5, or one for each group if there are at most 10.
+    {options}
+
+    Returns
+    -------
+    Validation
+        The held-out `calls`, and their `evaluation`.
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> found = h4g.cross_validate(golub.train_expression, golub.train_labels)
+    >>> found.evaluation.accuracy > 0.9
+    True
+    """
+    options, log = Options.among(locals()), Log()
+    if labels is None:
+        raise Hope4GenesError("Cross-validation needs labels=. Give each sample's class.")
+    fitting = replace(options, adapt=False)
+    classifier = None if signature is None else as_classifier(signature, None, fitting, log)
+    opened = open_matrix(expression, options, log)
+    cohort, known = oriented_by_labels(opened, labels, log)
+    donors = None if groups is None else labels_of(cohort, groups, log, "groups")
+    cohort = with_unique_samples(cohort, log)
+    known = known.set_axis(cohort.samples)
+    fold = _folds(known, donors, folds, options.seed)
+
+    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
+        own = Log(quiet=True)
+        model = fitted_model(cohort._some(rest), classifier, known.iloc[rest], fitting, own)
+        if lacking := sorted(set(known.iloc[held]) - set(known.iloc[rest])):
+            log.warn(
+                f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
+                "learned of it there. Add samples of it from other groups."
+            )
+        return run(cohort, model, options, own, held)
+
+    classes = in_natural_order(set(known.dropna()))
+    if classifier is not None:
+        classes = list(classifier.classes)
+    calls = held_out_calls(classify_fold, fold, known, classes, options)
+    return Validation(calls, evaluate(calls, calls["label"].array))
+
+
+def _folds(known: pd.Series, groups: pd.Series | None, folds: int | None, seed: int) -> np.ndarray:
+    if folds is not None:
+        folds = whole_number("folds", folds, 2, MOST_FOLDS)
+    if groups is None:
+        return assign_folds(known.index, pd.factorize(known, sort=True)[0], folds or _FOLDS, seed)
+    if lacking := list(known.index[known.notna().to_numpy() & groups.isna().to_numpy()]):
+        raise Hope4GenesError(f"groups= has nothing for {examples(lacking)}. Give each a group.")
+    groups = groups.where(known.notna().to_numpy())
+    usual = groups.nunique() if groups.nunique() <= _MOST_GROUPS_ALONE else _FOLDS
+    return assign_groups(groups, folds or usual)
