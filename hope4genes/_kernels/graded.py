@@ -13,34 +13,97 @@ _NEGLIGIBLE = -40.0  # exp of less than this is lost when added to 1
 def logits(
     overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.ndarray, axes: np.ndarray
 ) -> np.ndarray:
-    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes x axes) a sample.
+    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes + axes^2) a sample.
 
     `overlaps` (samples x classes) is NaN for a class with no observed marker. Such a class is out
     of the running. m and each mu are centred and compared over the other classes among `axes`.
+    The memory of a class that is not among `axes` is taken as 0.
     """
-    n, p = overlaps.shape
-    by_axis = np.ascontiguousarray(memories.T)
+    (n, p), q = overlaps.shape, len(axes)
+    by_axis, place = np.zeros((q, q + 1)), np.full(p, q)
+    for d in range(q):
+        place[axes[d]] = d
+        for c in range(q):
+            by_axis[d, c] = memories[axes[c], axes[d]]
     result = np.empty((n, p))
-    sums, squares = np.empty(p), np.empty(p)
+    sums, squares = np.empty(q + 1), np.empty(q + 1)
     for s in range(n):
         seen, mean = 0, 0.0
         for d in axes:
             if not np.isnan(overlaps[s, d]):
                 seen, mean = seen + 1, mean + overlaps[s, d]
         mean /= seen
-        for c in range(p):
+        for c in range(q + 1):
             sums[c], squares[c] = 0, 0
-        for d in axes:
-            overlap = overlaps[s, d] - mean
+        for d in range(q):
+            overlap = overlaps[s, axes[d]] - mean
             if not np.isnan(overlap):
-                for c in range(p):
+                for c in range(q + 1):
                     gap = overlap - by_axis[d, c]
                     sums[c] += gap
                     squares[c] += gap * gap
+        for c in range(q + 1):
+            squares[c] = beta / 2 * (squares[c] - sums[c] ** 2 / max(seen, 1))
         for c in range(p):
-            distance = squares[c] - sums[c] ** 2 / max(seen, 1)
-            result[s, c] = -np.inf if np.isnan(overlaps[s, c]) else bias[c] - beta / 2 * distance
+            result[s, c] = -np.inf if np.isnan(overlaps[s, c]) else bias[c] - squares[place[c]]
     return result
+
+
+@kernel
+def overlaps_and_plain(
+    rows: Rows,
+    scaling: Scaling,
+    links: tuple[np.ndarray, np.ndarray, np.ndarray],
+    mean: np.ndarray,
+    own_slope: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Three `class_scores` in one pass, which for a database is twice as fast.
+
+    Each link has three weights: for the overlap and the evidence across samples, both on z, and
+    for that within the sample, on (x - mean) * own_slope. Gives the overlaps, and the sum of the
+    other two, in which a class with no observed weight counts 0. O(listed values' links).
+    """
+    centre, slope, rest = scaling
+    first, classes, weights = links
+    n, p = len(rows[2]) - 1, classes.max() + 1
+    start, present, total, sums, seen = np.zeros((5, p, 3))
+    for g in range(len(rest)):
+        for k in range(first[g], first[g + 1]):
+            for kind in range(3):
+                total[classes[k], kind] += abs(weights[k, kind])
+                if not np.isnan(rest[g]):
+                    start[classes[k], kind] += weights[k, kind] * rest[g] * (kind < 2)
+                    present[classes[k], kind] += abs(weights[k, kind])
+    gains = np.empty((p, 3))
+    overlaps, plain, has_gaps = np.empty((n, p)), np.empty((n, p)), True
+    for s in range(n):
+        values, genes = row(rows, s)
+        had_gaps, has_gaps = has_gaps, False
+        for c in range(p):
+            for kind in range(3):
+                sums[c, kind], seen[c, kind] = start[c, kind], present[c, kind]
+        for j in range(len(values)):
+            g, x = genes[j], values[j]
+            z = (x - centre[g]) * slope[g] - rest[g]
+            if np.isnan(x):
+                x, z, has_gaps = 0.0, -rest[g], True
+                for k in range(first[g], first[g + 1]):
+                    for kind in range(3):
+                        seen[classes[k], kind] -= abs(weights[k, kind])
+            for k in range(first[g], first[g + 1]):
+                c = classes[k]
+                sums[c, 0] += weights[k, 0] * z
+                sums[c, 1] += weights[k, 1] * z
+                sums[c, 2] += weights[k, 2] * x
+        for c in range(p if has_gaps or had_gaps else 0):
+            for kind in range(3):
+                is_seen = seen[c, kind] > 1e-9 * total[c, kind]
+                gains[c, kind] = total[c, kind] / seen[c, kind] if is_seen else 0.0
+        for c in range(p):
+            overlaps[s, c] = sums[c, 0] * gains[c, 0] if gains[c, 0] else np.nan
+            within = (sums[c, 2] - mean[s] * seen[c, 2]) * own_slope[s]
+            plain[s, c] = sums[c, 1] * gains[c, 1] + within * gains[c, 2]
+    return overlaps, plain
 
 
 @kernel

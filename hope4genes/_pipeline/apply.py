@@ -83,9 +83,8 @@ def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> 
     values, n = expression._values, len(expression.samples)
     method = method_named(model.method)(model, loader.present, options)
     threads = options.threads or available_cores()
-    size = options.block_size or max(
-        1, min(method.block_size(n, threads), _VALUES_PER_BLOCK // len(loader.columns))
-    )
+    fitting = _VALUES_PER_BLOCK // len(loader.columns) * (2 if loader.steps.sparse else 1)
+    size = options.block_size or max(1, min(method.block_size(n, threads), fitting))
     expected = n * len(model.panel.genes) * (0.2 if loader.steps.sparse else 1)
     keep = loaded is not None or expected <= _MOST_VALUES_KEPT
     # Dividing by the totals gives logs the size of counts, so only the values as read show them.

@@ -67,9 +67,9 @@ def reweighted(z, sizes, prior, direction):
     return u
 
 
-def fit_network(x, direction, weight, labels=None, guide=None):
+def fit_network(x, direction, weight, labels=None, guide=None, scale=None):
     p = len(direction)
-    scale, centre = scale_of(x), np.nanmean(x, axis=0)
+    scale, centre = scale_of(x) if scale is None else scale, np.nanmean(x, axis=0)
     prior = weight / weight.sum(axis=1, keepdims=True)
 
     def project(centre, u):
@@ -159,8 +159,13 @@ def fit_database(x, direction):
         shares = np.maximum(special.softmax(scores + np.log(shares), axis=1).mean(axis=0), 1e-12)
     found, prior = shares >= max(0.002, 1.5 / len(x)), np.log(shares + 1e-6)
     guide = (scores + prior)[:, found]
-    centre, _, m, (mu, beta, bias), structure = fit_network(
-        x, direction[found], weight[found], guide=guide
+    genes, centre = direction[found].any(axis=0), np.nanmean(x, axis=0)
+    centre[genes], _, m, (mu, beta, bias), structure = fit_network(
+        x[:, genes],
+        direction[found][:, genes],
+        weight[found][:, genes],
+        guide=guide,
+        scale=scale_of(x)[genes],
     )
     network = np.tile(logits(m, 0 * mu[:1], beta, np.log(2 / (len(x) + 2 * len(mu)))), len(found))
     network[:, found] = logits(m, mu, beta, bias)

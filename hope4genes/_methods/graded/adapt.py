@@ -25,12 +25,9 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
     classes = np.count_nonzero(model.panel.direction[:, genes], axis=1) > 0
     trust = 0.0
     if classes.sum() > 1:
-        values = markers.values[:, genes]
-        values = np.ascontiguousarray(values) if markers.is_dense else values
-        part = replace(markers, values=values, present=markers.present[genes])
-        panel = model.panel.select(classes, genes)
-        cohort = Cohort(part, panel, mean[genes], sd[genes], None, np.zeros(classes.sum()))
-        network = fit_network(cohort)
+        whole = Cohort(markers, model.panel, mean, sd, None, np.zeros(len(classes)))
+        cohort = whole.select(classes, genes)
+        network = fit_network(cohort, gene_scale(cohort))
         is_other_kind = are_absolute(model.centre) != are_absolute(markers.rows[0])
         trust = 1.0 if is_other_kind else ramp(network.structure, *SEVERAL_CLASSES)
     if trust < 0.5:
@@ -43,7 +40,7 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
     centre, scale = model.centre.copy(), model.scale.copy()
     centre[genes] += trust * (network.centre - centre[genes])
     # The new scale gives the samples the distance from the centre that the reference's own had.
-    distances = root_mean_squares(part.rows, scaling_about(cohort, network.centre))
+    distances = root_mean_squares(cohort.markers.rows, scaling_about(cohort, network.centre))
     spread = np.nanmean(distances) / model.typical["distance_mean"]
     scale[genes] += trust * (spread * gene_scale(cohort) - scale[genes])
     centre[~genes & markers.present] = np.nan_to_num(mean[~genes & markers.present])

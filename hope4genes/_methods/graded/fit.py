@@ -8,7 +8,7 @@ from hope4genes._errors import examples
 from hope4genes._log import Log
 from hope4genes._methods._base import Fitted
 from hope4genes._methods._cohort import Cohort, ramp
-from hope4genes._methods.graded.network import Network, fit_network, gene_scale
+from hope4genes._methods.graded.network import fit_network, gene_scale
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain, scaling_about
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
@@ -37,11 +37,11 @@ def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
     first = cohort._replace(markers=cohort.markers.take(slice(_ENOUGH_SAMPLES)))
     if cohort.is_database and cohort.labels is None:
         plain = Plain.of(first, for_database=True)
-        shares = _shares(plain.scores(first, first.markers, _WITHIN_DATABASE))
+        shares = _shares(plain.scores(first, _WITHIN_DATABASE))
         found = shares >= min(max(_LEAST_SHARE, _LEAST_SAMPLES / len(first.markers)), shares.max())
         if options.database or found.mean() <= _MOST_FOUND:
             return _fit_database(cohort, first, plain, shares, found, log)
-    network = fit_network(cohort)
+    network = fit_network(cohort, gene_scale(cohort))
     state = GradedState(network.weights, *network.memories, 1.0, _doubt(cohort))
     if cohort.labels is not None or network.structure >= _CLUSTERS[1]:
         state = replace(state, temperature=_temperature(network.logits))
@@ -64,13 +64,15 @@ def _fit_database(
         f"{examples(names, 15)}. Set database= to override."
     )
     prior = np.log(shares + _LEAST_PRIOR)
-    centre, structure, beta = cohort.mean, 0.0, 1.0
+    centre, structure, beta = cohort.mean.copy(), 0.0, 1.0
     weights, memories = unit_weights(panel), np.zeros((p, p))
     bias = np.full(p, np.log(2 / (len(cohort.markers) + 2 * len(names))))
     if len(names) > 1:
-        network = _network_of_some(cohort, plain, prior, found)
-        centre, structure = network.centre, network.structure
-        weights[found] = network.weights
+        genes = np.count_nonzero(panel.direction[found], axis=0) > 0
+        guide = _guide(cohort, plain, found) + prior[found]
+        network = fit_network(cohort.select(found, genes), gene_scale(cohort)[genes], guide)
+        centre[genes], structure = network.centre, network.structure
+        weights[np.ix_(found, genes)] = network.weights
         memories[np.ix_(found, found)], beta, bias[found] = network.memories
     if structure < _LEAST_STRUCTURE:
         _warn_of_one_class(plain, log)
@@ -79,13 +81,11 @@ def _fit_database(
     return _with_temperature(first, centre, replace(state, bias=state.bias + prior))
 
 
-def _network_of_some(cohort: Cohort, plain: Plain, prior: np.ndarray, found: np.ndarray) -> Network:
+def _guide(cohort: Cohort, plain: Plain, found: np.ndarray) -> np.ndarray:
+    """The plain scores of the types that are found."""
     cohort = cohort._replace(panel=cohort.panel.select(found, np.ones(len(cohort.mean), bool)))
     within = None if plain.within is None else plain.within[found]
-    plain = Plain(plain.across[found], within, plain.silence[found])
-    return fit_network(
-        cohort, plain.scores(cohort, cohort.markers, _WITHIN_DATABASE) + prior[found]
-    )
+    return Plain(plain.across[found], within, plain.silence[found]).scores(cohort, _WITHIN_DATABASE)
 
 
 def _shares(scores: np.ndarray) -> np.ndarray:

@@ -37,11 +37,11 @@ def gene_scale(cohort: Cohort) -> np.ndarray:
     return cohort.sd + np.median(cohort.sd)
 
 
-def fit_network(cohort: Cohort, guide: np.ndarray | None = None) -> Network:
+def fit_network(cohort: Cohort, scale: np.ndarray, guide: np.ndarray | None = None) -> Network:
     """Learn from the labels if there are any. `guide` is samples x classes log odds to go by."""
     from hope4genes._kernels.graded import logits, softmax
 
-    fit, is_labelled = _Fit(cohort), cohort.labels is not None
+    fit, is_labelled = _Fit(cohort, scale), cohort.labels is not None
     axes = np.arange(len(cohort.panel.classes))
     if cohort.labels is not None:
         shares = cohort.one_hot(cohort.labels)
@@ -69,9 +69,9 @@ def fit_network(cohort: Cohort, guide: np.ndarray | None = None) -> Network:
 class _Fit:
     """The steps that read the cohort's values."""
 
-    def __init__(self, cohort: Cohort) -> None:
+    def __init__(self, cohort: Cohort, scale: np.ndarray) -> None:
         self.cohort, self.project = cohort, Projection(cohort.panel)
-        self.scale = gene_scale(cohort)
+        self.scale = scale
         self.prior = unit_weights(cohort.panel)
 
     def overlaps(self, centre: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

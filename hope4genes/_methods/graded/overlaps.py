@@ -20,9 +20,24 @@ class Projection:
         """Samples x classes, for classes x genes `weights`. See the kernel for missing markers."""
         from hope4genes._kernels.rows import class_scores
 
+        return class_scores(markers.rows, scaling, self._links(weights))
+
+    def with_plain(
+        self, markers: MarkerBlock, scaling: Scaling, *weights: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The overlaps and the plain evidence, from the weights for those, across and within."""
+        from hope4genes._kernels.graded import overlaps_and_plain
+
+        signed = np.zeros((len(self._genes), 3))
+        for kind, own in enumerate(weights):
+            if own is not None:
+                first, classes, signed[:, kind] = self._links(own)
+        links = first, classes, signed
+        return overlaps_and_plain(markers.rows, scaling, links, *markers.own_scale())
+
+    def _links(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         signed = weights[self._classes, self._genes] * self._signs
-        links = self._first.astype(np.uint32), self._classes.astype(np.uint32), signed
-        return class_scores(markers.rows, scaling, links)
+        return self._first.astype(np.uint32), self._classes.astype(np.uint32), signed
 
 
 def unit_weights(panel: Panel) -> np.ndarray:

@@ -7,8 +7,7 @@ import numpy as np
 from hope4genes._methods._cohort import Cohort
 from hope4genes._methods.graded.network import gene_scale
 from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
-from hope4genes._methods.graded.strengths import across_evidence, within_evidence
-from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._model.block import are_absolute
 
 # In a database, the well-known types have the long lists, and a rare type's short list is often a
 # part of one of them. So a list gets a little more say than its z-score, up to this length.
@@ -51,13 +50,12 @@ class Plain(NamedTuple):
         off = np.mean((floor - mean) * slope)
         return cls(across, up * gain[:, None], gain * cohort.n_silent * usual * off)
 
-    def scores(self, cohort: Cohort, markers: MarkerBlock, say_within: float) -> np.ndarray:
+    def scores(self, cohort: Cohort, say_within: float) -> np.ndarray:
         """Samples x classes: both kinds added, with z about the cohort's mean."""
+        weights = None, self.across, None if self.within is None else say_within * self.within
         project = Projection(cohort.panel)
-        scores = across_evidence(markers, project, scaling_about(cohort), self.across)
-        if self.within is not None:
-            scores += say_within * (within_evidence(markers, project, self.within) + self.silence)
-        return scores
+        _, scores = project.with_plain(cohort.markers, scaling_about(cohort), *weights)
+        return scores + say_within * self.silence
 
 
 def scaling_about(cohort: Cohort, centre: np.ndarray | None = None) -> Scaling:

@@ -38,33 +38,10 @@ def strengths_of(
     """Samples x classes, with -inf for a class none of whose markers was observed."""
     from hope4genes._kernels.graded import logits
 
-    overlaps = project(markers, scaling, state.weights)
-    strengths = logits(overlaps, state.memories, state.beta, state.bias, state.axes)
-    if state.across is not None:
-        strengths += across_evidence(markers, project, scaling, state.across)
-    if state.within is not None:
-        strengths += within_evidence(markers, project, state.within)
-    return strengths
-
-
-def across_evidence(
-    markers: MarkerBlock, project: Projection, scaling: Scaling, weights: np.ndarray
-) -> np.ndarray:
-    """How high each class's markers are against the other samples: a weighted sum of z."""
-    return _known(project(markers, scaling, weights))
-
-
-def within_evidence(markers: MarkerBlock, project: Projection, weights: np.ndarray) -> np.ndarray:
-    """How high they are against the sample's other markers. Only markers that go up may count."""
-    mean, slope = markers.own_scale()
-    zeros = np.zeros(len(markers.present))
-    rest = np.where(markers.present | markers.is_dense, zeros, np.nan)
-    sums = project(markers, (zeros, zeros + 1, rest), weights)
-    sums -= np.outer(mean, weights.sum(axis=1))
-    sums *= slope[:, None]
-    return _known(sums)
-
-
-def _known(sums: np.ndarray) -> np.ndarray:
-    sums[np.isnan(sums)] = 0
-    return sums
+    network = state.memories, state.beta, state.bias, state.axes
+    if state.across is None and state.within is None:
+        return logits(project(markers, scaling, state.weights), *network)
+    overlaps, plain = project.with_plain(
+        markers, scaling, state.weights, state.across, state.within
+    )
+    return np.add(logits(overlaps, *network), plain, out=plain)
