@@ -5,6 +5,7 @@
 STUDIES_DIR holds GROUP/STUDY/ with `expression.tsv.gz`, `labels.tsv` and `about.json`. A task is an
 ordered pair in a group that shares 100 genes and two classes. Balanced accuracies are averaged
 within each group, then over the groups. Pairs with a study of log ratios are reported apart.
+`one class` is what adapting changes on each class of 12 or more, given alone.
 With --cohorts, the training split of each cohort is tested on its own test split too.
 """
 
@@ -55,16 +56,17 @@ def balanced(calls: object, labels: pd.Series) -> float:
     return 100 * float((labels == np.asarray(calls, object)).groupby(labels).mean().mean())
 
 
-def ours(pair: Pair) -> tuple[dict[str, float], pd.DataFrame]:
+def scored(
+    pair: Pair, reference: h4g.Reference, **options: object
+) -> tuple[dict[str, float], pd.DataFrame]:
     """The figures, and each unadapted call's confidence and whether it is right."""
-    reference = h4g.fit_reference(pair.train, labels=pair.train_labels)
 
     def calls(x: pd.DataFrame, adapt: bool) -> pd.DataFrame:
-        return h4g.classify(x, reference=reference, adapt=adapt).calls
+        return h4g.classify(x, reference=reference, adapt=adapt, **options).calls
 
-    figures = {"adapted": balanced(calls(pair.test, True)["prediction"], pair.labels)}
+    adapted = {"adapted": balanced(calls(pair.test, True)["prediction"], pair.labels)}
     if pair.group == RATIOS:
-        return figures, pd.DataFrame()
+        return adapted, pd.DataFrame()
     alone = calls(pair.test, False)
     right = alone["prediction"].astype(object) == pair.labels
     changes = [
@@ -72,9 +74,20 @@ def ours(pair: Pair) -> tuple[dict[str, float], pd.DataFrame]:
         for name, own in pair.labels.groupby(pair.labels)
         if len(own) >= LEAST_ALONE
     ]
-    figures |= {"one at a time": balanced(alone["prediction"], pair.labels)}
-    figures |= {"adapting to one class": 100 * np.mean(changes)}
+    figures = {"alone": balanced(alone["prediction"], pair.labels), **adapted}
+    figures["one class"] = 100 * np.mean(changes)
     return figures, pd.DataFrame({"confidence": alone["confidence"], "right": right})
+
+
+def with_markers(pair: Pair) -> dict[str, float]:
+    """A labelled reference of markers, derived on the genes that both studies have."""
+    if pair.group == RATIOS or pair.train_labels.value_counts().max() < 3:
+        return {}
+    train = pair.train.loc[pair.train.index.intersection(pair.test.index)]
+    signature = h4g.derive_signature(train, pair.train_labels)
+    reference = h4g.fit_reference(train, signature, labels=pair.train_labels)
+    figures, _ = scored(pair, reference, transform="none", on_missing_class="drop")
+    return {f"markers, {name}": figure for name, figure in figures.items()}
 
 
 def peer_calls(pair: Pair, names: tuple[str, ...]) -> dict[str, np.ndarray]:
@@ -98,7 +111,8 @@ def peer_calls(pair: Pair, names: tuple[str, ...]) -> dict[str, np.ndarray]:
 def across_studies(folder: Path, with_peers: bool) -> None:
     rows, calls = [], []
     for pair in pairs(folder):
-        figures, made = ours(pair)
+        figures, made = scored(pair, h4g.fit_reference(pair.train, labels=pair.train_labels))
+        figures |= with_markers(pair)
         if with_peers and pair.group != RATIOS:
             found = peer_calls(pair, ("SingleR", "CellTypist"))
             figures |= {name: balanced(made, pair.labels) for name, made in found.items()}

@@ -5,15 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hope4genes._log import Log
 from hope4genes._methods._base import Description, Explanation, Method, Outcome
+from hope4genes._methods._cohort import Cohort
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.centroids import follow_genes
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 
 # A lead of this much in correlation is one unit of log odds.
 TEMPERATURE = 0.1
+# With PAM50, mixed cohorts reach 0.6 or more, and those of one subtype seldom 0.5.
+_LEAST_CORRELATION = 0.5
 
 
 class Correlations(NamedTuple):
@@ -75,6 +80,40 @@ class Correlating(Method):
 def centroids_of(panel: Panel) -> np.ndarray:
     """Classes x genes."""
     return np.ascontiguousarray(panel.direction * panel.weight)
+
+
+def templates_of(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:
+    """The centroids at mean 0 and length 1 over the present genes, and 0 elsewhere."""
+    templates = np.zeros(centroids.shape)
+    templates[:, present] = unit_rows(centroids[:, present])
+    return templates
+
+
+def pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Correlations:
+    """A missing value adds nothing, so a sample with gaps gets lower correlations."""
+    from hope4genes._kernels.standardised import standardised_sums
+
+    weights = np.ascontiguousarray(templates_of(centroids, markers.present).T)
+    rest = np.zeros(len(centre)) if markers.is_dense else np.where(markers.present, -centre, np.nan)
+    sums, (n, skew) = standardised_sums(markers.rows, centre, rest, weights, 0 * weights)
+    return Correlations(sums / np.sqrt(np.maximum(n, 1))[:, None], n, skew)
+
+
+def review_cohort(cohort: Cohort, log: Log) -> None:
+    """Warn if the centre is doubtful."""
+    centroids = centroids_of(cohort.panel)
+    typical = np.median(pearson(cohort.markers, cohort.mean, centroids).values.max(axis=1))
+    if follow_genes(centroids):
+        log.warn(
+            "The centroids look like absolute levels, which do not suit a centred cohort. Pass "
+            'center="none", or leave method= out.'
+        )
+    elif typical < _LEAST_CORRELATION and cohort.labels is None and cohort.groups is None:
+        log.warn(
+            "The cohort looks like a single class, or the centroids do not divide it: once it is "
+            f"centred, a typical sample's best correlation is {typical:.2f}. The calls may be "
+            "wrong. Use a reference= or a center= from a cohort that holds every class."
+        )
 
 
 def description(call: str) -> Description:

@@ -15,6 +15,9 @@ from hope4genes._methods._correlation import (
     Correlations,
     centroids_of,
     description,
+    pearson,
+    review_cohort,
+    templates_of,
 )
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.block import MarkerBlock
@@ -43,6 +46,7 @@ class Centroid(Correlating):
 
     @staticmethod
     def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+        review_cohort(cohort, log)
         if cohort.groups is not None:
             return Fitted(cohort.class_means(cohort.groups).mean(axis=0), cohort.sd, State())
         return Fitted(_estimated_centre(cohort), cohort.sd, State())
@@ -57,29 +61,13 @@ class Centroid(Correlating):
         return replace(model, centre=centre, typical={})
 
     def correlations(self, markers: MarkerBlock) -> Correlations:
-        return _pearson(markers, self.model.centre, self.centroids)
+        return pearson(markers, self.model.centre, self.centroids)
 
     def parts(self, markers: MarkerBlock) -> np.ndarray:
         x = markers.to_array()[0] - self.model.centre
         seen, parts = ~np.isnan(x), np.zeros(self.centroids.shape)
-        parts[:, seen] = _templates(self.centroids, markers.present)[:, seen] * unit_rows(x[seen])
+        parts[:, seen] = templates_of(self.centroids, markers.present)[:, seen] * unit_rows(x[seen])
         return parts
-
-
-def _templates(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:
-    templates = np.zeros(centroids.shape)
-    templates[:, present] = unit_rows(centroids[:, present])
-    return templates
-
-
-def _pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Correlations:
-    """A missing value adds nothing, so a sample with gaps gets lower correlations."""
-    from hope4genes._kernels.standardised import standardised_sums
-
-    weights = np.ascontiguousarray(_templates(centroids, markers.present).T)
-    rest = np.zeros(len(centre)) if markers.is_dense else np.where(markers.present, -centre, np.nan)
-    sums, (n, skew) = standardised_sums(markers.rows, centre, rest, weights, 0 * weights)
-    return Correlations(sums / np.sqrt(np.maximum(n, 1))[:, None], n, skew)
 
 
 def _estimated_centre(cohort: Cohort) -> np.ndarray:
@@ -90,7 +78,7 @@ def _estimated_centre(cohort: Cohort) -> np.ndarray:
     for _ in range(_ROUNDS if cohort.labels is None else 1):
         checkpoint()
         if cohort.labels is None:
-            shares, _ = softmax(_pearson(cohort.markers, centre, centroids).values, TEMPERATURE)
+            shares, _ = softmax(pearson(cohort.markers, centre, centroids).values, TEMPERATURE)
         else:
             shares = cohort.one_hot(cohort.labels)
         mix, means = shares.sum(axis=0) / shares.sum(), cohort.class_means(shares)

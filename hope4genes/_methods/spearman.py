@@ -10,7 +10,7 @@ import pandas as pd
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Fitted
 from hope4genes._methods._cohort import Cohort
-from hope4genes._methods._correlation import Correlating, Correlations, description
+from hope4genes._methods._correlation import Correlating, Correlations, description, review_cohort
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
@@ -35,6 +35,7 @@ class Spearman(Correlating):
 
     @staticmethod
     def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+        review_cohort(cohort, log)
         values, groups = pd.DataFrame(cohort.markers.to_array()), np.zeros(len(cohort.markers))
         if cohort.groups is not None:
             groups = np.where(cohort.groups.any(axis=1), cohort.groups.argmax(axis=1), np.nan)

@@ -9,6 +9,9 @@ import numpy as np
 if TYPE_CHECKING:
     from hope4genes._kernels.rows import Rows
 
+# Levels correlate with a reference's far better than this, even when centred within each sample.
+_LEVELS_CORRELATION, _FEWEST_TO_CORRELATE = 0.3, 20
+
 
 @dataclass(frozen=True, eq=False)
 class MarkerBlock:
@@ -76,3 +79,17 @@ def are_absolute(values: np.ndarray) -> bool:
     """Whether values are levels, as opposed to log ratios or z-scores, which lie about 0."""
     below = -np.nansum(values, where=values < 0)
     return bool(below <= 0.25 * np.nansum(values, where=values > 0))
+
+
+def are_ratios(markers: MarkerBlock, levels: np.ndarray) -> bool:
+    """Whether the values lie about 0, and do not follow each gene's usual level either."""
+    if are_absolute(markers.rows[0]):
+        return False
+    from hope4genes._kernels.rows import gene_moments
+
+    observed, mean, _ = gene_moments(markers.rows, len(levels))
+    seen = markers.present & (observed > 0)
+    if seen.sum() < _FEWEST_TO_CORRELATE or not np.ptp(levels[seen]):
+        return False
+    with np.errstate(invalid="ignore"):
+        return not np.corrcoef(mean[seen], levels[seen])[0, 1] >= _LEVELS_CORRELATION

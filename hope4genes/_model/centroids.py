@@ -33,8 +33,7 @@ class Centroids(Signature):
     def are_absolute(self) -> bool:
         """Whether the values are levels, as opposed to distances from a cohort's centre."""
         values = self.table.to_numpy()
-        # Levels differ far more between genes than between classes, even if some are negative.
-        return are_absolute(values) or values.mean(axis=1).var() > 5 * values.var(axis=1).mean()
+        return are_absolute(values) or follow_genes(values.T)
 
     def to_frame(self) -> pd.DataFrame:
         """The column `gene`, and one for each class."""
@@ -56,6 +55,15 @@ class Centroids(Signature):
             f"Centroids of {counted(len(self), 'class')} over {counted(len(self.table), 'gene')}: "
             f"{examples(self.classes, 20)}"
         )
+
+
+def follow_genes(values: np.ndarray, variance: float = 0.0) -> bool:
+    """Whether classes x genes differ more between genes than between and within the classes.
+
+    Levels do so even if each class was centred, as consensusMIBC's were.
+    """
+    between = values.var(axis=0, ddof=1).mean() if len(values) > 1 else 0
+    return bool(values.mean(axis=0).var() > 1.2 * (between + variance))
 
 
 def highest(values: np.ndarray) -> np.ndarray:

@@ -8,15 +8,13 @@ from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Method
-from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
 from hope4genes._model.options import Options
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.batches import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._pipeline.fit_subset import fit_subset
 
 _SAMPLES_TO_JUDGE = 50
-# Levels correlate with a reference's far better than this, even when centred within each sample.
-_RATIO_CORRELATION = 0.3
 
 
 def adapted(plan: Plan, options: Options, log: Log) -> Plan:
@@ -26,7 +24,7 @@ def adapted(plan: Plan, options: Options, log: Log) -> Plan:
     method = method_named(model.method)(model, loader.present, options)
     if not options.adapt:
         first = np.arange(min(_SAMPLES_TO_JUDGE, len(expression.samples)))
-        _refuse_ratios(method, alone.read(values, first))
+        _review_kind(method, alone.read(values, first), log)
         return plan
     subset, order = fit_subset(expression.samples, options.seed, options.max_fit_samples, [])
     markers = alone.read(values, subset)
@@ -43,16 +41,14 @@ def adapted(plan: Plan, options: Options, log: Log) -> Plan:
     return Plan(expression, model, alone if model.background is None else loader)
 
 
-def _refuse_ratios(method: Method, markers: MarkerBlock) -> None:
-    if (levels := method.levels()) is None or are_absolute(markers.rows[0]):
-        return
-    values = markers.to_array()[markers.informative]
-    seen = ~np.isnan(values).all(axis=0)
-    if seen.sum() < 2 or not np.ptp(levels[seen]):
-        return
-    with np.errstate(invalid="ignore"):
-        correlation = np.corrcoef(np.nanmean(values[:, seen], axis=0), levels[seen])[0, 1]
-    if not correlation >= _RATIO_CORRELATION:
+def _review_kind(method: Method, markers: MarkerBlock, log: Log) -> None:
+    levels = method.levels()
+    if levels is None and method.takes == "profiles" and are_absolute(markers.rows[0]):
+        log.warn(
+            "The reference was learned from log ratios, and these values are absolute levels, so "
+            "the calls may be wrong. For a cohort of several classes, pass adapt=True."
+        )
+    if levels is not None and are_ratios(markers, levels):
         raise Hope4GenesError(
             "The values lie about 0, like two-colour log ratios or z-scores, and the reference "
             "holds absolute levels. One such sample cannot be set against it. Give absolute "

@@ -10,6 +10,7 @@ from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
+from hope4genes._pipeline.database import review_database
 
 REASONS = ("absent", "constant", "all_missing", "class_dropped")
 _LOW_COVERAGE = 0.5
@@ -77,7 +78,8 @@ def review_coverage(
     for reason, phrase in phrases.items():
         if genes := sorted(gene for gene, why in dropped.items() if why == reason):
             log.note(f"Left out {counted(len(genes), 'marker')} {phrase}: {examples(genes)}.")
-    if is_database:  # most of whose genes belong to other tissues
+    if is_database:
+        review_database(signature, dropped, log)
         return
     low = []
     for name, markers in signature._markers.items():

@@ -1,6 +1,6 @@
 """A database lists many types, and those with too few usable markers are set aside."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -47,8 +47,20 @@ def fewest_for_a_type(panel: Panel, options: Options) -> int:
 def note_set_aside(names: Sequence[str], least: int, log: Log) -> None:
     """Say which of a database's types cannot be called."""
     if names:
+        lack = "no usable marker" if least == 1 else f"under {least} usable markers"
         log.note(
-            f"Set aside {counted(len(names), 'type')} of the database with under "
-            f"{counted(least, 'usable marker')}: {examples(names)}. Set min_markers= or database= "
-            "to override."
+            f"Set aside {counted(len(names), 'type')} of the database with {lack}: "
+            f"{examples(names)}. Set min_markers= or database= to override."
+        )
+
+
+def review_database(signature: Signature, dropped: Mapping[str, str], log: Log) -> None:
+    """Warn if the data has very few of its markers. Many are always lacking, of other tissues."""
+    lists = signature._markers.values()
+    listed = np.median([len(genes) for genes in lists])
+    matched = np.median([sum(dropped.get(gene) != "absent" for gene in genes) for genes in lists])
+    if matched < min(_FEWEST_FOR_A_TYPE, listed / 2):
+        log.warn(
+            f"Low coverage: the data has {matched:g} of a typical type's {listed:g} markers, so "
+            "the calls may be wrong. Give all genes, or check the gene ids."
         )

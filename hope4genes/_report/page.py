@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 from warnings import catch_warnings
@@ -114,19 +115,26 @@ def _summary(result: Result, evaluation: Evaluation | None, warnings: int) -> Ht
 def _coverage(result: Result) -> Html:
     counts = ["listed", "used", "absent", "constant", "all_missing"]
     colors = result_colors(result)
-    rows = []
+    rows = {}
     for name, row in result.coverage.iterrows():
         dropped = str(row["dropped"])
         if len(dropped) > _MOST_DROPPED_TEXT:
             dropped = dropped[:_MOST_DROPPED_TEXT] + "…"
         names = tag("details", tag("summary", "Show"), dropped) if dropped else ""
-        rows.append([_chip(name, colors[name]), *(f"{row[c]:,}" for c in counts), names])
+        title = name if name in result.scores.columns else f"{name} (set aside)"
+        rows[name] = [_chip(title, colors[name]), *(f"{row[c]:,}" for c in counts), names]
     header = ["Class", *(c.replace("_", " ").capitalize() for c in counts), "Dropped markers"]
-    width = len(header) - int(not any(row[-1] for row in rows))
-    return join(
-        tag("p", "The signature's markers, and why some were not used.", class_="muted"),
-        table(header[:width], (row[:width] for row in rows), text=[0, len(header) - 1]),
-    )
+    width = len(header) - int(not any(row[-1] for row in rows.values()))
+
+    def of(names: Iterable[str]) -> Html:
+        return table(header[:width], (rows[n][:width] for n in names), text=[0, len(header) - 1])
+
+    intro = tag("p", "The signature's markers, and why some were not used.", class_="muted")
+    if len(shown := shown_classes(result)) == result.scores.shape[1]:
+        return join(intro, of(rows))
+    others = [name for name in rows if name not in shown]
+    title = tag("summary", f"{counted(len(others), 'class')} with no call")
+    return join(intro, of(shown), tag("details", title, of(others)))
 
 
 def _plots(result: Result, truth: pd.Series | None) -> Html:

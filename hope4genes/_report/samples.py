@@ -16,6 +16,7 @@ from hope4genes._views.facts import (
     has_runs,
     result_colors,
     sample_order,
+    shown_classes,
 )
 
 # At about 600 bytes each, these keep the page small enough to send by email.
@@ -41,9 +42,9 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     evidence, names = _evidence(result, calls)
     data = {
         "columns": columns,
-        "classes": list(result.scores.columns),
+        "classes": list(shown := shown_classes(result)),
         "colors": list(result_colors(result).items()),
-        "scores": [[_plain(v, 3) for v in row] for row in result.scores.iloc[kept].to_numpy()],
+        "scores": [[_plain(v, 3) for v in row] for row in result.scores[shown].to_numpy()[kept]],
         "scoreName": description(result).score,
         "unit": description(result).lead_unit,
         "hasRuns": has_runs(result),

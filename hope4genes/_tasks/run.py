@@ -115,7 +115,10 @@ def as_result(
         outcome, n_markers, model.panel.classes, evidence.samples, options, log
     )
     record = provenance(model, options, log, isinstance(classifier, Model))
-    coverage = with_status(coverage_table(model.listed, model.dropped), calls)
+    # Every gene is in every centroid, but is counted once.
+    listed = model.listed
+    listed = listed.as_markers() if isinstance(listed, Centroids) else listed
+    coverage = with_status(coverage_table(listed, model.dropped), calls)
     return Result(calls, scores, coverage, record, _evidence=evidence)
 
 

@@ -28,8 +28,12 @@ def check_result(result: object) -> None:
 
 
 def result_colors(result: Result) -> dict[str, str]:
-    """The colour of each class. A dropped class keeps its place, so the others keep theirs."""
-    return colors_of(dict.fromkeys([*result.coverage.index, *result.scores.columns]))
+    """The colour of each class. A dropped class keeps its place, so the others keep theirs.
+
+    Of very many classes, those with a call come first, since the first colours differ most.
+    """
+    first = shown_classes(result) if result.scores.shape[1] > MANY_CLASSES else ()
+    return colors_of(dict.fromkeys([*first, *result.coverage.index, *result.scores.columns]))
 
 
 def shown_classes(result: Result) -> pd.Index:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from hope4genes._errors import counted
+from hope4genes._errors import counted, examples
 from hope4genes._methods import method_named, method_names
 from hope4genes._model.columns import COLUMNS
 from hope4genes._model.options import THRESHOLDS
-from hope4genes._model.result import Result
+from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._pipeline.transform import DESCRIPTIONS
 from hope4genes._views.facts import description
 
@@ -24,7 +24,8 @@ def methods_paragraph(result: Result) -> str:
     options, classes = record["options"], result.scores.columns
     sentences = [
         f"We classified {counted(len(calls), 'sample')} into {len(classes)} classes "
-        f"({', '.join(classes)}) with hope4genes {record['version']} (seed {record['seed']}), "
+        f"({examples(classes, MANY_CLASSES)}) with hope4genes {record['version']} "
+        f"(seed {record['seed']}), "
         f"using {coverage['used'].sum():,} of {coverage['listed'].sum():,} markers.",
         *_preparation(options),
         description(result).paragraph,

@@ -137,7 +137,15 @@ def test_an_install_with_nowhere_to_cache(tmp_path):
     Path("hope4genes/_kernels/__pycache__").touch()
     Path("home").touch()
     environment = {"HOME": str(tmp_path / "home")}
-    done = subprocess.run([*PROGRAM, "classify", *FILES], env=environment, capture_output=True)
-    assert done.returncode == 0, done.stderr
-    assert len(done.stdout.splitlines()) == 19
+    code = (
+        "import numpy, hope4genes._kernels.rows as k; print(k.__file__, k.top_two(numpy.eye(2))[0])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout.split() == [
+        str(Path("hope4genes/_kernels/rows.py").resolve()),
+        "[0",
+        "1]",
+    ], done.stderr
     assert not list(tmp_path.rglob("*.nbi"))

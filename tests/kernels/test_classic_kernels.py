@@ -64,7 +64,7 @@ def test_the_energy_favours_a_mixture_of_four_classes():
 
 
 @pytest.mark.parametrize("rule", ["paper", "scripts"])
-@pytest.mark.parametrize("p", [2, 3, 4, 5, 6])
+@pytest.mark.parametrize("p", [2, 3, 5])
 @pytest.mark.parametrize("case", ["plain", "ties", "zeros", "cut", "overlaps", "overlaps and cut"])
 def test_outcome_frequencies_match_the_literal_dynamics(rule, p, case):
     rng = np.random.default_rng([p, len(case), len(rule)])

@@ -101,7 +101,7 @@ def test_p_values_on_noise(method):
 def test_absolute_centroids_are_told_apart_and_call_one_sample():
     levels = TABLE.add(X.mean(axis=1), axis=0)
     assert "distances from a cohort's centre. If" in said(classify(X, TABLE), "decisions")
-    for table in (levels, 2**levels):
+    for table in (levels, 2**levels, (levels - levels.mean()) / levels.std()):
         result = classify(X["s2"], table)
         assert result.provenance["method"] == "profile" and result.calls["prediction"].item() == "C"
     assert "absolute levels, so" in said(classify(X, levels), "decisions")
@@ -115,3 +115,12 @@ def test_a_method_of_markers_takes_centroids_too():
         .calls.notna()
         .all(axis=None)
     )
+
+
+@both_methods
+def test_a_doubtful_centre_is_warned_of(method):
+    assert said(classify(X, TABLE, method=method)) == ""
+    assert "single class" in said(
+        classify(simulate.around(TABLE, "A" * 30)[0], TABLE, method=method)
+    )
+    assert "absolute levels" in said(classify(X, TABLE.add(X.mean(axis=1), axis=0), method=method))

@@ -27,7 +27,7 @@ def test_absent_types_collect_almost_no_cells():
     x, signature, labels = simulate.database()
     result = classify(x, signature)
     assert h4g.evaluate(result, labels).accuracy > 0.98
-    assert "found 3 of its 12 types" in said(result, "decisions") and said(result) == ""
+    assert "hold 3 of its 12 types" in said(result, "decisions") and said(result) == ""
     assert result.coverage["status"].tolist() == ["found"] * 3 + ["not_found"] * 9
     assert h4g.evaluate(classify(x, signature, database=False), labels).accuracy < 0.95
 
@@ -87,3 +87,8 @@ def test_a_summary_of_very_many_classes_lists_those_with_a_call():
     signature |= {f"more{i}": list(x.index[150 + 6 * i :][:10]) for i in range(15)}
     text = classify(x, pd.Series(signature))._summary()
     assert "Found 3 of 27 classes" in text and "more" not in text
+
+
+def test_data_with_very_few_of_the_markers_is_warned_of():
+    x, signature, _ = simulate.database()
+    assert "of a typical type's 14 markers" in said(classify(x.iloc[::4], signature))

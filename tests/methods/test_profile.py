@@ -56,7 +56,7 @@ def test_it_equals_the_slow_reference(seed, is_sparse, has_gaps):
         lambda x: x.rename(str.lower),
         lambda x: 2**x,
         lambda x: pd.DataFrame(np.random.default_rng(0).poisson(2**x / 30), x.index, x.columns),
-        lambda x: x * np.log(2) - 2,
+        lambda x: (x - x.mean()) / x.std(),
         lambda x: x.add(np.random.default_rng(0).normal(0, 0.7, len(x)), axis=0),
         lambda x: x.mask(np.random.default_rng(0).random(x.shape) < 0.5),
     ],
@@ -141,7 +141,6 @@ def test_log_ratios_need_a_cohort_and_adapt(signature):
     with refused("1 usable sample cannot show"):
         classify(ratios["s0"], reference=reference, adapt=True)
     assert accuracy(ratios, reference=reference, adapt=True) > 0.95
-    assert accuracy((X - X.mean()) / X.std(), reference=reference) > 0.9 or signature is not None
 
 
 @pytest.mark.parametrize(
@@ -163,3 +162,9 @@ def test_too_few_genes():
     with refused("has 5 of the profiles' 800 genes"):
         classify(X.iloc[:5], reference=REFERENCE)
     assert "unsteady" in said(classify(X.iloc[:30], reference=REFERENCE))
+
+
+def test_levels_against_a_reference_of_ratios_are_warned_of():
+    reference = h4g.fit_reference(TRAIN.sub(TRAIN.mean(axis=1), axis=0), labels=KNOWN)
+    assert "learned from log ratios" in said(classify(X, reference=reference))
+    assert accuracy(X, reference=reference, adapt=True) > 0.95

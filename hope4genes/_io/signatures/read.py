@@ -102,6 +102,7 @@ def as_signature(
 ) -> Signature:
     """`source` as a `Signature`."""
     filters = filters or Filters()
+    name = Path(source).name if isinstance(source, str | os.PathLike) else "The signature"
     if isinstance(source, Signature) and source._log is not None:
         log.decisions += [line for line in source._log.decisions if line not in log.decisions]
         log.warnings += [line for line in source._log.warnings if line not in log.warnings]
@@ -116,7 +117,7 @@ def as_signature(
     if isinstance(source, pd.Series):
         source = _from_series(source)
     if isinstance(source, pd.DataFrame) and not (filters == Filters() and _is_own_table(source)):
-        source = _from_markers(from_table(table_from_frame("The signature", source), filters, log))
+        source = _from_markers(from_table(table_from_frame(name, source), filters, log))
     elif isinstance(source, Mapping) and not isinstance(source, Signature):
         filters.refuse_unused("A mapping")
     signature = source if isinstance(source, Centroids) else Signature(source)

@@ -6,11 +6,13 @@ import numpy as np
 
 from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort, ramp
-from hope4genes._methods.graded.fit import SEVERAL_CLASSES
 from hope4genes._methods.graded.network import fit_network, gene_scale
 from hope4genes._methods.graded.plain import scaling_about
 from hope4genes._model.block import MarkerBlock, are_absolute
 from hope4genes._model.model import Model
+
+# By the cohort's structure. A lower start often splits a cohort of one class.
+_SEVERAL_CLASSES = (0.4, 0.6)
 
 
 def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
@@ -29,7 +31,7 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
         cohort = whole.select(classes, genes)
         network = fit_network(cohort, gene_scale(cohort))
         is_other_kind = are_absolute(model.centre) != are_absolute(markers.rows[0])
-        trust = 1.0 if is_other_kind else ramp(network.structure, *SEVERAL_CLASSES)
+        trust = 1.0 if is_other_kind else ramp(network.structure, *_SEVERAL_CLASSES)
     if trust < 0.5:
         log.warn(
             "The cohort looks like a single class, so adapt= could learn little or nothing of the "

@@ -18,7 +18,7 @@ _TEMPERATURE_PER_ROOT_LEAD = 1.2
 # Below this many samples, each one fewer moves this much of the probability to a uniform guess.
 _TINY_COHORT, _DOUBT_PER_SAMPLE = 12, 0.0125
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
-SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
+_SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
 # The say of the evidence within a sample, in a cohort of one class and with a database.
 _WITHIN_ALONE, _WITHIN_DATABASE = 2.0, 0.5
 # The other evidence keeps this much, since a cell's few counts often tie within it.
@@ -60,8 +60,9 @@ def _fit_database(
     panel, p = cohort.panel, len(found)
     names = [panel.classes[c] for c in np.argsort(-shares, kind="stable") if found[c]]
     log.note(
-        f"Took the signature as a database, and found {len(names):,} of its {p:,} types: "
-        f"{examples(names, 15)}. Set database= to override."
+        f"Took the signature as a database. The data seems to hold {len(names):,} of its {p:,} "
+        f"types ({examples(names, 15)}), and the others need strong evidence. Set database= to "
+        "override."
     )
     prior = np.log(shares + _LEAST_PRIOR)
     centre, structure, beta = cohort.mean.copy(), 0.0, 1.0
@@ -99,7 +100,7 @@ def _blended(
     state: GradedState, plain: Plain, structure: float, says: tuple[float, float, float]
 ) -> GradedState:
     """`says` are those of the network and the plain kinds, if the cohort has several classes."""
-    several = 1.0 if plain.within is None else ramp(structure, *SEVERAL_CLASSES)
+    several = 1.0 if plain.within is None else ramp(structure, *_SEVERAL_CLASSES)
     several = max(several, _TIE_BREAK)
     network, across, within = (several * say for say in says)
     within += (1 - several) * _WITHIN_ALONE

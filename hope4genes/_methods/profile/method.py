@@ -12,7 +12,7 @@ from hope4genes._methods._base import Description, Explanation, Method, Outcome
 from hope4genes._methods._cohort import ramp
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.profile.state import ProfileState, standardised_class_sums
-from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
@@ -125,7 +125,8 @@ class Profile(Method):
         """In turns: call, and move the profiles towards the means of the samples called as each."""
         own, method = self.state.profiles, self
         p, n = len(own), len(cohort)
-        is_other_kind = are_absolute(cohort.rows[0]) != bool(self.state.absolute)
+        is_level = self.state.absolute
+        is_other_kind = are_ratios(cohort, self.usual) if is_level else are_absolute(cohort.rows[0])
         if is_other_kind:  # the levels mean nothing, so start from the cohort's own
             means, _ = self._class_means(cohort, np.zeros(n, np.int64))
             method = self._moved(means[0] + 0.5 * (own - self.usual) / (own - self.usual).std())
@@ -144,8 +145,7 @@ class Profile(Method):
                 "Most samples are of one class, so adapt= could learn little or nothing of the "
                 "platform's shift. Add samples of the other classes."
             )
-        absolute = float(are_absolute(cohort.rows[0]))
-        return with_state(self.model, replace(method.state, absolute=absolute))
+        return with_state(self.model, method.state)
 
     def _moved(self, profiles: np.ndarray) -> "Profile":
         model = replace(self.model, state=replace(self.state, profiles=profiles))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hope4genes._model.block import MarkerBlock, are_absolute, dense
+from hope4genes._model.centroids import follow_genes
 from hope4genes._model.state import State, names, numbers
 
 # The genes to use in all, the fewest for an ordered pair of classes, and a floor under variances.
@@ -69,13 +70,14 @@ def learn_profiles(
     residuals -= profiles[labels[some]]
     factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
     useful = seen & _varies(markers)
+    is_absolute = are_absolute(markers.rows[0]) or follow_genes(profiles, variance.mean())
     return ProfileState(
         tuple(genes[g] for g in np.flatnonzero(useful).tolist()),
         # Rounding costs no accuracy, and keeps the file small.
         profiles[:, useful].round(3),
         variance[useful].round(4),
         factors[:, useful].round(2),
-        float(are_absolute(markers.rows[0])),
+        float(is_absolute),
     )
 
 
