@@ -1,62 +1,140 @@
-"""How much graded's accuracy owes to choosing its constants on the cohorts that score it.
+"""How much the accuracy owes to choosing the constants on the data that scores them.
 
-    python benchmarks/constants.py COHORT_DIR
+    python benchmarks/constants.py COHORT_DIR [PUBLISHED_DIR STUDIES_DIR]
 
-Every setting of a grid is scored on every cohort. Then, for many random halves of the cohorts, the
-best setting of one half is scored on the other.
+For each group of constants, every setting of a grid is scored on every unit of data: a cohort, a
+study, or a group of studies. Then, for many random halves of the units, the best setting of one
+half is scored on the other.
 """
 
 import argparse
 import itertools
 import warnings
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from accuracy import accuracies, classify
-from cohorts import Cohort, load_cohorts, markdown
+import scenarios
+import studies
+from accuracy import accuracies, classify, tasks
+from cohorts import load_cohorts, markdown
+from published import load_task
 
 import hope4genes as h4g
-from hope4genes._methods.graded import fit as graded_fit
 
-GRID = {
-    "_MEMORY_PRIOR": (3, 5, 10, 20),
-    "_LIFT_PRIOR": (5, 10, 20, 40),
-    "_REWEIGHTINGS": (1, 3, 5),
+Grid = dict[str, tuple[object, ...]]
+# Yields each unit's name with an accuracy, perhaps several times.
+Scorer = Callable[[], Iterator[tuple[Hashable, float]]]
+
+NETWORK: Grid = {
+    "graded.network._MEMORY_PRIOR": (3, 5, 20),
+    "graded.network._LIFT_PRIOR": (5, 20, 40),
+    "graded.network._REWEIGHTINGS": (1, 3, 5),
+}
+TRUST: Grid = {
+    "graded.fit._SEVERAL_CLASSES": ((0.15, 0.3), (0.25, 0.5), (0.4, 0.8)),
+    "graded.fit._CLUSTERS": ((0.25, 0.5), (0.4, 0.6), (0.5, 1.0)),
+    "graded.fit._WITHIN_ALONE": (1.0, 2.0),
+}
+DATABASE: Grid = {
+    "graded.plain._LENGTH_POWER": (0, 0.125, 0.25),
+    "graded.fit._WITHIN_DATABASE": (0.25, 0.5, 1.0),
+    "graded.network._GUIDE": (1, 4),
+}
+CENTROID: Grid = {"centroid.TEMPERATURE": (0.03, 0.1, 0.2), "centroid._ROUNDS": (5, 20)}
+PROFILE: Grid = {
+    "profile.state._GENES": (300, 600, 1200),
+    "profile.state._VARIANCE_FLOOR": (0.1, 1.0),
+    "profile.method._PLATFORM": (0.5, 1.0, 2.0),
 }
 SPLITS = 500
 
 
-def scores(cohorts: list[Cohort]) -> np.ndarray:
-    """Cohorts x (accuracy, balanced accuracy)."""
-    return np.array([accuracies(classify(cohort), cohort) for cohort in cohorts])
+def check(grid: Grid, scorer: Scorer) -> dict[str, float]:
+    def by_unit() -> np.ndarray:
+        return pd.DataFrame(scorer()).groupby(0)[1].mean().to_numpy()
+
+    settings = []
+    for values in itertools.product(*grid.values()):
+        with ExitStack() as stack:
+            for name, value in zip(grid, values, strict=True):
+                stack.enter_context(patch(f"hope4genes._methods.{name}", value))
+            settings.append(by_unit())
+    table, rng, held_out = np.array(settings), np.random.default_rng(0), []
+    for _ in range(SPLITS):
+        halves = np.array_split(rng.permutation(table.shape[1]), 2)
+        scored = np.empty(table.shape[1])
+        for chosen_on, scored_on in (halves, halves[::-1]):
+            scored[scored_on] = table[table[:, chosen_on].mean(axis=1).argmax(), scored_on]
+        held_out.append(scored.mean())
+    return {
+        "units": table.shape[1],
+        "settings": len(table),
+        "as shipped": by_unit().mean(),
+        "chosen on the other half": np.mean(held_out),
+        "the worst setting": table.mean(axis=1).min(),
+    }
+
+
+def on_cohorts(folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    cohorts = list(load_cohorts(folder))
+    if len(cohorts) < 2:
+        raise SystemExit("This needs at least two cohorts, to split them.")
+    yield (
+        "graded's network",
+        NETWORK,
+        lambda: ((c.name, accuracies(classify(c), c)[0]) for c in cohorts),
+    )
+    # A cohort counts as much whole as all its single classes do together.
+    parts = [(c, list(tasks(c, scenarios.single_class))) for c in cohorts]
+    parts = [(c, task) for c, alone in parts for task in [c] * max(1, len(alone)) + alone]
+
+    def whole_and_alone() -> Iterator[tuple[Hashable, float]]:
+        scores = {id(task): task for _, task in parts}
+        found = {key: accuracies(classify(task), task)[0] for key, task in scores.items()}
+        return ((c.name, found[id(task)]) for c, task in parts)
+
+    yield "graded's trust, whole and one class", TRUST, whole_and_alone
+
+
+def on_studies(published: Path, folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    every = [load_task(path.parent, folder) for path in sorted(published.glob("*/about.json"))]
+
+    def with_models(is_wanted: Callable[[h4g.Signature], bool]) -> Scorer:
+        return lambda: (
+            (t.about["study"], 100 * t.right(h4g.classify(t.x, t.model).calls["prediction"]).mean())
+            for t in every
+            if is_wanted(t.model)
+        )
+
+    yield "databases", DATABASE, with_models(lambda model: len(model) >= 8)
+    yield "centroids", CENTROID, with_models(lambda model: "class" not in model.to_frame())
+    pairs = [pair for pair in studies.pairs(folder) if pair.group != studies.RATIOS]
+    references = [h4g.fit_reference(pair.train, labels=pair.train_labels) for pair in pairs]
+
+    def across() -> Iterator[tuple[Hashable, float]]:
+        for pair, reference in zip(pairs, references, strict=True):
+            calls = h4g.classify(pair.test, reference=reference).calls["prediction"]
+            yield pair.group, studies.balanced(calls, pair.labels)
+
+    yield "profiles, across studies", PROFILE, across
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cohort_dir", type=Path)
-    cohorts = list(load_cohorts(parser.parse_args().cohort_dir))
-    if len(cohorts) < 2:
-        raise SystemExit("This needs at least two cohorts, to split them.")
+    parser.add_argument("published_dir", type=Path, nargs="?")
+    parser.add_argument("studies_dir", type=Path, nargs="?")
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore", h4g.Hope4GenesWarning)
-    settings = []
-    for values in itertools.product(*GRID.values()):
-        with patch.multiple(graded_fit, **dict(zip(GRID, values, strict=True))):
-            settings.append(scores(cohorts))
-    grid, rng, held_out = np.array(settings), np.random.default_rng(0), []
-    for _ in range(SPLITS):
-        halves = np.array_split(rng.permutation(len(cohorts)), 2)
-        for chosen_on, scored_on in (halves, halves[::-1]):
-            best = grid[:, chosen_on].mean(axis=(1, 2)).argmax()
-            held_out.append(grid[best, scored_on].mean(axis=0))
-    rows = {
-        "as shipped": scores(cohorts).mean(axis=0),
-        "chosen on the other half": np.mean(held_out, axis=0),
-        f"the worst of {len(grid)} settings": grid[grid.mean(axis=(1, 2)).argmin()].mean(axis=0),
-    }
-    table = pd.DataFrame(rows, ["accuracy", "balanced accuracy"]).T
-    print(markdown(table.rename_axis("constants").round(1)))
+    checks = on_cohorts(arguments.cohort_dir)
+    if arguments.studies_dir:
+        checks = itertools.chain(checks, on_studies(arguments.published_dir, arguments.studies_dir))
+    table = pd.DataFrame([{"constants": name, **check(*rest)} for name, *rest in checks])
+    print(markdown(table.set_index("constants").round(1)))
 
 
 if __name__ == "__main__":

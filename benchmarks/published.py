@@ -11,11 +11,11 @@ import argparse
 import json
 import warnings
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import anndata
 import numpy as np
 import pandas as pd
-from cells_peers import ulm
 from cohorts import markdown, read_labels, read_matrix
 
 import hope4genes as h4g
@@ -30,6 +30,8 @@ def usual_calls(x: pd.DataFrame, model: h4g.Signature, result: h4g.Result) -> tu
         return "median, Spearman", h4g.classify(x, model, method="spearman").calls["prediction"]
     if len(model) < 8:
         return "NTP", h4g.classify(x, model, method="ntp").calls["prediction"]
+    from cells_peers import ulm
+
     table = model.to_frame().query("direction == 'up'")
     table = table[table["gene"].isin(x.index)]
     sets = {name: list(own["gene"]) for name, own in table.groupby("class")}
@@ -39,18 +41,30 @@ def usual_calls(x: pd.DataFrame, model: h4g.Signature, result: h4g.Result) -> tu
     )
 
 
-def score(folder: Path, studies: Path) -> dict[str, object]:
-    about, labels = (
-        json.loads((folder / "about.json").read_text()),
-        read_labels(folder / "labels.tsv"),
-    )
+class Task(NamedTuple):
+    x: pd.DataFrame
+    labels: pd.Series
+    model: h4g.Signature
+    about: dict[str, Any]
+
+    def right(self, calls: pd.Series) -> np.ndarray:
+        """Whether each sample's call is accepted for its label."""
+        accept = self.about["accept"]
+        return np.array([call in accept[self.labels[name]] for name, call in calls.items()])
+
+
+def load_task(folder: Path, studies: Path) -> Task:
+    about = json.loads((folder / "about.json").read_text())
+    labels = read_labels(folder / "labels.tsv")
     x = read_matrix(studies / about["study"] / "expression.tsv.gz")[labels.index]
     model = h4g.read_signature(folder.parent / "models" / about["model"], **about["read"])
+    return Task(x, labels, model, about)
+
+
+def score(folder: Path, studies: Path) -> dict[str, object]:
+    task = load_task(folder, studies)
+    (x, labels, model, about), right = task, task.right
     result = h4g.classify(x, model)
-
-    def right(calls: pd.Series) -> np.ndarray:
-        return np.array([call in about["accept"][labels[name]] for name, call in calls.items()])
-
     calls, (tool, usual) = result.calls["prediction"], usual_calls(x, model, result)
     by_label = result.scores.groupby(labels).mean().idxmax(axis=1)
     n_right = sum(call in about["accept"][label] for label, call in by_label.items())

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
 if TYPE_CHECKING:
     from hope4genes._kernels.rows import Rows
@@ -26,6 +27,19 @@ class MarkerBlock:
     informative: np.ndarray
     # If the method uses them: samples x the background genes, transformed alike.
     others: Any = None
+
+    @classmethod
+    def joined(cls, blocks: "list[MarkerBlock]") -> "MarkerBlock":
+        """The markers of these blocks, one under another."""
+        if len(blocks) == 1:
+            return blocks[0]
+        parts = [block.values for block in blocks]
+        return cls(
+            np.vstack(parts) if blocks[0].is_dense else sparse.vstack(parts, format="csr"),
+            blocks[0].present,
+            np.concatenate([block.detected for block in blocks]),
+            np.concatenate([block.informative for block in blocks]),
+        )
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -77,8 +91,9 @@ def as_rows(values: Any) -> "Rows":
 
 def are_absolute(values: np.ndarray) -> bool:
     """Whether values are levels, as opposed to log ratios or z-scores, which lie about 0."""
-    below = -np.nansum(values, where=values < 0)
-    return bool(below <= 0.25 * np.nansum(values, where=values > 0))
+    if not (is_below := values < 0).any():
+        return True
+    return bool(-np.nansum(values, where=is_below) <= 0.25 * np.nansum(values, where=values > 0))
 
 
 def are_ratios(markers: MarkerBlock, levels: np.ndarray) -> bool:

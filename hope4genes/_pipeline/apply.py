@@ -13,7 +13,14 @@ from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block, positions, spans
-from hope4genes._pipeline.drift import distances, log_sizes, review_drift, warn_of_logs
+from hope4genes._pipeline.drift import (
+    distances,
+    is_other_kind,
+    log_sizes,
+    review_drift,
+    review_other_kind,
+    warn_of_logs,
+)
 from hope4genes._pipeline.evidence import KeptMarkers, RereadMarkers, RunEvidence
 from hope4genes._pipeline.preprocess import Loader
 from hope4genes._pipeline.transform import look_like_logs, raw_signs
@@ -48,6 +55,7 @@ class _Part(NamedTuple):
     n_markers: np.ndarray
     markers: MarkerBlock | None
     log_size: np.ndarray
+    is_other_kind: bool
     raw_signs: tuple[bool, bool] = (True, False)
 
 
@@ -57,6 +65,7 @@ class _Job:
 
     loader: Loader
     method: Method
+    watch_kind: bool
     watch_drift: bool
     watch_logs: bool
     keep: bool
@@ -74,7 +83,8 @@ class _Job:
             if outcome.distance is None:
                 outcome.distance = distances(model, markers)
         kept = replace(markers, others=None) if self.keep else None
-        return _Part(outcome, markers.detected, kept, log_size)
+        is_other = self.watch_kind and is_other_kind(self.method, markers)
+        return _Part(outcome, markers.detected, kept, log_size, is_other)
 
 
 def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> Applied:
@@ -89,7 +99,8 @@ def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> 
     keep = loaded is not None or expected <= _MOST_VALUES_KEPT
     # Dividing by the totals gives logs the size of counts, so only the values as read show them.
     watch_logs = is_new_data and options.transform is None and loader.needs_totals
-    job = _Job(loader, method, is_new_data and bool(model.typical), watch_logs, keep)
+    watch_kind = is_new_data and not options.adapt
+    job = _Job(loader, method, watch_kind, is_new_data and bool(model.typical), watch_logs, keep)
     if loaded is not None:
         blocks = [positions(span, n) for span in spans(0, n, size)]
         coming = thread_map(lambda rows: job.run(loaded.take(rows)), blocks, threads)
@@ -103,6 +114,8 @@ def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> 
             parts.append(part)
             advance(len(part.n_markers))
     outcome = Outcome.joined([part.outcome for part in parts])
+    if 2 * sum(len(part.n_markers) for part in parts if part.is_other_kind) > n:
+        review_other_kind(method, log)
     if job.watch_drift:
         _review_scale(plan, outcome, parts, log)
     method.review(outcome, log)

@@ -8,9 +8,10 @@ one logarithm too many, even where these bring it no further from the centre.
 import numpy as np
 import pandas as pd
 
-from hope4genes._errors import counted, examples
+from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
-from hope4genes._model.block import MarkerBlock
+from hope4genes._methods._base import Method
+from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
 from hope4genes._model.model import Model
 from hope4genes._pipeline.transform import DESCRIPTIONS
 
@@ -71,6 +72,27 @@ def review_drift(
         f"They were {DESCRIPTIONS[transform]}. {hint}For a cohort, pass adapt=True. For one "
         "sample, use a reference fitted with labels= and no signature, which works across "
         "platforms."
+    )
+
+
+def is_other_kind(method: Method, markers: MarkerBlock) -> bool:
+    """Whether these are log ratios and the model's were levels, or for profiles the reverse."""
+    if (levels := method.levels()) is not None:
+        return are_ratios(markers, levels)
+    return method.takes == "profiles" and are_absolute(markers.rows[0])
+
+
+def review_other_kind(method: Method, log: Log) -> None:
+    """For data of which most `is_other_kind`."""
+    if method.levels() is not None:
+        raise Hope4GenesError(
+            "The values lie about 0, like two-colour log ratios or z-scores, and the reference "
+            "holds absolute levels. One such sample cannot be set against it. Give absolute "
+            "values, or a cohort of several classes with adapt=True."
+        )
+    log.warn(
+        "The reference was learned from log ratios, and these values are absolute levels, so the "
+        "calls may be wrong. For a cohort of several classes, pass adapt=True."
     )
 
 

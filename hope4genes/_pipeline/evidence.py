@@ -6,7 +6,6 @@ from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from hope4genes._methods._base import Explanation, Method
 from hope4genes._model.block import MarkerBlock
@@ -28,15 +27,7 @@ class KeptMarkers:
     blocks: list[MarkerBlock]
 
     def take(self, samples: np.ndarray) -> MarkerBlock:
-        if len(blocks := self.blocks) > 1:
-            parts = [block.values for block in blocks]
-            joined = MarkerBlock(
-                np.vstack(parts) if blocks[0].is_dense else sparse.vstack(parts, format="csr"),
-                blocks[0].present,
-                np.concatenate([block.detected for block in blocks]),
-                np.concatenate([block.informative for block in blocks]),
-            )
-            self.blocks = [joined]
+        self.blocks = [MarkerBlock.joined(self.blocks)]
         return self.blocks[0].take(samples)
 
 

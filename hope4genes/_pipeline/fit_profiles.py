@@ -74,10 +74,11 @@ def _learned(training: Training, classes: list[str], options: Options, log: Log)
         )
     codes = pd.Index(classes).get_indexer(training.labels)
     labelled = np.flatnonzero(codes >= 0)
-    most = min(options.max_fit_samples, max(4, int(_MOST_VALUES / training.values_per_sample)))
+    held = len(training.genes) * (training.density if training.density < 0.5 else 1)
+    most = min(options.max_fit_samples, max(4, int(_MOST_VALUES / max(held, 1))))
     samples = training.expression.samples[labelled]
     subset, order = fit_subset(samples, options.seed, most, [codes[labelled]])
-    markers = training.loader.read(training.expression._values, labelled[subset])
+    markers = training.markers(labelled[subset])
     order = order[markers.own_scale()[1][order] > 0]
     codes = codes[labelled[subset]][order]
     if empty := [name for c, name in enumerate(classes) if c not in codes]:

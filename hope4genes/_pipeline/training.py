@@ -11,11 +11,12 @@ from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
+from hope4genes._model.block import MarkerBlock
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Preprocessing
 from hope4genes._model.moments import Moments
 from hope4genes._model.options import Options
-from hope4genes._model.values import Block, in_memory
+from hope4genes._model.values import Block, in_memory, spans
 from hope4genes._pipeline.find_markers import columns_of, duplicates_rule
 from hope4genes._pipeline.fit_subset import fit_subset
 from hope4genes._pipeline.preprocess import Loader
@@ -36,8 +37,8 @@ class Training:
     genes: pd.Index
     loader: Loader
     labels: pd.Series
-    # How many values a sample lists, on average.
-    values_per_sample: float
+    # The share of the values that are not 0.
+    density: float
 
     def moments(self, groups: np.ndarray, n_groups: int, threads: int | None) -> Moments:
         """Groups x genes, in one pass. A sample of group -1 is left out, and so is a flat one."""
@@ -54,6 +55,13 @@ class Training:
                 total[:, found] += sums
                 advance(size)
         return Moments(*total)
+
+    def markers(self, samples: np.ndarray) -> MarkerBlock:
+        """All genes of some samples (ascending). The layout goes by the values, not the storage."""
+        loader = replace(self.loader, steps=self.loader.steps._replace(sparse=self.density < 0.5))
+        size = len(samples) if self.loader.steps.sparse else _VALUES_PER_BLOCK // len(self.genes)
+        parts = spans(0, len(samples), max(size, 1))
+        return MarkerBlock.joined([loader.read(self.expression._values, samples[s]) for s in parts])
 
     def part(self, genes: Sequence[str], samples: np.ndarray) -> Expression:
         """The transformed values of some genes in some samples (ascending)."""
@@ -114,8 +122,8 @@ def read_training(expression: Expression, labels: Any, options: Options, log: Lo
     loader = Loader(
         columns, list(rows.values()), Preprocessing(transform, rule, sparse.issparse(values))
     )
-    listed = values.nnz / len(subset) if sparse.issparse(values) else len(columns)
-    return Training(expression, pd.Index(list(rows)), loader, known, max(listed, 1))
+    listed = np.count_nonzero(values.data if sparse.issparse(values) else values)
+    return Training(expression, pd.Index(list(rows)), loader, known, listed / np.prod(values.shape))
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:

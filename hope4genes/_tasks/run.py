@@ -99,7 +99,8 @@ def run(
     if samples is not None:
         expression = expression._some(samples)
     if isinstance(classifier, Model):
-        plan = adapted(align_reference(expression, classifier, options, log), options, log)
+        plan = align_reference(expression, classifier, options, log)
+        plan = adapted(plan, options, log) if options.adapt else plan
     else:
         plan = fit_model(expression, classifier, None, options, log)
     return apply_plan(plan, options, log, is_new_data=isinstance(classifier, Model))

@@ -2,6 +2,11 @@
 library(hope4genes)
 arguments <- commandArgs(TRUE)
 source(arguments[1L])
+writeCalls <- function(calls, path) {
+    doubles <- vapply(calls, is.double, TRUE)
+    calls[doubles] <- lapply(calls[doubles], sprintf, fmt = "%a")
+    write.csv(calls, path, fileEncoding = "UTF-8")
+}
 for (folder in arguments[-1L]) {
     path <- function(...) file.path(folder, paste0(...))
     each <- containers(readRDS(path("x.rds")))
@@ -18,11 +23,16 @@ for (folder in arguments[-1L]) {
             calls <- do.call(
                 hope4genes, c(list(each[[name]], seed = 7), options)
             )
-            doubles <- vapply(calls, is.double, TRUE)
-            calls[doubles] <- lapply(calls[doubles], sprintf, fmt = "%a")
-            write.csv(
-                calls, path(method, "-", name, ".csv"), fileEncoding = "UTF-8"
-            )
+            writeCalls(calls, path(method, "-", name, ".csv"))
         }
+    }
+    if (basename(folder) == "names") {
+        x <- each$matrix
+        labels <- rep_len(1:2, ncol(x))
+        reference <- fitReference(x, labels = labels)
+        adapted <- hope4genes(x, reference = reference, adapt = TRUE)
+        writeCalls(adapted, path("adapted.csv"))
+        writeCalls(crossValidate(x, labels)$calls, path("validated.csv"))
+        writeCalls(hope4genes(x, x[, 1:3] - x[, 4L]), path("centred.csv"))
     }
 }

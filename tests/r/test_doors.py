@@ -154,6 +154,20 @@ def test_r_package(from_r_package, case, method):
         assert_same(read_calls(path, float.fromhex, "NA"), expected)
 
 
+def test_profiles_and_centroids_from_r_are_pythons(from_r_package):
+    x, _, _ = make_case("names")
+    labels, folder = np.arange(24) % 2 + 1, from_r_package / "names"
+    reference = h4g.fit_reference(x, labels=labels)
+    centroids = x.iloc[:, :3].sub(x.iloc[:, 3], axis=0)
+    for name, result in {
+        "adapted": h4g.classify(x, reference=reference, adapt=True),
+        "validated": h4g.cross_validate(x, labels),
+        "centred": h4g.classify(x, centroids),
+    }.items():
+        found = read_calls(folder / f"{name}.csv", float.fromhex, "NA")
+        assert_same(found, result.calls)
+
+
 @every_method
 def test_a_reference_from_r_is_pythons(from_r_package, method):
     x, signature, _ = make_case("names")

@@ -133,3 +133,25 @@ def test_a_worker_killed_mid_run(cluster, sources, counts, make_adata, signature
         assert_same(h4g.classify(sources[name], reference=reference, block_size=4), expected)
         client.wait_for_workers(2)
         assert workers - set(client.run(os.getpid).values()) == {int(record.read_text())}
+
+
+def test_profiles_are_learned_and_applied_alike_from_any_storage(
+    cluster, sources, counts, make_adata
+):
+    labels, cells = np.arange(90) % 3, make_adata(counts)
+    reference = h4g.fit_reference(cells, labels=labels)
+    expected = {
+        adapt: h4g.classify(cells, reference=reference, adapt=adapt) for adapt in (False, True)
+    }
+    assert np.mean(expected[False].calls["prediction"].cat.codes == labels) > 0.9
+    with Client(cluster):
+        for number, source in enumerate(sources.values()):
+            own, adapt, before = (
+                h4g.fit_reference(source, labels=labels),
+                number % 2 == 0,
+                tasks_done(cluster),
+            )
+            assert_same(
+                h4g.classify(source, reference=own, adapt=adapt, block_size=7), expected[adapt]
+            )
+            assert tasks_done(cluster) > before
