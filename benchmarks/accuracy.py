@@ -81,7 +81,6 @@ def hardships(cohorts: list[Cohort]) -> pd.DataFrame:
         "half of values missing": (scenarios.half_missing, {}),
         "12 samples": (scenarios.few_samples(12), {}),
         "4 samples": (scenarios.few_samples(4), {}),
-        "a single class": (scenarios.single_class, {}),
         'center="sample"': (scenarios.whole, {"center": "sample"}),
     }
     rows = []
@@ -92,8 +91,6 @@ def hardships(cohorts: list[Cohort]) -> pd.DataFrame:
                     m: accuracies(classify(task, method=m, **options), task)[0] for m in METHODS
                 }
                 rows.append(tag(cohort) | {"scenario": name} | found)
-                if name == "a single class" and (cohort.expression < 0).mean(axis=None) < 0.2:
-                    rows.append(rows[-1] | {"scenario": "a single class, absolute values"})
         surest = {}
         for method in METHODS:
             result = classify(cohort, method=method)
@@ -102,6 +99,22 @@ def hardships(cohorts: list[Cohort]) -> pd.DataFrame:
             surest[method] = 100 * is_right(result, cohort)[kept].mean()
         rows.append(tag(cohort) | {"scenario": "the most confident 80%"} | surest)
     return by_kind(rows, "scenario").round(1)
+
+
+def one_class(cohorts: list[Cohort]) -> pd.DataFrame:
+    """Accuracy on each class of 12 or more, given alone, in %"""
+    runs: dict[str, Row] = {
+        "ntp": {"method": "ntp"},
+        "graded": {},
+        "graded, weights": {"use_weights": True},
+    }
+    rows = []
+    for cohort in cohorts:
+        values = "absolute" if (cohort.expression < 0).mean(axis=None) < 0.2 else "log ratios"
+        for task in tasks(cohort, scenarios.single_class):
+            found = {name: accuracies(classify(task, **own), task)[0] for name, own in runs.items()}
+            rows.append(tag(cohort) | {"values": values} | found)
+    return by_kind(rows, "values").round(1)
 
 
 def references(cohorts: list[Cohort]) -> pd.DataFrame:
@@ -227,6 +240,7 @@ SECTIONS = {
     for section in (
         per_cohort,
         hardships,
+        one_class,
         references,
         calibration,
         missing_class,

@@ -73,7 +73,7 @@ class _Search:
     def run(self, expression: Expression, column: str | None, table: GeneMap | None) -> "_Search":
         ids = Names("", expression.genes)
         if column is not None:
-            self.look(Names("", _column(expression, column)), [], table)
+            self.look(Names("", named_column(expression, column)), [], table)
         elif table is None and len(found := ids.exactly(self.wanted)) == len(set(self.wanted)):
             self.found, self.ids = found, ids.names
             self._review_numbers()
@@ -183,7 +183,8 @@ def _human(kind: str) -> str:
     return "human symbols" if kind == "symbols" else kind
 
 
-def _column(expression: Expression, title: str) -> list[str]:
+def named_column(expression: Expression, title: str) -> list[str]:
+    """The side column that the user has named."""
     titles = list(expression._annotations)
     same = [one for one in titles if one == title] or [
         t for t in titles if key(t) == key(str(title))

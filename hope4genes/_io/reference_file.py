@@ -128,10 +128,10 @@ def _read(document: dict[str, Any]) -> Model:
     )
     require(isinstance(steps.sparse, bool) and isinstance(steps.ranks, bool))
     state, n = None, len(panel.genes)
-    if document["state"] is not None:
+    method = method_named(document["method"])
+    if document["state"] is not None or method.takes == "profiles":
         sizes = {"classes": len(panel.classes), "genes": n}
-        state_type = method_named(document["method"]).state_type
-        state = state_type.from_document(document["state"], sizes)
+        state = method.state_type.from_document(document["state"], sizes)
     typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
     require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
     background = None

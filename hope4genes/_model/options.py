@@ -49,8 +49,10 @@ class Option:
                 span = " from 0 to 1" * (self.kind == "share")
                 raise Hope4GenesError(f"{name}= must be a number{span}, not {value!r}.")
             return float(value)
-        elif self.kind == "switch" and not isinstance(value := _plain(value), bool):
-            raise Hope4GenesError(f"{name}= must be True or False, not {value!r}.")
+        elif self.kind == "switch":
+            if not isinstance(_plain(value), int) or value not in (0, 1):
+                raise Hope4GenesError(f"{name}= must be True or False, not {value!r}.")
+            return bool(value)
         return value
 
 

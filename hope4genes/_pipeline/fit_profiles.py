@@ -29,10 +29,10 @@ _MOST_VALUES = 60_000_000
 
 def fit_profiles(expression: Expression, labels: Any, options: Options, log: Log) -> Model:
     """Learn each class's profile."""
-    for name in ("batch", "balance", "gene_map"):
+    for name in ("batch", "balance"):
         if getattr(options, name) is not None:
             raise Hope4GenesError(f"{name}= needs a signature. Leave it out to learn profiles.")
-    training = read_training(expression, labels, options, log)
+    training = read_training(expression, labels, options, log, portable=True)
     sizes = training.labels.value_counts()
     if sizes.max() == 1 and len(sizes) > 200:
         raise Hope4GenesError(
@@ -70,7 +70,7 @@ def _learned(training: Training, classes: list[str], options: Options, log: Log)
     if len(classes) > MOST_CLASSES:
         raise Hope4GenesError(
             f"There are {len(classes):,} classes, and the limit for profiles is {MOST_CLASSES:,}. "
-            "Join or leave out some."
+            "Join or leave out some. If this table is the expression, give it first."
         )
     codes = pd.Index(classes).get_indexer(training.labels)
     labelled = np.flatnonzero(codes >= 0)

@@ -10,6 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
+from hope4genes._genes.portable import portable_names
+from hope4genes._io.gene_map import read_gene_map
 from hope4genes._log import Log
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.expression import Expression
@@ -99,11 +101,20 @@ class _Sums:
         return len(groups), found, np.array([counts, summed(data), summed(data * data)])
 
 
-def read_training(expression: Expression, labels: Any, options: Options, log: Log) -> Training:
-    """Decide on the cohort's orientation, its transform and its repeated genes."""
+def read_training(
+    expression: Expression, labels: Any, options: Options, log: Log, *, portable: bool = False
+) -> Training:
+    """Decide on the cohort's orientation, its transform and its repeated genes.
+
+    With `portable`, genes get names that other platforms share, if the input offers any.
+    """
     expression, known = oriented_by_labels(expression, labels, log)
     rows: dict[str, tuple[int, ...]] = {}
-    for row, gene in enumerate(expression.genes):
+    named: Iterable[tuple[str, int]] = ((gene, row) for row, gene in enumerate(expression.genes))
+    if portable:
+        gene_map = read_gene_map(options.gene_map, log)
+        named = portable_names(expression, log, options.gene_column, gene_map)
+    for gene, row in named:
         if gene:
             rows[gene] = (*rows.get(gene, ()), row)
     if not rows:

@@ -5,8 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._errors import Hope4GenesError
+from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS
 from hope4genes._log import Log
 from hope4genes._model.docstrings import documented
+from hope4genes._model.expression import Expression
+from hope4genes._model.names import key
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
 from hope4genes._pipeline.find_markers import open_matrix
@@ -99,6 +103,7 @@ def classify_labelled(
     log = Log()
     classifier = as_classifier(signature, reference, options, log)
     expression, known = open_matrix(source, options, log), None
+    _refuse_signature(expression)
     if labels is not None:
         # What is said of the labels is no part of the result.
         known = oriented_by_labels(expression, labels, Log())[1]
@@ -107,3 +112,12 @@ def classify_labelled(
     if known is not None and len(known) == len(result.calls) and not known.index.is_unique:
         known = known.set_axis(result.calls.index)  # repeated names were made unique
     return result, known
+
+
+def _refuse_signature(expression: Expression) -> None:
+    """With the two swapped, a matrix passes for centroids and the weights pass for a sample."""
+    if len(expression.samples) == 1 and key(str(expression.samples[0])) in WEIGHT_HEADINGS:
+        raise Hope4GenesError(
+            f"The only sample is called {expression.samples[0]}, so this looks like a signature. "
+            "Give the expression first, and the signature second."
+        )

@@ -8,10 +8,9 @@
 # list(table, notes). A data.frame is left for Python to recognise.
 .markerTable <- function(signature) {
     # genefu keeps a model's centroids in a list.
-    if (is.list(signature) && !.isTable(signature)) {
-        if (is.matrix(signature[["centroids"]])) {
-            signature <- signature[["centroids"]]
-        }
+    isModel <- is.list(signature) && "centroids" %in% names(signature)
+    if (isModel && is.matrix(signature[["centroids"]])) {
+        signature <- signature[["centroids"]]
     }
     if (is.matrix(signature)) signature <- .matrixTable(signature)
     if (.isTable(signature)) {

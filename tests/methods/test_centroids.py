@@ -124,3 +124,9 @@ def test_a_doubtful_centre_is_warned_of(method):
         classify(simulate.around(TABLE, "A" * 30)[0], TABLE, method=method)
     )
     assert "absolute levels" in said(classify(X, TABLE.add(X.mean(axis=1), axis=0), method=method))
+
+
+def test_a_matrix_and_a_signature_that_are_swapped_are_refused():
+    x, signature, _ = simulate.cohort()
+    with refused("Give the expression first"):
+        classify(h4g.Signature(signature).to_frame(), x)

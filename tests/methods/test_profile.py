@@ -168,3 +168,18 @@ def test_levels_against_a_reference_of_ratios_are_warned_of():
     reference = h4g.fit_reference(TRAIN.sub(TRAIN.mean(axis=1), axis=0), labels=KNOWN)
     assert "learned from log ratios" in said(classify(X, reference=reference))
     assert accuracy(X, reference=reference, adapt=True) > 0.95
+
+
+def test_probes_are_learned_under_their_genes():
+    golub = h4g.datasets.golub()
+    train, labels = golub.train_expression, golub.train_labels
+    expected = classify(golub.expression, reference=h4g.fit_reference(train, labels=labels)).calls
+    probes = train.set_axis([f"{i}_at" for i in range(len(train))])
+    for x, options in [
+        (probes.assign(Symbol=train.index), {}),
+        (probes.assign(ours=train.index, Symbol="TP53"), {"gene_column": "ours"}),
+        (probes, {"gene_map": pd.DataFrame({"title": "a gene", "to": train.index}, probes.index)}),
+    ]:
+        reference = h4g.fit_reference(x, labels=labels, **options)
+        assert_frame_equal(classify(golub.expression, reference=reference).calls, expected)
+        assert h4g.cross_validate(x, labels, **options).evaluation.accuracy > 0.9

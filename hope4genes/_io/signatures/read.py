@@ -112,7 +112,7 @@ def as_signature(
         from hope4genes._io.r import signature_from_r
 
         source = signature_from_r(source, log)
-    if isinstance(source, Mapping) and isinstance(source.get("centroids"), pd.DataFrame):
+    if isinstance(source, dict) and isinstance(source.get("centroids"), pd.DataFrame):
         source = source["centroids"]  # as genefu keeps its models
     if isinstance(source, pd.Series):
         source = _from_series(source)

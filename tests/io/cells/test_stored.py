@@ -184,7 +184,11 @@ def test_mangled_bytes_give_only_our_error(counts, make_adata, save, tmp_path, n
     path, rng = tmp_path / name, np.random.default_rng(0)
     save(make_adata(counts), path)
     files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
-    for _ in range(20 if path.is_dir() else 60):
+    # A damaged count of names makes Zarr's codec spend half a minute before it fails.
+    files = [
+        file for file in files if "_index" not in file.parts or file.name.startswith((".", "z"))
+    ]
+    for _ in range(60):
         file = files[rng.integers(len(files))]
         clean = file.read_bytes()
         at, patch = rng.integers(len(clean)), rng.bytes(rng.integers(5))
