@@ -11,7 +11,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort
-from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
@@ -126,8 +126,8 @@ class Method(ABC):
         raise Hope4GenesError(f"The {self.model.method} method cannot adapt. Leave adapt= out.")
 
     def levels(self) -> np.ndarray | None:
-        """Each gene's usual value, if the model was fitted on levels and not on log ratios."""
-        return self.model.centre if are_absolute(self.model.centre) else None
+        """Each gene's usual value, if the model is known to be fitted on levels, not ratios."""
+        return self.model.centre if self.model.typical.get("absolute") else None
 
     def shown_panel(self) -> Panel:
         """The classes under which the plots list each gene."""

@@ -37,7 +37,7 @@ def log_sizes(model: Model, markers: MarkerBlock) -> np.ndarray:
 
 def typical_figures(model: Model, markers: MarkerBlock) -> dict[str, float]:
     """The summary of a cohort's distances and sizes that a reference keeps."""
-    summary: dict[str, float] = {}
+    summary = {"absolute": float(are_absolute(markers.rows[0]))}
     for name, measure in (("distance", distances), ("log_size", log_sizes)):
         found = measure(model, markers)
         summary |= {f"{name}_mean": float(found.mean()), f"{name}_sd": float(found.std(ddof=1))}

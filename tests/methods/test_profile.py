@@ -183,3 +183,9 @@ def test_probes_are_learned_under_their_genes():
         reference = h4g.fit_reference(x, labels=labels, **options)
         assert_frame_equal(classify(golub.expression, reference=reference).calls, expected)
         assert h4g.cross_validate(x, labels, **options).evaluation.accuracy > 0.9
+
+
+def test_z_scores_suit_a_reference_of_z_scores_whose_centre_is_above_0():
+    x, signature, labels = simulate.cohort((5, 40, 40), n=200, effect=3, shares=[0.8, 0.1, 0.1])
+    z = x.sub(x.mean(axis=1), axis=0).div(x.std(axis=1), axis=0)
+    assert accuracy(z, labels, h4g.fit_reference(z, signature, labels=labels)) == 1

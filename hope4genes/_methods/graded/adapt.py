@@ -30,7 +30,8 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
         whole = Cohort(markers, model.panel, mean, sd, None, np.zeros(len(classes)))
         cohort = whole.select(classes, genes)
         network = fit_network(cohort, gene_scale(cohort))
-        is_other_kind = are_absolute(model.centre) != are_absolute(markers.rows[0])
+        is_level = are_absolute(markers.rows[0])
+        is_other_kind = bool(model.typical.get("absolute", is_level)) != is_level
         trust = 1.0 if is_other_kind else ramp(network.structure, *_SEVERAL_CLASSES)
     if trust < 0.5:
         log.warn(
