@@ -46,9 +46,11 @@ def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) 
 
 def with_status(coverage: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
     """The table, with whether each class was `found`, `not_found` or `set_aside`."""
-    counts = calls["prediction"].value_counts().to_dict()
+    called = calls["prediction"].array
+    sizes = np.bincount(called.codes + 1, minlength=len(called.categories) + 1)[1:]
+    counts = dict(zip(called.categories, sizes.tolist(), strict=True))
     states = [2 if name not in counts else 0 if counts[name] else 1 for name in coverage.index]
-    coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS)
+    coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS, validate=False)
     return coverage
 
 
