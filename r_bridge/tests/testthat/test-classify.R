@@ -132,10 +132,12 @@ test_that("files work, and R's own are read without rpy2", {
         result <- quietly(hope4genes(x, path("both.RData")))
         expect_equal(bare(result), bare(calls))
     }
+    # Python can read a plain matrix by itself, but needs R for a class.
+    saveRDS(Matrix::Matrix(values), path("class.rds"))
+    python <- reticulate::import("hope4genes", convert = FALSE)
+    expect_error(python$read_expression(path("class.rds")), "runs inside R")
     modules <- reticulate::py_eval("list(__import__('sys').modules)")
     expect_false("rpy2" %in% modules)
-    python <- reticulate::import("hope4genes", convert = FALSE)
-    expect_error(python$read_expression(path("x.rds")), "runs inside R")
 })
 
 test_that("forked children can classify", {
