@@ -20,7 +20,7 @@ from hope4genes._methods._correlation import (
     templates_of,
 )
 from hope4genes._methods._significance import unit_rows
-from hope4genes._model.block import MarkerBlock
+from hope4genes._model.block import MarkerBlock, variation
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.state import State
@@ -52,10 +52,8 @@ class Centroid(Correlating):
         return Fitted(_estimated_centre(cohort), cohort.sd, State())
 
     def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        from hope4genes._kernels.rows import gene_moments
-
         model = self.model
-        observed, mean, sd = gene_moments(cohort.rows, len(model.centre))
+        observed, mean, sd, _ = variation(cohort.values)
         mean = np.where(cohort.present & (observed > 0), mean, model.centre)
         centre = _estimated_centre(Cohort(cohort, model.panel, mean, sd, None, np.zeros(0)))
         return replace(model, centre=centre, typical={})

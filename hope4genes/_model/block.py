@@ -57,6 +57,7 @@ class MarkerBlock:
         """The values, dense, with NaN for the genes that the data lacks."""
         return np.where(self.present, dense(self.values), np.nan)
 
+    @cached_property
     def own_scale(self) -> tuple[np.ndarray, np.ndarray]:
         """Each sample's mean over its markers, and one over their SD; 0 for a flat sample."""
         from hope4genes._kernels.rows import sample_moments
@@ -89,6 +90,14 @@ def as_rows(values: Any) -> "Rows":
     return values.data, indices, values.indptr.astype(np.int64), False
 
 
+def variation(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Per gene: its observed values, mean, SD, and whether that is more than rounding."""
+    from hope4genes._kernels.rows import gene_moments
+
+    observed, mean, sd = gene_moments(as_rows(values), values.shape[1])
+    return observed, mean, sd, sd > 1e-11 * np.abs(mean)
+
+
 def are_absolute(values: np.ndarray) -> bool:
     """Whether values are levels, as opposed to log ratios or z-scores, which lie about 0."""
     if not (is_below := values < 0).any():
@@ -100,9 +109,7 @@ def are_ratios(markers: MarkerBlock, levels: np.ndarray) -> bool:
     """Whether the values lie about 0, and do not follow each gene's usual level either."""
     if are_absolute(markers.rows[0]):
         return False
-    from hope4genes._kernels.rows import gene_moments
-
-    observed, mean, _ = gene_moments(markers.rows, len(levels))
+    observed, mean, _, _ = variation(markers.values)
     seen = markers.present & (observed > 0)
     if seen.sum() < _FEWEST_TO_CORRELATE or not np.ptp(levels[seen]):
         return False

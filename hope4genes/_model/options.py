@@ -39,8 +39,7 @@ class Option:
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in its plain type, or an error that says what is allowed."""
-        is_word = isinstance(value, str) and not os.path.exists(os.path.expanduser(value))
-        if self.kind == "choice" or (self.kind == "table" and self.words and is_word):
+        if self.kind == "choice" or (self.kind == "table" and self.words and _is_word(value)):
             check_choice(name, value, self.words)
         elif self.kind == "whole" and not (isinstance(value, str) and value in self.words):
             return whole_number(name, value, *self.span, self.words)
@@ -227,6 +226,11 @@ def whole_number(name: str, value: Any, low: int, high: int, words: tuple[str, .
         other = "".join(f', or "{word}"' for word in words)
         raise Hope4GenesError(f"{name}= must be a whole number {span}{other}, not {value!r}.")
     return int(value)
+
+
+def _is_word(value: Any) -> bool:
+    """Whether it is text that names no file."""
+    return isinstance(value, str) and not os.path.exists(os.path.expanduser(value))
 
 
 def _is_number(value: Any) -> bool:

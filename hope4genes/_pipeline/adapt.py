@@ -10,8 +10,6 @@ from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.batches import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._pipeline.fit_subset import fit_subset
 
-_SAMPLES_TO_JUDGE = 50
-
 
 def adapted(plan: Plan, options: Options, log: Log) -> Plan:
     """The plan, with its model moved to the cohort's platform."""

@@ -9,12 +9,13 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes import match_genes
 from hope4genes._log import Log
+from hope4genes._model.block import variation
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Background
 from hope4genes._model.options import Options
 from hope4genes._pipeline.batches import batch_shifts
 from hope4genes._pipeline.find_markers import matching
-from hope4genes._pipeline.inspect_cohort import Inspected, variation
+from hope4genes._pipeline.inspect_cohort import Inspected
 from hope4genes._pipeline.preprocess import Loader
 
 # Only a mean and an SD of each are needed, and all genes of more samples would fill memory.

@@ -10,6 +10,7 @@ from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._methods import method_for, method_named
 from hope4genes._methods._cohort import Cohort
+from hope4genes._model.block import variation
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model, Origin
 from hope4genes._model.options import Options
@@ -40,9 +41,7 @@ def fit_model(
     centre, scale = np.zeros(n_genes), np.ones(n_genes)
     state: State | None = None
     if options.fits_cohort:
-        from hope4genes._kernels.rows import gene_moments
-
-        _, mean, sd = gene_moments(cohort.rows, n_genes)
+        _, mean, sd, _ = variation(cohort.values)
         known = None
         if found.labels is not None:
             known = _label_codes(found.labels.iloc[found.samples[found.used]], panel, log)

@@ -79,7 +79,7 @@ def _learned(training: Training, classes: list[str], options: Options, log: Log)
     samples = training.expression.samples[labelled]
     subset, order = fit_subset(samples, options.seed, most, [codes[labelled]])
     markers = training.markers(labelled[subset])
-    order = order[markers.own_scale()[1][order] > 0]
+    order = order[markers.own_scale[1][order] > 0]
     codes = codes[labelled[subset]][order]
     if empty := [name for c, name in enumerate(classes) if c not in codes]:
         raise Hope4GenesError(

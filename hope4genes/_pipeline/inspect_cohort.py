@@ -8,7 +8,7 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
-from hope4genes._model.block import MarkerBlock, as_rows
+from hope4genes._model.block import MarkerBlock, variation
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.expression import Expression
 from hope4genes._model.options import Options
@@ -140,14 +140,6 @@ def inspect_cohort(
         is_database,
         n_silent,
     )
-
-
-def variation(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Per gene: its observed values, mean, SD, and whether that is more than rounding."""
-    from hope4genes._kernels.rows import gene_moments
-
-    observed, mean, sd = gene_moments(as_rows(values), values.shape[1])
-    return observed, mean, sd, sd > 1e-11 * np.abs(mean)
 
 
 def _require_cohort(usable: int, n_samples: int) -> None:

@@ -34,7 +34,7 @@ def read_plain_file(path: Path, what: str, log: Log) -> Any:
             root = rdata.parser.parse_file(path).object
         is_workspace = root.info.type.name == "LIST"
         named = dict(_pairs(root)) if is_workspace else {"": root}
-        objects = {name: _value(item) for name, item in named.items()}
+        objects = {name: _value(_vector(item)) for name, item in named.items()}
     except (NeedsR, MemoryError):
         raise
     except FileNotFoundError as error:
@@ -63,10 +63,9 @@ def _role(value: Any) -> str:
     return "signature" if isinstance(value, dict) else "labels" if is_text else "other"
 
 
-def _value(item: Any) -> Any:
-    vector = _vector(item)
+def _value(vector: Vector) -> Any:
     if "row.names" not in vector.attributes and isinstance(vector.values, list):
-        items = [_value(part) for part in item.value]
+        items = [_value(part) for part in vector.values]
         names = vector.attributes.get("names")
         return items if names is None else dict(zip(names, items, strict=True))
     value = simplified(vector)

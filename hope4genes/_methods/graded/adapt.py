@@ -6,9 +6,8 @@ import numpy as np
 
 from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort, ramp
-from hope4genes._methods.graded.network import fit_network, gene_scale
-from hope4genes._methods.graded.plain import scaling_about
-from hope4genes._model.block import MarkerBlock, are_absolute
+from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
+from hope4genes._model.block import MarkerBlock, are_absolute, variation
 from hope4genes._model.model import Model
 
 # By the cohort's structure. A lower start often splits a cohort of one class.
@@ -20,16 +19,17 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
 
     In a cohort of one class, a shift of the platform cannot be told from the class itself.
     """
-    from hope4genes._kernels.rows import gene_moments, root_mean_squares
+    from hope4genes._kernels.rows import root_mean_squares
 
-    _, mean, sd = gene_moments(markers.rows, len(model.centre))
-    genes = markers.present & (sd > 1e-11 * np.abs(mean))
+    _, mean, sd, varies = variation(markers.values)
+    genes = markers.present & varies
     classes = np.count_nonzero(model.panel.direction[:, genes], axis=1) > 0
     trust = 0.0
     if classes.sum() > 1:
         whole = Cohort(markers, model.panel, mean, sd, None, np.zeros(len(classes)))
         cohort = whole.select(classes, genes)
-        network = fit_network(cohort, gene_scale(cohort))
+        cohort_scale = gene_scale(cohort)
+        network = fit_network(cohort, cohort_scale)
         is_level = are_absolute(markers.rows[0])
         is_other_kind = bool(model.typical.get("absolute", is_level)) != is_level
         trust = 1.0 if is_other_kind else ramp(network.structure, *_SEVERAL_CLASSES)
@@ -43,8 +43,9 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
     centre, scale = model.centre.copy(), model.scale.copy()
     centre[genes] += trust * (network.centre - centre[genes])
     # The new scale gives the samples the distance from the centre that the reference's own had.
-    distances = root_mean_squares(cohort.markers.rows, scaling_about(cohort, network.centre))
+    scaling = scaling_about(cohort, network.centre, cohort_scale)
+    distances = root_mean_squares(cohort.markers.rows, scaling)
     spread = np.nanmean(distances) / model.typical["distance_mean"]
-    scale[genes] += trust * (spread * gene_scale(cohort) - scale[genes])
+    scale[genes] += trust * (spread * cohort_scale - scale[genes])
     centre[~genes & markers.present] = np.nan_to_num(mean[~genes & markers.present])
     return replace(model, centre=centre, scale=scale, typical={}, background=None)

@@ -8,9 +8,9 @@ from hope4genes._errors import examples
 from hope4genes._log import Log
 from hope4genes._methods._base import Fitted
 from hope4genes._methods._cohort import Cohort, ramp
-from hope4genes._methods.graded.network import fit_network, gene_scale
+from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
-from hope4genes._methods.graded.plain import Plain, scaling_about
+from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
 from hope4genes._model.options import Options
 
@@ -114,9 +114,10 @@ def _blended(
 
 
 def _with_temperature(cohort: Cohort, centre: np.ndarray, state: GradedState) -> Fitted:
-    project, scaling = Projection(cohort.panel), scaling_about(cohort, centre)
+    scale = gene_scale(cohort)
+    project, scaling = Projection(cohort.panel), scaling_about(cohort, centre, scale)
     temperature = _temperature(strengths_of(cohort.markers, state, project, scaling))
-    return Fitted(centre, gene_scale(cohort), replace(state, temperature=temperature))
+    return Fitted(centre, scale, replace(state, temperature=temperature))
 
 
 def _temperature(strengths: np.ndarray) -> float:

@@ -144,7 +144,7 @@ class Graded(Method):
             if state.across is not None:
                 contribution += self._parts(z, pair, state.across)
             if state.within is not None:
-                mean, own_slope = markers.own_scale()
+                mean, own_slope = markers.own_scale
                 own_z = (markers.to_array()[0] - mean) * own_slope
                 contribution += self._parts(own_z, pair, state.within)
             contribution, lead = contribution / state.temperature, lead / state.temperature

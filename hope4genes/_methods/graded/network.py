@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._methods._cohort import Cohort, balanced_centre
-from hope4genes._methods.graded.overlaps import Projection, unit_weights
+from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
 from hope4genes._model.block import as_rows
 from hope4genes._pool import checkpoint
 
@@ -35,6 +35,12 @@ class Network(NamedTuple):
 def gene_scale(cohort: Cohort) -> np.ndarray:
     """Each gene's SD plus the median SD, which keeps quiet genes quiet."""
     return cohort.sd + np.median(cohort.sd)
+
+
+def scaling_about(cohort: Cohort, centre: np.ndarray, scale: np.ndarray) -> Scaling:
+    """As `Model.scaling`, for the cohort's own values."""
+    slope = cohort.panel.orientation / scale
+    return centre, slope, np.zeros(len(slope)) if cohort.markers.is_dense else -centre * slope
 
 
 def fit_network(cohort: Cohort, scale: np.ndarray, guide: np.ndarray | None = None) -> Network:
@@ -77,10 +83,9 @@ class _Fit:
     def overlaps(self, centre: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The overlaps, and their weights w = u / (sum u^2 x the overlap's SD)^(1/4)."""
         checkpoint()
-        markers, slope = self.cohort.markers, self.cohort.panel.orientation / self.scale
-        rest = np.zeros(len(slope)) if markers.is_dense else -centre * slope
+        scaling = scaling_about(self.cohort, centre, self.scale)
         weights = u / (u**2).sum(axis=1, keepdims=True) ** 0.25
-        overlaps = self.project(markers, (centre, slope, rest), weights)
+        overlaps = self.project(self.cohort.markers, scaling, weights)
         gain = np.maximum(_column_sd(overlaps), 1e-3) ** -0.25
         overlaps *= gain
         return overlaps, weights * gain[:, None]

@@ -33,7 +33,7 @@ class Projection:
             if own is not None:
                 first, classes, signed[:, kind] = self._links(own)
         links = first, classes, signed
-        return overlaps_and_plain(markers.rows, scaling, links, *markers.own_scale())
+        return overlaps_and_plain(markers.rows, scaling, links, *markers.own_scale)
 
     def _links(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         signed = weights[self._classes, self._genes] * self._signs

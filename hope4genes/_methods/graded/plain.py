@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._methods._cohort import Cohort
-from hope4genes._methods.graded.network import gene_scale
+from hope4genes._methods.graded.network import gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
 from hope4genes._model.block import are_absolute
 
@@ -39,13 +39,13 @@ class Plain(NamedTuple):
             # A cell lacks most genes, so a marker that should be down tells little by being 0.
             weights, lengths = up, np.minimum(n_up + cohort.n_silent, _LONG_LIST)
             gain = (lengths / np.exp(np.log(lengths).mean())) ** _LENGTH_POWER
-        spread = np.sqrt(np.mean(root_mean_squares(markers.rows, scaling_about(cohort)) ** 2))
+        spread = np.sqrt(np.mean(root_mean_squares(markers.rows, _about_mean(cohort)) ** 2))
         across = weights * (gain * _inverse_root((weights**2).sum(axis=1)) / spread)[:, None]
         is_fair = for_database or up.any(axis=1).all()
         if not (is_fair and are_absolute(markers.rows[0])):
             return cls(across, None, np.zeros(len(up)))
         gain = gain * _inverse_root(squares - totals**2 / n_genes)
-        mean, slope = markers.own_scale()
+        mean, slope = markers.own_scale
         floor = np.nanmin(markers.rows[0]) if markers.is_dense else 0
         off = np.mean((floor - mean) * slope)
         return cls(across, up * gain[:, None], gain * cohort.n_silent * usual * off)
@@ -54,15 +54,12 @@ class Plain(NamedTuple):
         """Samples x classes: both kinds added, with z about the cohort's mean."""
         weights = None, self.across, None if self.within is None else say_within * self.within
         project = Projection(cohort.panel)
-        _, scores = project.with_plain(cohort.markers, scaling_about(cohort), *weights)
+        _, scores = project.with_plain(cohort.markers, _about_mean(cohort), *weights)
         return scores + say_within * self.silence
 
 
-def scaling_about(cohort: Cohort, centre: np.ndarray | None = None) -> Scaling:
-    """As `Model.scaling`, about this centre or the cohort's mean."""
-    centre = cohort.mean if centre is None else centre
-    slope = cohort.panel.orientation / gene_scale(cohort)
-    return centre, slope, np.zeros(len(slope)) if cohort.markers.is_dense else -centre * slope
+def _about_mean(cohort: Cohort) -> Scaling:
+    return scaling_about(cohort, cohort.mean, gene_scale(cohort))
 
 
 def _inverse_root(squares: np.ndarray) -> np.ndarray:

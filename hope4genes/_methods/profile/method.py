@@ -190,5 +190,5 @@ def _solved(state: ProfileState, contrasts: np.ndarray) -> np.ndarray:
 
 def _own_units(markers: MarkerBlock) -> np.ndarray:
     """Each sample at mean 0 and SD 1."""
-    mean, slope = markers.own_scale()
+    mean, slope = markers.own_scale
     return (markers.to_array() - mean[:, None]) * slope[:, None]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hope4genes._model.block import MarkerBlock, are_absolute, dense
+from hope4genes._model.block import MarkerBlock, are_absolute, dense, variation
 from hope4genes._model.centroids import follow_genes
 from hope4genes._model.state import State, names, numbers
 
@@ -58,7 +58,7 @@ def learn_profiles(
     markers: MarkerBlock, genes: tuple[str, ...], labels: np.ndarray, n_classes: int
 ) -> ProfileState:
     """From all genes of samples that each have a label and are not flat. Sparse stays sparse."""
-    mean, slope = markers.own_scale()
+    mean, slope = markers.own_scale
     totals, squares, counts = standardised_class_sums(markers, labels, n_classes)
     seen = (counts > 0.5).all(axis=0)
     profiles = totals / np.maximum(counts, 1)
@@ -69,7 +69,8 @@ def learn_profiles(
     residuals = (dense(markers.values[some]) - mean[some, None]) * slope[some, None]
     residuals -= profiles[labels[some]]
     factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
-    useful = seen & _varies(markers)
+    *_, varies = variation(markers.values)
+    useful = seen & varies
     is_absolute = are_absolute(markers.rows[0]) or follow_genes(profiles, variance.mean())
     return ProfileState(
         tuple(genes[g] for g in np.flatnonzero(useful).tolist()),
@@ -85,14 +86,7 @@ def standardised_class_sums(markers: MarkerBlock, labels: np.ndarray, p: int) ->
     """With each sample at mean 0 and SD 1, classes x genes: the sums, squares and counts."""
     from hope4genes._kernels.standardised import class_moments
 
-    return class_moments(markers.rows, *markers.own_scale(), labels, p, len(markers.present))
-
-
-def _varies(markers: MarkerBlock) -> np.ndarray:
-    from hope4genes._kernels.rows import gene_moments
-
-    _, mean, sd = gene_moments(markers.rows, len(markers.present))
-    return sd > 1e-11 * np.abs(mean)
+    return class_moments(markers.rows, *markers.own_scale, labels, p, len(markers.present))
 
 
 def _factors(residuals: np.ndarray, n_classes: int) -> np.ndarray:
