@@ -15,6 +15,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
+import flags
 import numpy as np
 import pandas as pd
 import scenarios
@@ -49,6 +50,11 @@ PROFILE: Grid = {
     "profile.state._GENES": (300, 600, 1200),
     "profile.state._VARIANCE_FLOOR": (0.1, 1.0),
     "profile.method._PLATFORM": (0.5, 1.0, 2.0),
+}
+FLAGS: Grid = {
+    "_flags._LEAST_RISE": (0.1, 0.2, 0.3),
+    "_flags._ON": (0.25, 0.35, 0.5),
+    "_flags._SPREADS": (1.8, 2.3, 3.0),
 }
 SPLITS = 500
 
@@ -98,6 +104,19 @@ def on_cohorts(folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
         return ((c.name, found[id(task)]) for c, task in parts)
 
     yield "graded's trust, whole and one class", TRUST, whole_and_alone
+
+    def caught_less_false() -> Iterator[tuple[Hashable, float]]:
+        """A false flag costs as much as three that are missed."""
+        for c in (c for c in cohorts if c.signature["class"].nunique() > 2):
+            for name in sorted(set(c.labels) & set(c.signature["class"])):
+                calls = h4g.classify(c.expression, c.signature[c.signature["class"] != name]).calls
+                found = calls["flag"].eq("unknown").groupby(c.labels == name).mean()
+                yield c.name, 100 * (found[True] - 3 * found[False])
+            if c.kind == "single-cell":
+                row = flags.mixed([c]).loc["markers"].iloc[0]
+                yield f"{c.name}, doublets", row["doublets"] - 3 * row["pure"]
+
+    yield "flags: caught less 3 x false", FLAGS, caught_less_false
 
 
 def on_studies(published: Path, folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:

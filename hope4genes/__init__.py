@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hope4genes._tasks.derive import derive_signature
     from hope4genes._tasks.evaluate import Evaluation, evaluate
     from hope4genes._tasks.fit import fit_reference
+    from hope4genes._tasks.fractions import estimate_fractions
     from hope4genes._tasks.reference import Reference, load_reference
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "classify",
     "cross_validate",
     "derive_signature",
+    "estimate_fractions",
     "evaluate",
     "fit_reference",
     "load_reference",
@@ -55,6 +57,7 @@ _HOMES = {
     "classify": "_tasks.classify",
     "cross_validate": "_tasks.cross_validate",
     "derive_signature": "_tasks.derive",
+    "estimate_fractions": "_tasks.fractions",
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",
     "load_reference": "_tasks.reference",

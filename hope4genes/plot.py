@@ -9,7 +9,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from hope4genes._errors import check_choice, import_extra
+from hope4genes._errors import Hope4GenesError, check_choice, import_extra
+from hope4genes._model.fractions import Fractions
 from hope4genes._model.result import Result
 from hope4genes._views.facts import check_result, check_top, known_labels, result_colors
 
@@ -22,6 +23,7 @@ __all__ = [
     "confusion",
     "energy",
     "evidence",
+    "fractions",
     "heatmap",
     "network",
     "report",
@@ -30,7 +32,7 @@ __all__ = [
 
 
 def heatmap(result: Result, *, labels: Any = None, top: int | None = None) -> "Figure":
-    """The markers of each class in each sample, below strips of the call, confidence and FDR.
+    """The markers of each class in each sample, below strips of call, flag, confidence and FDR.
 
     Samples go by call and then by confidence. Genes and samples are named if there is room.
 
@@ -234,6 +236,36 @@ def accuracy(
 
         tables = {name: evaluate(result, labels).by_fdr for name, result in results.items()}
         draw_accuracy(figure, tables, kind)
+    return figure
+
+
+def fractions(found: Fractions) -> "Figure":
+    """Each sample's shares as a stacked bar, below its fit.
+
+    Parameters
+    ----------
+    found : Fractions
+        What `estimate_fractions` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> pbmc = h4g.datasets.pbmc()
+    >>> reference = h4g.fit_reference(pbmc.train_expression, labels=pbmc.train_labels)
+    >>> figure = h4g.plot.fractions(h4g.estimate_fractions(pbmc.expression, reference=reference))
+    """
+    if not isinstance(found, Fractions):
+        raise Hope4GenesError(
+            f"This plot is drawn from what estimate_fractions returns, not from a "
+            f"{type(found).__name__}. Pass the whole of it."
+        )
+    with _figure() as figure:
+        from hope4genes._figures.fractions import draw_fractions
+
+        draw_fractions(figure, found)
     return figure
 
 

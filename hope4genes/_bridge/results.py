@@ -13,6 +13,7 @@ from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._methods import method_named
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.columns import FLAGS
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
 from hope4genes._pipeline.evidence import KeptMarkers, RunEvidence
@@ -49,6 +50,8 @@ def flat_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "balanced_accuracy": evaluation.balanced_accuracy,
         "confusion": Matrix(evaluation.confusion),
         "by_fdr": evaluation.by_fdr.reset_index(),
+        "share_kept": evaluation.share_kept,
+        "accuracy_kept": evaluation.accuracy_kept,
     }
 
 
@@ -67,6 +70,9 @@ def restored(
     needed = {"seed", *method_named(provenance["method"]).options}
     options = Options(**{k: v for k, v in provenance["options"].items() if k in needed})
     calls = calls.rename_axis("sample")
+    if "flag" not in calls:  # saved by a release that had neither column
+        unknown = pd.Categorical([None] * len(calls), FLAGS)
+        calls = calls.assign(nearest=calls["prediction"], flag=unknown)
     table = pd.DataFrame(scores, calls.index, record["classes"])
     evidence = _evidence(record["evidence"], rows - 1, table, options)
     return Result(calls, table, coverage.rename_axis("class"), provenance, _evidence=evidence)
@@ -80,7 +86,8 @@ def _flat_evidence(result: Result) -> dict[str, Any]:
             names = [str(sample) for sample in assay.evidence.samples]
             flat = _flat_assay(assay.evidence, np.arange(len(names)))
             parts[name] = {**flat, "samples": json.dumps(names)}
-        return {"assays": parts, "pairs": [_packed(evidence.winner), _packed(evidence.second)]}
+        pairs = [_packed(evidence.winner), _packed(evidence.second)]
+        return {"assays": parts, "pairs": pairs, "damping": _packed(evidence.damping)}
     if isinstance(evidence.store, KeptMarkers):
         return _flat_assay(evidence, np.arange(len(result.calls)))
     # Python would read a matrix this large again, but a saved result must not drag it along.
@@ -99,7 +106,8 @@ def _evidence(
         whole = _assay(part, np.arange(len(own)), own, options)
         parts[name] = place(name, whole, classes, samples)
     winner, second = (_unpacked(packed)[rows] for packed in flat["pairs"])
-    return JointEvidence(parts, classes, samples, winner, second)
+    damping = _unpacked(flat["damping"])[rows] if "damping" in flat else np.ones(len(rows))
+    return JointEvidence(parts, classes, samples, winner, second, damping)
 
 
 def _flat_assay(evidence: RunEvidence, kept: np.ndarray) -> dict[str, Any]:
@@ -126,7 +134,8 @@ def _assay(
     values = arrays[0].reshape(shape) if len(arrays) == 1 else sparse.csr_matrix(arrays, shape)
     markers = MarkerBlock(values, present, detected, informative)
     method = method_named(model.method)(model, present, options)
-    return RunEvidence(method, _Saved(markers, pd.Index(kept).get_indexer(rows)), names)
+    places = pd.Index(kept).get_indexer(rows)
+    return RunEvidence(method, _Saved(markers, places), names, places >= 0)
 
 
 @dataclass

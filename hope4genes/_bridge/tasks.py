@@ -15,6 +15,7 @@ from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._log import Log
 from hope4genes._tasks.reference import Reference
+from hope4genes._views.stacks import stacks
 
 Message = dict[str, Any]
 
@@ -46,6 +47,19 @@ def validate(expression: Any, signature: Message | None, options: Message) -> Me
     labels, markers = options.pop("labels", None), _signature_of(signature)
     found = _call(hope4genes.cross_validate, expression, labels, markers, **options)
     return {"calls": found.calls, "evaluation": flat_evaluation(found.evaluation)}
+
+
+def fractions(expression: Any, signature: Message | None, options: Message) -> Message:
+    if "reference" in options:
+        options["reference"] = _reference_of(options["reference"])
+    found = _call(hope4genes.estimate_fractions, expression, _signature_of(signature), **options)
+    tables = {name: Matrix(getattr(found, name)) for name in ("fractions", "lower", "upper")}
+    return {**tables, "fit": found.fit, "provenance": found.provenance}
+
+
+def stacked(shares: pd.DataFrame, fit: Any) -> Message:
+    view = stacks(shares, pd.Series(fit, shares.index))
+    return view._asdict() | {"shares": Matrix(view.shares), "colors": pd.Series(view.colors)}
 
 
 def derive(expression: Any, signature: None, options: Message) -> Message:

@@ -15,6 +15,7 @@ from hope4genes._model.result import Result
 from hope4genes._tasks.groups import call_groups
 from hope4genes._views import facts
 from hope4genes._views.bands import marker_bands
+from hope4genes._views.colors import FLAG_COLORS
 from hope4genes._views.digest import Digester, Gene
 
 View = dict[str, Any]
@@ -31,11 +32,9 @@ def evaluate(result: Result, labels: Any) -> View:
     return flat_evaluation(hope4genes.evaluate(result, labels))
 
 
-def groups(result: Result, labels: Any) -> Any:
-    """The call of each sample's group."""
-    names = as_labels(labels, result.calls.index, Log(), what="groupBy")
-    table, _, members = call_groups(result, names)
-    return table["prediction"].array.take(members, allow_fill=True)
+def groups(result: Result, labels: Any) -> View:
+    found = call_groups(result, as_labels(labels, result.calls.index, Log(), what="groupBy"))
+    return {"table": found.table, "columns": found.by_sample()}
 
 
 def report(result: Result, path: str, labels: Any) -> None:
@@ -46,6 +45,7 @@ def order(result: Result) -> View:
     positions = facts.sample_order(result, facts.MOST_COLUMNS)
     return {
         "order": positions + 1,
+        "flagColors": pd.Series(FLAG_COLORS),
         "scoreName": facts.description(result).score,
         "classes": result.scores.columns.get_indexer(facts.shown_classes(result)) + 1,
     }
@@ -66,6 +66,7 @@ def heatmap(result: Result, labels: Any, top: Any) -> View:
         "bands": {name: Matrix(band) for name, band in bands.items()},
         "sizes": sizes,
         "labels": None if truth is None else truth.to_numpy()[positions],
+        "flagColors": pd.Series(FLAG_COLORS),
         "valueName": "Standardised value" + " (down negated)" * has_down,
     }
 

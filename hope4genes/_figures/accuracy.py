@@ -25,7 +25,7 @@ from hope4genes._figures.canvas import (
     right_labels,
 )
 from hope4genes._model.result import MANY_CLASSES, Result
-from hope4genes._tasks.evaluate import Evaluation
+from hope4genes._tasks.evaluate import NO_CALL_COLUMN, Evaluation
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import result_colors
 
@@ -70,8 +70,9 @@ def draw_confusion(figure: Figure, result: Result, evaluation: Evaluation) -> No
     axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
     axes.set(xlim=(-1.3 * chip, len(columns)), ylim=(len(rows) + 1.3 * chip, 0))
     axes.set(xlabel="Call", ylabel="Known label")
+    rights = {name: name if name in result.scores else NO_CALL_COLUMN for name in table.index}
     recalls = [
-        f"{table.loc[name].get(name, 0):,} of {total:,}" if total else ""
+        f"{table.loc[name].get(rights[name], 0):,} of {total:,}" if total else ""
         for name, total in zip(table.index, totals[:, 0], strict=True)
     ]
     side = right_labels(axes, np.arange(len(rows)) + 0.5, recalls, color=MUTED)

@@ -4,17 +4,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from hope4genes._figures.canvas import (
     INK,
     WIDTH,
+    add_legend,
     bare,
     inches,
     label,
     labels_of,
 )
 from hope4genes._model.result import Result
-from hope4genes._views.colors import NO_CALL
+from hope4genes._views.colors import FLAG_COLORS, NO_CALL
 from hope4genes._views.facts import (
     call_codes,
     describe_call,
@@ -26,11 +29,21 @@ STRIP = 0.17
 _MOST_NAMED_SAMPLES = 40
 
 
-def call_colors(result: Result, order: np.ndarray) -> np.ndarray:
-    """The RGBA colour of each shown sample's call."""
+def call_strips(result: Result, order: np.ndarray) -> dict[str, np.ndarray]:
+    """The RGBA colour of each shown sample's call, and of its flag if any sample has one."""
     colors = result_colors(result)
     by_code = [*(colors[name] for name in result.scores.columns), NO_CALL]
-    return to_rgba_array(by_code)[call_codes(result)[order]]
+    strips = {"Call": to_rgba_array(by_code)[call_codes(result)[order]]}
+    if result._flag_counts():
+        strips["Flag"] = to_rgba_array([FLAG_COLORS[f] for f in result.calls["flag"].iloc[order]])
+    return strips
+
+
+def add_flag_legend(figure: Figure, result: Result) -> None:
+    """Call this once the size is set, and before `heading`."""
+    if counts := result._flag_counts():
+        chips = [Patch(color=FLAG_COLORS[flag]) for flag in counts]
+        add_legend(figure, chips, [f"Flagged {flag} ({n:,})" for flag, n in counts.items()])
 
 
 def draw_strips(axes: Axes, strips: dict[str, np.ndarray]) -> None:
@@ -53,24 +66,28 @@ def figure_width(result: Result) -> float:
     return WIDTH + max(0, max(map(inches, labels_of(shown_classes(result)))) - 0.6)
 
 
-def _sample_names(result: Result, order: np.ndarray) -> list[str]:
-    named = len(result.calls) <= _MOST_NAMED_SAMPLES
-    return labels_of(result.calls.index[order], 20) if named else []
+def sample_names(shown: pd.Index, n_samples: int) -> list[str]:
+    """The names to print: none if there is no room."""
+    return labels_of(shown, 20) if n_samples <= _MOST_NAMED_SAMPLES else []
 
 
-def names_height(result: Result, order: np.ndarray) -> float:
+def names_height(names: list[str]) -> float:
     """The inches that the samples' names take."""
-    return max((inches(name, 7) for name in _sample_names(result, order)), default=0)
+    return max((inches(name, 7) for name in names), default=0)
 
 
-def mark_samples(axes: Axes, result: Result, order: np.ndarray) -> None:
-    """Rule between the calls, and name the samples if there is room."""
+def mark_calls(axes: Axes, result: Result, order: np.ndarray) -> None:
+    """Rule between the calls."""
     for edge in np.flatnonzero(np.diff(call_codes(result)[order])) + 1:
         axes.axvline(int(edge), color=INK, linewidth=0.4)
-    if names := _sample_names(result, order):
+
+
+def name_samples(axes: Axes, names: list[str], n_shown: int) -> None:
+    """Give each of the shown samples its column, and its name if there are any."""
+    if names:
         upright = max(inches(name, 7) for name in names) * len(names) < 3.5
         axes.set_xticks(np.arange(len(names)) + 0.5, names, size=7, rotation=0 if upright else 90)
-    axes.set_xlim(0, len(order))
+    axes.set_xlim(0, n_shown)
 
 
 def order_note(result: Result, order: np.ndarray) -> str:

@@ -24,13 +24,16 @@ from hope4genes._figures.canvas import (
 )
 from hope4genes._figures.columns import (
     STRIP,
-    call_colors,
+    add_flag_legend,
+    call_strips,
     draw_strips,
     figure_width,
-    mark_samples,
+    mark_calls,
+    name_samples,
     names_height,
     order_note,
     paint,
+    sample_names,
 )
 from hope4genes._model.result import Result
 from hope4genes._views.bands import marker_bands
@@ -59,7 +62,8 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
     strips = _strips(result, order, truth)
 
     heights = [STRIP * len(strips), band_height * len(bands), 0.1]
-    figure.set_size_inches(figure_width(result), sum(heights) + 1.4 + names_height(result, order))
+    names = sample_names(result.calls.index[order], len(result.calls))
+    figure.set_size_inches(figure_width(result), sum(heights) + 1.4 + names_height(names))
     above, main, keys = figure.subplots(3, 1, height_ratios=heights)
     draw_strips(above, strips)
     rows = int(band_height * _ROWS_PER_INCH)
@@ -74,7 +78,8 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
     if named:
         _name_genes(main, [band.index for band in bands.values()])
     _name_classes(main, result, n_markers, list(map(len, bands.values())))
-    mark_samples(main, result, order)
+    mark_calls(main, result, order)
+    name_samples(main, names, len(order))
 
     bare(keys)
     title = "Standardised value" + ("\n(down markers negated)" if has_down else "")
@@ -89,6 +94,7 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
         detail += f" Each band holds {label(assays, 40)}, in that order."
     if truth is not None and not truth.dropna().isin(result.scores.columns).all():
         detail += " A black label is no class of the signature."
+    add_flag_legend(figure, result)
     heading(figure, f"Marker genes in {counted(len(result.calls), 'sample')}", detail)
 
 
@@ -104,7 +110,7 @@ def _strip_scales() -> dict[str, tuple[ScalarMappable, Any]]:
 def _strips(result: Result, order: np.ndarray, truth: pd.Series | None) -> dict[str, np.ndarray]:
     """The RGBA colour of each shown sample in each strip."""
     colors = result_colors(result)
-    strips = {"Call": call_colors(result, order)}
+    strips = call_strips(result, order)
     if truth is not None:
         known = ["white" if pd.isna(name) else colors.get(name, "k") for name in truth.iloc[order]]
         strips["Label"] = to_rgba_array(known)

@@ -19,12 +19,15 @@ from hope4genes._figures.canvas import (
 )
 from hope4genes._figures.columns import (
     STRIP,
-    call_colors,
+    add_flag_legend,
+    call_strips,
     draw_strips,
     figure_width,
-    mark_samples,
+    mark_calls,
+    name_samples,
     names_height,
     order_note,
+    sample_names,
 )
 from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.facts import (
@@ -45,10 +48,12 @@ def draw_scores(figure: Figure, result: Result) -> None:
     if len(order) == 1:
         _draw_one_sample(figure, result, low, high)
         return
-    heights = [STRIP, len(classes) * min(0.8, max(0.36, 3.6 / len(classes)))]
-    figure.set_size_inches(figure_width(result), sum(heights) + 0.95 + names_height(result, order))
+    strips = call_strips(result, order)
+    samples = sample_names(result.calls.index[order], len(result.calls))
+    heights = [STRIP * len(strips), len(classes) * min(0.8, max(0.36, 3.6 / len(classes)))]
+    figure.set_size_inches(figure_width(result), sum(heights) + 0.95 + names_height(samples))
     above, axes = figure.subplots(2, 1, height_ratios=heights)
-    draw_strips(above, {"Call": call_colors(result, order)})
+    draw_strips(above, strips)
     bare(axes)
 
     def height(row: int, score: Any) -> Any:
@@ -70,7 +75,9 @@ def draw_scores(figure: Figure, result: Result) -> None:
     axes.set_xlabel(
         f"{description(result).score}, from {minus(f'{low:g} to {high:g}')} in each row"
     )
-    mark_samples(axes, result, order)
+    mark_calls(axes, result, order)
+    name_samples(axes, samples, len(order))
+    add_flag_legend(figure, result)
     title = f"Class scores in {counted(len(result.calls), 'sample')}"
     heading(figure, title, order_note(result, order))
 

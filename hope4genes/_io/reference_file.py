@@ -19,6 +19,7 @@ from hope4genes._io.guard import about_to_read
 from hope4genes._methods import method_named, method_names
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.model import Background, Model, Origin, Preprocessing
+from hope4genes._model.norms import Norms
 from hope4genes._model.options import OPTIONS
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
@@ -66,6 +67,7 @@ def to_bytes(model: Model) -> bytes:
         "state": model.state and model.state.to_document(),
         "typical": model.typical,
         "background": None if background is None else background._asdict(),
+        "norms": model.norms and model.norms.to_document(),
     }
     text = json.dumps(
         document, default=lambda array: array.tolist(), allow_nan=False, separators=(",", ":")
@@ -129,8 +131,8 @@ def _read(document: dict[str, Any]) -> Model:
     require(isinstance(steps.sparse, bool) and isinstance(steps.ranks, bool))
     state, n = None, len(panel.genes)
     method = method_named(document["method"])
+    sizes, norms = {"classes": len(panel.classes), "genes": n}, document.get("norms")
     if document["state"] is not None or method.takes == "profiles":
-        sizes = {"classes": len(panel.classes), "genes": n}
         state = method.state_type.from_document(document["state"], sizes)
     typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
     require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
@@ -151,6 +153,7 @@ def _read(document: dict[str, Any]) -> Model:
         origin,
         typical,
         background,
+        None if norms is None else Norms.from_document(norms, sizes),
     )
 
 

@@ -1,7 +1,7 @@
 """What a method does: fit on a cohort, apply to each sample alone, and describe itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -11,6 +11,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._flags import Doubts, Judge
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
@@ -43,6 +44,18 @@ class Outcome:
     distance: np.ndarray | None = None
     # Whatever the method's own `review` needs.
     for_review: np.ndarray | None = None
+    # How often noise gives as much evidence, if that is not the p-value, and the least p-value that
+    # so few markers allow; 1 if they allow no test.
+    chance: np.ndarray | None = None
+    least_p: np.ndarray | None = None
+    # What the logits were multiplied by, so that the confidence is no more than is earned.
+    damping: np.ndarray | None = None
+    # Positions in `FLAGS`. The pipeline fills it in.
+    flag: np.ndarray | None = None
+
+    @property
+    def chances(self) -> np.ndarray:
+        return self.p_value if self.chance is None else self.chance
 
     @classmethod
     def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
@@ -96,6 +109,8 @@ class Method(ABC):
     uses_background: ClassVar[bool] = False
     # Whether it simulates a network, and so has `null_energies` and `trajectory`.
     has_runs: ClassVar[bool] = False
+    # Whether `apply` takes so little time that the fit may use it to learn the norms.
+    is_quick: ClassVar[bool] = False
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         """Get ready to apply `model` to data that has the `present` genes."""
@@ -128,6 +143,15 @@ class Method(ABC):
     def levels(self) -> np.ndarray | None:
         """Each gene's usual value, if the model is known to be fitted on levels, not ratios."""
         return self.model.centre if self.model.typical.get("absolute") else None
+
+    @staticmethod
+    def marker_weights(panel: Panel) -> np.ndarray:
+        """Classes x genes: each marker's say in whether its class is on, with its sign."""
+        return panel.direction * ((panel.weight > 0) | ~panel.weight.any(axis=1, keepdims=True))
+
+    def judge(self, present: np.ndarray) -> Callable[[MarkerBlock, np.ndarray], Doubts]:
+        """What finds the doubts about samples, given their calls."""
+        return Judge(self.model, present, self.marker_weights(self.model.panel))
 
     def shown_panel(self) -> Panel:
         """The classes under which the plots list each gene."""

@@ -38,11 +38,7 @@ class Cohort(NamedTuple):
 
     def class_means(self, shares: np.ndarray) -> np.ndarray:
         """Classes x genes, weighted by `shares`; the cohort's mean where a class has no value."""
-        from hope4genes._kernels.rows import class_sums
-
-        sums, weights = class_sums(self.markers.rows, shares, len(self.mean))
-        known = weights > 1e-9 * shares.sum(axis=0)[:, None]
-        return np.where(known, sums / np.where(known, weights, 1), self.mean)
+        return class_means(self.markers, shares, self.mean)
 
     def neutral_centre(self) -> np.ndarray:
         """The mean, or with labels a centre at which each class counts about equally."""
@@ -50,6 +46,15 @@ class Cohort(NamedTuple):
             return self.mean
         shares = self.one_hot(self.labels)
         return balanced_centre(self.class_means(shares), shares.sum(axis=0))
+
+
+def class_means(markers: MarkerBlock, shares: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    """Classes x genes, weighted by `shares`; the gene's `fallback` where a class has no value."""
+    from hope4genes._kernels.rows import class_sums
+
+    sums, weights = class_sums(markers.rows, shares, len(fallback))
+    known = weights > 1e-9 * shares.sum(axis=0)[:, None]
+    return np.where(known, sums / np.where(known, weights, 1), fallback)
 
 
 def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:

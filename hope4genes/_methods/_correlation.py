@@ -8,6 +8,7 @@ import numpy as np
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Explanation, Method, Outcome
 from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._confidence import damped, damping
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.centroids import follow_genes
@@ -32,6 +33,7 @@ class Correlating(Method):
 
     takes = "centroids"
     options = ("balance",)
+    is_quick = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.centroids = model, centroids_of(model.panel)
@@ -45,19 +47,27 @@ class Correlating(Method):
     def parts(self, markers: MarkerBlock) -> np.ndarray:
         """Classes x genes, for one sample: what sums to its correlations."""
 
+    @staticmethod
+    def marker_weights(panel: Panel) -> np.ndarray:
+        return centroids_of(panel)
+
     def apply(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.graded import softmax
         from hope4genes._kernels.rows import top_two
 
         scores, n_genes, skew = self.correlations(markers)
         winner, second = top_two(scores)
-        rows, (shares, log_sums) = np.arange(len(scores)), softmax(scores / TEMPERATURE, 1.0)
+        rows, logits = np.arange(len(scores)), scores / TEMPERATURE
+        shares, log_sums = softmax(logits, 1.0)
         best, skews = scores[rows, winner], skew * self.skews[winner]
+        p_value = correlation_p_value(best, n_genes, skews, scores.shape[1])
+        if norms := self.model.norms:
+            damped(shares, logits, damping(logits, winner, second, p_value, norms.trust))
         return Outcome(
             winner,
             second,
             scores,
-            p_value=correlation_p_value(best, n_genes, skews, scores.shape[1]),
+            p_value=p_value,
             statistic=best,
             confidence=shares[rows, winner],
             energy=-log_sums,

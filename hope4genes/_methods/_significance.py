@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_HIGHEST_FLOOR = 0.25
+
 
 def upper_tail(score: np.ndarray, skew: np.ndarray, log_shuffles: np.ndarray) -> np.ndarray:
     """The share of shuffles that score as high, by Pearson III (a shifted gamma); 1 for a NaN."""
@@ -14,6 +16,18 @@ def upper_tail(score: np.ndarray, skew: np.ndarray, log_shuffles: np.ndarray) ->
         tail[which] = function(shape, np.maximum(shape + side * np.sqrt(shape) * score[which], 0))
     # The sample itself is one of the shuffles, which bounds the tail when markers are few.
     return np.fmin(1, np.maximum(tail, np.exp(-np.minimum(log_shuffles, 700))))
+
+
+def beyond_floor(
+    p_value: np.ndarray, n_classes: np.ndarray, log_shuffles: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The p-value less the least that so few markers allow, and that least; 1 if it is too high.
+
+    So a sample that fits a short signature perfectly is not held to be noise.
+    """
+    floor = n_classes * np.exp(-log_shuffles)
+    is_testable = floor <= _HIGHEST_FLOOR
+    return np.maximum(p_value - floor * is_testable, 0), np.where(is_testable, floor, 1.0)
 
 
 def unit_rows(values: np.ndarray) -> np.ndarray:

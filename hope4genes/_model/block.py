@@ -25,7 +25,7 @@ class MarkerBlock:
     # Per sample: the markers that are neither missing nor 0, and whether any two differ.
     detected: np.ndarray
     informative: np.ndarray
-    # If the method uses them: samples x the background genes, transformed alike.
+    # If the model has them: samples x the background genes, transformed alike.
     others: Any = None
 
     @classmethod
@@ -64,6 +64,19 @@ class MarkerBlock:
 
         mean, sd = sample_moments(self.rows, int(self.present.sum()))
         return mean, 1 / np.where(sd > 1e-6 * np.abs(mean), sd, np.inf)
+
+    def in_own_units(self) -> np.ndarray:
+        """The values, dense, with each sample at mean 0 and SD 1."""
+        mean, slope = self.own_scale
+        return (self.to_array() - mean[:, None]) * slope[:, None]
+
+    @cached_property
+    def n_observed(self) -> np.ndarray:
+        """Per sample: the markers that are not missing."""
+        if self.is_dense:
+            return np.count_nonzero(~np.isnan(self.values), axis=1)
+        gaps = np.flatnonzero(np.isnan(self.values.data))
+        return self.present.sum() - np.diff(np.searchsorted(gaps, self.values.indptr))
 
     def take(self, samples: np.ndarray | slice) -> "MarkerBlock":
         """These samples, in this order."""

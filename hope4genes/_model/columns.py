@@ -6,6 +6,13 @@ Programs read these by name and by position, so a new column goes last.
 from typing import Literal, NamedTuple
 
 STATUSES = ("ok", "unclassified", "no_evidence", "below_threshold")
+FLAG_MEANINGS = {
+    "unknown": "it fits no class well, and may be of one that the model lacks",
+    "mixed": "the markers of two classes are on, as in a doublet or a hybrid tumour",
+    "weak": "too little was measured, or the evidence is no better than noise",
+    "outlier": "its values are on another scale than the others', or it is no sample at all",
+}
+FLAGS = ("none", *FLAG_MEANINGS)
 
 
 class Column(NamedTuple):
@@ -34,6 +41,13 @@ COLUMNS = {
     "status": Column(
         "other",
         "ok, or why there is no call: unclassified (the network reached no class), no_evidence "
-        "(markers all missing or equal) or below_threshold.",
+        "(markers all missing or equal) or below_threshold (withheld on request).",
+    ),
+    "nearest": Column("class", "The best class, even if the call was withheld.", "winner"),
+    "flag": Column(
+        "other",
+        "none, or why to doubt the call: "
+        + "; ".join(f"{name} ({meaning})" for name, meaning in FLAG_MEANINGS.items())
+        + ".",
     ),
 }

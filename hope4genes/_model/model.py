@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._errors import counted
+from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._model.state import State
@@ -23,7 +24,7 @@ class Preprocessing(NamedTuple):
 
 
 class Background(NamedTuple):
-    """The genes outside the signature, for a method that draws its null from them."""
+    """Genes outside the signature: a few anchors, or all if the method draws its null from them."""
 
     genes: tuple[str, ...]
     centre: np.ndarray
@@ -61,6 +62,8 @@ class Model:
     # How the cohort's values were spread, to recognise data of another kind.
     typical: dict[str, float] = field(default_factory=dict)
     background: Background | None = None
+    # None for profiles, which hold their own, and for a reference that was saved without.
+    norms: Norms | None = None
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -74,13 +77,15 @@ class Model:
     def with_classes(self, classes: np.ndarray) -> "Model":
         """The model for the classes where the mask is true, without the others' own markers."""
         genes = self.panel.direction[classes].any(axis=0)
+        masks = {"classes": classes, "genes": genes}
         lost = {self.panel.genes[g]: "class_dropped" for g in np.flatnonzero(~genes)}
         return replace(
             self,
             panel=self.panel.select(classes, genes),
             centre=self.centre[genes],
             scale=self.scale[genes],
-            state=self.state and self.state.subset({"classes": classes, "genes": genes}),
+            state=self.state and self.state.subset(masks),
+            norms=self.norms and self.norms.subset(masks),
             dropped={**self.dropped, **lost},
         )
 

@@ -145,6 +145,7 @@ class Options:
     max_p: float | None = _limit("share", "p_value", 1, "a p-value")
     min_confidence: float | None = _limit("share", "confidence", -1, "a confidence")
     max_novelty: float | None = _limit("number", "novelty", 1, "a novelty")
+    abstain: bool = _row(False, "apply", "switch", "Leave samples with a flag unassigned.")
     gamma: int | str = _row(
         200, "apply", "whole", "For classic: the most markers that a class keeps.", "smallest"
     )

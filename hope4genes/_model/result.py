@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._model.columns import STATUSES
+from hope4genes._model.columns import FLAGS, STATUSES
 from hope4genes._model.docstrings import documented
 
 # With more classes than this, summaries and plots show only those that have a call.
@@ -21,6 +21,9 @@ class Evidence(Protocol):
 
     def markers(self) -> pd.DataFrame:
         """The markers in use, by class: `gene`, `class`, `weight`, `direction`."""
+
+    def holds(self, samples: np.ndarray) -> np.ndarray:
+        """Whether it has each one's values. A large result that R has saved lacks most."""
 
     def standardised(self, samples: np.ndarray) -> pd.DataFrame:
         """Marker genes x samples, centred and scaled as the method saw them, not negated."""
@@ -121,7 +124,13 @@ class Result:
         lines += [f"  {name:<{width}} {n:>7,} {n / len(calls):>5.0%}" for name, n in counts]
         called = calls[calls["status"] == "ok"]
         lines.append(f"{(called['fdr'] < 0.05).sum():,} of {len(called):,} calls have FDR < 0.05.")
+        if flagged := self._flag_counts():
+            lines.append(f"Flagged: {', '.join(f'{n:,} {flag}' for flag, n in flagged.items())}.")
         return "\n".join(lines)
+
+    def _flag_counts(self) -> dict[str, int]:
+        counts = self.calls["flag"].value_counts()
+        return {flag: int(counts[flag]) for flag in FLAGS[1:] if counts.get(flag)}
 
     def __repr__(self) -> str:
         lines = [self._summary()]

@@ -9,6 +9,8 @@ from hope4genes._model.options import Options
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.batches import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.norms import with_norms
+from hope4genes._pipeline.outliers import screen
 
 
 def adapted(plan: Plan, options: Options, log: Log) -> Plan:
@@ -26,6 +28,13 @@ def adapted(plan: Plan, options: Options, log: Log) -> Plan:
         )
     if len(cohort) < FEW_SAMPLES:
         log.warn(f"Only {len(cohort)} samples: what adapt= learns from so few is unsteady.")
-    model = method.adapted(cohort, log)
+    if method.takes == "profiles":  # each sample is standardised, so none can spoil the rest
+        model = method.adapted(cohort, log)
+    else:
+        screened = screen(cohort)
+        cohort = cohort.take(screened.keep)
+        if (moved := method.adapted(cohort, log)) is not model:
+            model = replace(moved, background=None)
+            model = with_norms(model, cohort, screened) if model.norms else model
     log.note("The reference was adapted to this cohort, so each call depends on the other samples.")
     return Plan(expression, model, alone if model.background is None else loader)

@@ -63,7 +63,7 @@ def align_reference(expression: Expression, model: Model, options: Options, log:
     loader, model = Loader(columns_of(found), rows, steps), replace(model, dropped=dropped)
     if model.background is not None:
         others, background = match_background(expression, model.background, options)
-        if len(others) < len(model.background.genes):
+        if method.uses_background and len(others) < len(model.background.genes):
             log.note(
                 f"The null draws on the {len(others):,} of the reference's "
                 f"{len(model.background.genes):,} other genes that the data has."

@@ -1,5 +1,6 @@
 """Apply a model to every block of a matrix."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from hope4genes._log import Log
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Method, Outcome
+from hope4genes._methods._flags import Doubts
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model
@@ -65,6 +67,7 @@ class _Job:
 
     loader: Loader
     method: Method
+    judge: Callable[[MarkerBlock, np.ndarray], Doubts]
     watch_kind: bool
     watch_drift: bool
     watch_logs: bool
@@ -78,6 +81,8 @@ class _Job:
         outcome, model, log_size = self.method.apply(markers), self.method.model, np.empty(0)
         seen = outcome.informative
         outcome.informative = markers.informative if seen is None else markers.informative & seen
+        outcome.flag = self.judge(markers, outcome.winner).flags(outcome.chances)
+        outcome.chance = outcome.least_p = outcome.damping = None
         if self.watch_drift:
             log_size = log_sizes(model, markers)
             if outcome.distance is None:
@@ -100,7 +105,8 @@ def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> 
     # Dividing by the totals gives logs the size of counts, so only the values as read show them.
     watch_logs = is_new_data and options.transform is None and loader.needs_totals
     watch_kind = is_new_data and not options.adapt
-    job = _Job(loader, method, watch_kind, is_new_data and bool(model.typical), watch_logs, keep)
+    watch_drift, judge = is_new_data and bool(model.typical), method.judge(loader.present)
+    job = _Job(loader, method, judge, watch_kind, watch_drift, watch_logs, keep)
     if loaded is not None:
         blocks = [positions(span, n) for span in spans(0, n, size)]
         coming = thread_map(lambda rows: job.run(loaded.take(rows)), blocks, threads)

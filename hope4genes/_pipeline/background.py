@@ -22,13 +22,16 @@ from hope4genes._pipeline.preprocess import Loader
 _BACKGROUND_SAMPLES = 2000
 
 
+def other_genes(found: Inspected) -> np.ndarray:
+    """The rows that hold no marker. A name that stands twice could not be found in other data."""
+    eligible = ~pd.Index(found.expression.genes, dtype=object).duplicated(keep=False)
+    eligible[found.loader.columns] = False
+    return np.flatnonzero(eligible)
+
+
 def with_background(found: Inspected, centred: bool) -> tuple[Loader, Background]:
     """A loader that also yields the genes outside the signature, and their centres and scales."""
-    genes, loader = found.expression.genes, found.loader
-    # A name that stands twice could not be found again in other data.
-    eligible = ~pd.Index(genes).duplicated(keep=False)
-    eligible[loader.columns] = False
-    others = np.flatnonzero(eligible)
+    genes, loader, others = found.expression.genes, found.loader, other_genes(found)
     loader = replace(loader, columns=np.arange(len(genes)), others=others, shifts=None)
     centre, scale = np.zeros(len(others)), np.ones(len(others))
     if centred:

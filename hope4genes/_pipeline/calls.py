@@ -1,4 +1,4 @@
-"""From a method's outcome to the table of calls: FDR, thresholds and status."""
+"""From a method's outcome to the table of calls: FDR, flags, thresholds and status."""
 
 from typing import Any
 
@@ -9,10 +9,11 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._methods import DEFAULT_METHOD, method_named
 from hope4genes._methods._base import Outcome
-from hope4genes._model.columns import COLUMNS, STATUSES
+from hope4genes._model.columns import COLUMNS, FLAGS, STATUSES
 from hope4genes._model.options import THRESHOLDS, Options
+from hope4genes._pipeline.outliers import warn_of_outliers
 
-_STATUS = pd.CategoricalDtype(STATUSES)
+_STATUS, _FLAG = pd.CategoricalDtype(STATUSES), pd.CategoricalDtype(FLAGS)
 
 
 def check_thresholds(options: Options, method: str) -> None:
@@ -54,7 +55,7 @@ def make_calls(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`Result.calls` and `Result.scores`."""
     informative = outcome.informative
-    assert informative is not None
+    assert informative is not None and outcome.flag is not None
     made: dict[str, Any] = {"n_markers": n_markers}
     for name in (name for name, column in COLUMNS.items() if column.kind == "figure"):
         figure = getattr(outcome, name)
@@ -62,6 +63,12 @@ def make_calls(
     made["fdr"] = benjamini_hochberg(made["p_value"])
     status = np.where(outcome.winner < 0, STATUSES.index("unclassified"), STATUSES.index("ok"))
     status[~informative] = STATUSES.index("no_evidence")
+    has_class = status == STATUSES.index("ok")
+    flag = np.where(informative, outcome.flag, FLAGS.index("weak"))
+    made["flag"] = pd.Categorical.from_codes(flag, dtype=_FLAG, validate=False)
+    warn_of_outliers(samples[flag == FLAGS.index("outlier")], log)
+    if options.abstain:
+        status[has_class & (flag != FLAGS.index("none"))] = STATUSES.index("below_threshold")
     for name, (tested, side, _) in THRESHOLDS.items():
         if (limit := getattr(options, name)) is not None:
             weak = (status == STATUSES.index("ok")) & (side * made[tested] > side * limit)
@@ -75,7 +82,8 @@ def make_calls(
     called, names = status == STATUSES.index("ok"), pd.CategoricalDtype(classes)
     for name, column in COLUMNS.items():
         if column.kind == "class":
-            codes = np.where(called, getattr(outcome, column.source), -1)
+            shown = has_class if name == "nearest" else called
+            codes = np.where(shown, getattr(outcome, column.source), -1)
             made[name] = pd.Categorical.from_codes(codes, dtype=names, validate=False)
     index = samples.to_flat_index().rename("sample")
     outcome.scores[~informative] = np.nan

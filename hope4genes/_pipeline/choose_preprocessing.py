@@ -8,8 +8,14 @@ from hope4genes._model.model import Preprocessing
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block
 from hope4genes._pipeline.find_markers import RowsByGene, columns_of, duplicates_rule
-from hope4genes._pipeline.preprocess import Loader
-from hope4genes._pipeline.transform import choose_transform, kind_of, needs_totals, review_strays
+from hope4genes._pipeline.preprocess import Loader, without_code
+from hope4genes._pipeline.transform import (
+    choose_transform,
+    kind_of,
+    missing_code,
+    needs_totals,
+    review_strays,
+)
 
 
 def choose_preprocessing(
@@ -19,6 +25,8 @@ def choose_preprocessing(
     values, columns, transform = expression._values, columns_of(found), options.transform
     span = slice(0, len(subset)) if len(subset) == values.shape[0] else subset
     block = values.read(span, columns, totals=needs_totals(transform or "none"))
+    missing = missing_code(block.values, log) if transform in (None, "none") else None
+    block = without_code(block, missing)
     is_dense = isinstance(block.values, np.ndarray)
     listed = block.values if is_dense else block.values.data
     if transform is None and (kind := kind_of(block.values)) != "log":
@@ -39,4 +47,5 @@ def choose_preprocessing(
     ranks = options.ranks_samples
     mostly_zero = np.count_nonzero(listed) < 0.5 * len(subset) * len(columns)
     is_sparse = bool(mostly_zero) and not ranks and options.batch is None
-    return Loader(columns, [], Preprocessing(transform, rule, is_sparse, ranks)), block
+    steps = Preprocessing(transform, rule, is_sparse, ranks)
+    return Loader(columns, [], steps, missing=missing), block

@@ -50,6 +50,8 @@ class RunEvidence:
     method: Method
     store: MarkerStore
     samples: pd.Index
+    # Per sample: whether the store has it. None if it has them all.
+    held: np.ndarray | None = None
 
     @property
     def model(self) -> Model:
@@ -63,6 +65,9 @@ class RunEvidence:
         table = self.panel.to_frame()
         dropped = self.model.dropped
         return table[~table["gene"].isin(dropped)].reset_index(drop=True)
+
+    def holds(self, samples: np.ndarray) -> np.ndarray:
+        return np.ones(len(samples), bool) if self.held is None else self.held[samples]
 
     def standardised(self, samples: np.ndarray) -> pd.DataFrame:
         samples = np.asarray(samples, np.int64)

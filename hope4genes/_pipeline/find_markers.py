@@ -1,7 +1,7 @@
 """Open the matrix, and find the markers in it."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ def duplicates_rule(found: RowsByGene, rule: str | None, transform: str, log: Lo
     return rule
 
 
-def columns_of(found: RowsByGene) -> np.ndarray:
+def columns_of(found: Mapping[Any, tuple[int, ...]]) -> np.ndarray:
     """The matrix's rows that hold any marker, ascending."""
     return np.array(sorted({row for rows in found.values() for row in rows}), np.int64)
 

@@ -13,15 +13,19 @@ from hope4genes._methods._cohort import Cohort
 from hope4genes._model.block import variation
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model, Origin
+from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._model.state import State
+from hope4genes._pipeline.anchors import with_anchors
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.background import with_background
 from hope4genes._pipeline.drift import typical_figures
 from hope4genes._pipeline.find_markers import find_markers, open_matrix
 from hope4genes._pipeline.inspect_cohort import Inspected, inspect_cohort
+from hope4genes._pipeline.norms import with_norms
+from hope4genes._pipeline.outliers import warn_of_outliers
 from hope4genes._pipeline.sample_labels import labels_of
 from hope4genes._version import __version__
 
@@ -36,13 +40,16 @@ def fit_model(
             "balance= is for a table of centroids, with the default center=. Leave it out."
         )
     found = inspect_cohort(expression, signature, labels, options, log)
+    background = None
+    if options.fits_cohort and not method.uses_background:
+        found, background = with_anchors(found)
     panel, loader, n_genes = found.panel, found.loader, len(found.panel.genes)
     cohort = found.markers.take(found.used)
     centre, scale = np.zeros(n_genes), np.ones(n_genes)
     state: State | None = None
+    known = None
     if options.fits_cohort:
         _, mean, sd, _ = variation(cohort.values)
-        known = None
         if found.labels is not None:
             known = _label_codes(found.labels.iloc[found.samples[found.used]], panel, log)
         groups = None if options.balance is None else _groups(found, options.balance, log)
@@ -57,7 +64,12 @@ def fit_model(
     is_whole = len(found.samples) == len(found.expression.samples)
     if method.uses_background and not options.ranks_samples:
         loader, background = with_background(found, options.fits_cohort)
-        model, is_whole = replace(model, background=background), False
+        is_whole = False
+    model = replace(model, background=background, norms=Norms())
+    if found.screened is not None:
+        model = with_norms(model, cohort, found.screened, known)
+    # After the origin, since a reference that is shared must not name its samples.
+    warn_of_outliers(found.expression.samples[found.samples[found.outliers]], log)
     return Plan(found.expression, model, loader, found.markers if is_whole else None)
 
 

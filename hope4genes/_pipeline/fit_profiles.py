@@ -85,7 +85,8 @@ def _learned(training: Training, classes: list[str], options: Options, log: Log)
         raise Hope4GenesError(
             f"No sample of {examples(empty)} has values that differ. Leave those unlabelled."
         )
-    state = learn_profiles(markers.take(order), tuple(training.genes), codes, len(classes))
+    genes, transform = tuple(training.genes), training.loader.steps.transform
+    state = learn_profiles(markers.take(order), genes, codes, len(classes), transform)
     chosen = state.chosen(np.ones(len(state.genes), bool))
     if len(chosen) < 2:
         raise Hope4GenesError(

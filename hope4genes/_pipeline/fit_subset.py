@@ -15,17 +15,21 @@ def fit_subset(
     and so every bit, independent of the input's order. Each of `groups` gives a code per sample
     (a batch or a label), and each code keeps some samples however rare it is.
     """
-    from hope4genes._kernels.random import keyed
-
-    names = samples.to_numpy(dtype=object)
-    if samples.inferred_type != "string":
-        names = np.array([str(name) for name in names], dtype=object)
-    hashes = keyed(pd.util.hash_array(names, categorize=False), seed)
-    chosen = np.ones(len(names), bool)
-    if len(names) > most:
+    hashes, chosen = name_hashes(samples, seed), np.ones(len(samples), bool)
+    if len(samples) > most:
         chosen = hashes <= np.partition(hashes, most - 1)[most - 1]
         for codes in groups:
             rank = pd.Series(hashes).groupby(codes).rank(method="first").to_numpy()
             chosen |= rank <= _LEAST_PER_GROUP
     positions = np.flatnonzero(chosen)
     return positions, np.argsort(hashes[positions], kind="stable")
+
+
+def name_hashes(samples: pd.Index, seed: int) -> np.ndarray:
+    """A number for each sample that looks random, and depends only on its name and the seed."""
+    from hope4genes._kernels.random import keyed
+
+    names = samples.to_numpy(dtype=object)
+    if samples.inferred_type != "string":
+        names = np.array([str(name) for name in names], dtype=object)
+    return keyed(pd.util.hash_array(names, categorize=False), seed)

@@ -25,8 +25,10 @@ from hope4genes._pipeline.database import (
 )
 from hope4genes._pipeline.find_markers import find_markers
 from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.outliers import Screen, screen, usual_in_batches
 from hope4genes._pipeline.preprocess import Loader
 from hope4genes._pipeline.sample_labels import labels_of
+from hope4genes._pipeline.transform import floors_of
 
 
 class Inspected(NamedTuple):
@@ -45,6 +47,9 @@ class Inspected(NamedTuple):
     is_database: bool
     # Per class of the panel: its markers that go up, and were left out as constant.
     n_silent: np.ndarray
+    # None if nothing is fitted. The outliers are rows of `markers`.
+    screened: Screen | None
+    outliers: np.ndarray
 
 
 def inspect_cohort(
@@ -88,16 +93,25 @@ def inspect_cohort(
             classes = usable_classes(panel, keep, options, log)
         keep &= panel.direction[classes].any(axis=0)
         panel = panel.select(classes, keep)
-        loader = replace(loader, rows=[found[gene] for gene in panel.genes], shifts=None)
+        rows = [found[gene] for gene in panel.genes]
+        loader = replace(loader, rows=rows, shifts=None, floors=None)
         markers = loader.load(block, subset)
+        may_be_scaled = options.fits_cohort and markers.is_dense
+        if may_be_scaled and (floors := floors_of(markers.values)) is not None:
+            loader = replace(loader, floors=floors)
+            markers = loader.load(block, subset)
         used = order[markers.informative[order]]
+        screened, outliers = None, used[:0]
         if not options.fits_cohort:
             break
         _require_cohort(len(used), len(samples))
         if batches is not None:
-            shifts = batch_shifts(batches, subset[used], markers.take(used), log)
+            usual = used[usual_in_batches(markers.take(used), batches.codes[subset[used]])]
+            shifts = batch_shifts(batches, subset[usual], markers.take(usual), log)
             loader = replace(loader, shifts=shifts)
             markers = loader.load(block, subset)
+        screened = screen(markers.take(used))
+        used, outliers = used[screened.keep], np.sort(used[~screened.keep])
         observed, _, _, keep = variation(markers.values[used])
         if keep.all():
             if len(used) < FEW_SAMPLES:
@@ -139,6 +153,8 @@ def inspect_cohort(
         batches,
         is_database,
         n_silent,
+        screened,
+        outliers,
     )
 
 

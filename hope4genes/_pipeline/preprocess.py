@@ -1,6 +1,6 @@
 """Turn a block as it was read into the values that a method takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -32,9 +32,13 @@ class Loader:
     # For each panel gene, its rows in the matrix: none if it is absent.
     rows: list[tuple[int, ...]]
     steps: Preprocessing
-    # The matrix's rows that hold the background genes, if the method uses them.
+    # The matrix's rows that hold the background genes, if the model has any.
     others: np.ndarray | None = None
     shifts: Shifts | None = None
+    # A number that stands for a missing value.
+    missing: float | None = None
+    # Per panel gene: what a count of 0 became, if the genes were scaled.
+    floors: np.ndarray | None = None
 
     @property
     def needs_totals(self) -> bool:
@@ -74,6 +78,14 @@ class Loader:
         genes = np.setdiff1d(np.flatnonzero(self.present), self._place).tolist()
         return [(gene, np.searchsorted(self.columns, self.rows[gene])) for gene in genes]
 
+    def as_stored(self, block: Block) -> "Loader":
+        """The loader that keeps this block's layout, for a kernel whose sums skip the zeros."""
+        return self._other_layout if sparse.issparse(block.values) != self.steps.sparse else self
+
+    @cached_property
+    def _other_layout(self) -> "Loader":
+        return replace(self, steps=self.steps._replace(sparse=not self.steps.sparse))
+
     def read(self, values: Values, samples: np.ndarray) -> MarkerBlock:
         """The markers of the matrix's samples at these ascending positions."""
         block = values.read(samples, self.columns, totals=self.needs_totals)
@@ -83,14 +95,17 @@ class Loader:
         """The block's markers. `samples` are its positions in the matrix."""
         from hope4genes._kernels.rows import census
 
+        block = without_code(block, self.missing)
         values = self._sparse(block) if self.steps.sparse else self._dense(block)
         if self.steps.transform == EACH:
             log_each(values)
         detected, informative = census(as_rows(values), int(self.present.sum()))
+        if self.floors is not None:
+            informative &= (values > self.floors).any(axis=1)
         others = None
         if self.others is not None:
-            others = _clean(block.values[:, np.searchsorted(self.columns, self.others)])
-            apply_transform(others, block.totals, self.steps.transform)
+            columns = np.searchsorted(self.columns, self.others)
+            others = self.transformed(block._replace(values=block.values[:, columns]))
         if self.shifts is not None:
             batch = self.shifts.batch[samples]
             values -= self.shifts.markers[batch]
@@ -99,6 +114,12 @@ class Loader:
         if self.steps.ranks:
             values = _centred_ranks(values)
         return MarkerBlock(values, self.present, detected, informative, others)
+
+    def transformed(self, block: Block) -> Any:
+        """All of a block's values, as float64."""
+        values = _clean(without_code(block, self.missing).values)
+        apply_transform(values, block.totals, self.steps.transform)
+        return values
 
     def _sparse(self, block: Block) -> Any:
         """The markers as CSR, each row still in the matrix's gene order, which fixes its sums."""
@@ -147,6 +168,16 @@ class Loader:
         else:
             value = np.fmax.reduce(copies, axis=1)
         return np.where(observed > 0, value, np.nan)
+
+
+def without_code(block: Block, code: float | None) -> Block:
+    """The block with NaN in place of the number that stands for a missing value."""
+    if code is None:
+        return block
+    values = _clean(block.values)
+    data = values if isinstance(values, np.ndarray) else values.data
+    data[data == code] = np.nan
+    return block._replace(values=values)
 
 
 def _clean(values: Any) -> Any:

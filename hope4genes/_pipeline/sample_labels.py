@@ -17,11 +17,11 @@ def labels_of(expression: Expression, labels: Any, log: Log, what: str = "labels
 
 
 def oriented_by_labels(
-    expression: Expression, labels: Any, log: Log
+    expression: Expression, labels: Any, log: Log, what: str = "labels"
 ) -> tuple[Expression, pd.Series]:
     """The matrix, turned if the labels name its rows, and each sample's label."""
     try:
-        return expression, labels_of(expression, labels, log)
+        return expression, labels_of(expression, labels, log, what)
     except Hope4GenesError as error:
         if expression._oriented:
             raise

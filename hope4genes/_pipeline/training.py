@@ -19,16 +19,18 @@ from hope4genes._model.model import Preprocessing
 from hope4genes._model.moments import Moments
 from hope4genes._model.options import Options
 from hope4genes._model.values import Block, in_memory, spans
+from hope4genes._pipeline.batches import FEWEST_SAMPLES
 from hope4genes._pipeline.find_markers import columns_of, duplicates_rule
 from hope4genes._pipeline.fit_subset import fit_subset
-from hope4genes._pipeline.preprocess import Loader
+from hope4genes._pipeline.outliers import screen, warn_of_outliers
+from hope4genes._pipeline.preprocess import Loader, without_code
 from hope4genes._pipeline.sample_labels import oriented_by_labels
-from hope4genes._pipeline.transform import choose_transform, kind_of
+from hope4genes._pipeline.transform import choose_transform, kind_of, missing_code
 from hope4genes._pool import available_cores
 from hope4genes._progress import progress
 
 _VALUES_PER_BLOCK = 8_000_000
-_SAMPLES_FOR_DETECTION = 200
+_SAMPLES_FOR_DETECTION, _GENES_TO_SCREEN = 200, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +128,37 @@ def read_training(
     values, totals = expression._values.read(subset, columns, totals=True)
     assert totals is not None
     transform = options.transform
+    missing = missing_code(values, log) if transform in (None, "none") else None
     if transform is None:
-        kind = kind_of(values)
+        kind = kind_of(without_code(Block(values), missing).values)
         transform = "none" if kind == "log" else choose_transform(kind, totals, log)
     rule = duplicates_rule(rows, options.duplicates, transform, log)
-    loader = Loader(
-        columns, list(rows.values()), Preprocessing(transform, rule, sparse.issparse(values))
-    )
+    steps = Preprocessing(transform, rule, sparse.issparse(values))
+    loader = Loader(columns, list(rows.values()), steps, missing=missing)
     listed = np.count_nonzero(values.data if sparse.issparse(values) else values)
-    return Training(expression, pd.Index(list(rows)), loader, known, listed / np.prod(values.shape))
+    if (density := listed / np.prod(values.shape)) > 0.5:
+        known = _without_outliers(expression, loader, known, options, log)
+    return Training(expression, pd.Index(list(rows)), loader, known, density)
+
+
+def _without_outliers(
+    expression: Expression, loader: Loader, labels: pd.Series, options: Options, log: Log
+) -> pd.Series:
+    """The labels, less those of outliers. If half of a class lies far out, that is its nature."""
+    rows = loader.rows[:: -(-len(loader.rows) // _GENES_TO_SCREEN)]
+    steps = loader.steps._replace(sparse=False)
+    loader = replace(loader, columns=columns_of(dict(enumerate(rows))), rows=rows, steps=steps)
+    subset, order = fit_subset(expression.samples, options.seed, options.max_fit_samples, [])
+    markers = loader.read(expression._values, subset)
+    order = order[markers.informative[order] & labels.notna().to_numpy()[subset[order]]]
+    if len(order) <= FEWEST_SAMPLES:
+        return labels
+    is_odd = pd.Series(~screen(markers.take(order)).keep)
+    is_odd &= is_odd.groupby(labels.to_numpy()[subset[order]]).transform("mean") < 0.5
+    outliers = np.sort(subset[order[is_odd]])
+    # Not on the record, since a reference that is shared must not name its samples.
+    warn_of_outliers(expression.samples[outliers], Log(quiet=log.quiet))
+    return labels.mask(np.isin(np.arange(len(labels)), outliers), None)
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:

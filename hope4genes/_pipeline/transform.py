@@ -10,7 +10,9 @@ from hope4genes._model.block import as_rows
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
 _ABOVE_LOGS, _ABOVE_PERCENT = 30.0, 100.0
 _STRAY_SHARE = 0.002  # so few values cannot decide the scale
+_ODD_SAMPLES, _ODD_CELLS = 0.25, 0.02  # nor can so few samples
 _SINGLE_CELL_DEPTH = 100_000
+_AT_FLOOR, _FEWEST_FOR_FLOORS = 0.25, 12
 
 # Not an option: each sample is judged and scaled alone, by the genes in use. A sample's typical
 # value is set to about that of counts per million, or per 10,000 in a cell.
@@ -35,6 +37,7 @@ def kind_of(values: Any) -> str:
 
     Only the markers are looked at, so a table and its marker rows get the same answer.
     """
+    values = _without_odd_samples(values)
     listed = values.ravel() if isinstance(values, np.ndarray) else values.data
     nonzero = listed[np.isfinite(listed) & (listed != 0)]
     if nonzero.size == 0:
@@ -54,6 +57,44 @@ def kind_of(values: Any) -> str:
     if density < 0.7 and whole == 1 and nonzero.max() > 1:
         return "counts"
     return "linear" if is_raw else "log"
+
+
+def _without_odd_samples(values: Any) -> Any:
+    """A few samples with large values among logs, or the reverse, must not decide for the rest."""
+    n, size = values.shape[0], values.shape[0] * values.shape[1]
+    is_large = np.asarray((values > _ABOVE_LOGS).sum(axis=1)).ravel() > 0
+    odd = is_large if 2 * is_large.sum() < n else ~is_large
+    if not odd.any():
+        return values
+    listed = np.count_nonzero(values if isinstance(values, np.ndarray) else values.data)
+    # Among cells, a whole type may have no marker that is large.
+    most = _ODD_SAMPLES if listed > size / 2 else _ODD_CELLS
+    return values[~odd] if n >= 4 and odd.sum() <= max(1, most * n) else values
+
+
+def missing_code(values: Any, log: Log) -> float | None:
+    """The one whole number, such as -999, that lies far outside values that are otherwise logs."""
+    listed = values if isinstance(values, np.ndarray) else values.data
+    is_far = (np.abs(listed) > _ABOVE_LOGS) & np.isfinite(listed)
+    if not is_far.any() or np.ptp(far := listed[is_far]):
+        return None
+    code = float(far[0])
+    is_a_code = len(far) > 2 or set(f"{abs(code):.0f}") == {"9"}
+    if abs(code) < 99 or code % 1 or not is_a_code or not raw_signs(listed[~is_far])[1]:
+        return None
+    log.warn(
+        f"The values look like logs, apart from the number {code:,.0f}, so that was taken to "
+        "stand for a missing value. To be sure, write NA in its place."
+    )
+    return code
+
+
+def floors_of(values: np.ndarray) -> np.ndarray | None:
+    """Each gene's least value, if these are scaled counts: about 0, and often at that value."""
+    if len(values) < _FEWEST_FOR_FLOORS or not (values < 0).any():
+        return None
+    floors = np.fmin.reduce(values, axis=0)
+    return floors if np.mean(values == floors) > _AT_FLOOR else None
 
 
 def raw_signs(values: Any) -> tuple[bool, bool]:

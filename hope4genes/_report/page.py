@@ -14,12 +14,13 @@ from hope4genes._figures.accuracy import draw_accuracy, draw_confusion
 from hope4genes._figures.heatmap import draw_heatmap
 from hope4genes._figures.runs import draw_energy, draw_network
 from hope4genes._figures.scores import draw_scores
+from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
 from hope4genes._report.markup import Html, bullets, join, table, tag
 from hope4genes._report.samples import listed_samples, sample_data
 from hope4genes._tasks.evaluate import Evaluation, evaluate
-from hope4genes._views.colors import NO_CALL
+from hope4genes._views.colors import FLAG_COLORS, NO_CALL
 from hope4genes._views.facts import has_runs, known_labels, result_colors, shown_classes
 from hope4genes._views.prose import glossary, methods_paragraph, settings
 
@@ -91,6 +92,8 @@ def _summary(result: Result, evaluation: Evaluation | None, warnings: int) -> Ht
     }
     if evaluation is not None:
         figures["agree with the labels"] = f"{evaluation.accuracy:.1%}"
+    if flagged := result._flag_counts():
+        figures["flagged, below"] = f"{sum(flagged.values()):,}"
     if warnings:
         figures["warning, below" if warnings == 1 else "warnings, below"] = str(warnings)
     colors = result_colors(result)
@@ -109,7 +112,16 @@ def _summary(result: Result, evaluation: Evaluation | None, warnings: int) -> Ht
     return join(
         tag("div", *(tag("div", tag("b", v), k) for k, v in figures.items()), class_="figures"),
         table(header[:width], (row[:width] for row in rows), text=[0]),
+        _flags(flagged) if flagged else "",
     )
+
+
+def _flags(counts: dict[str, int]) -> Html:
+    rows = (
+        [_chip(flag, FLAG_COLORS[flag]), f"{number:,}", f"{FLAG_MEANINGS[flag].capitalize()}."]
+        for flag, number in counts.items()
+    )
+    return join(tag("h3", "Flags"), table(["Flag", "Samples", "Meaning"], rows, text=[0, 2]))
 
 
 def _coverage(result: Result) -> Html:
@@ -168,8 +180,8 @@ def _accuracy(result: Result, evaluation: Evaluation) -> Html:
     tables = {result.provenance["method"]: evaluation.by_fdr}
     return join(
         picture(
-            "A labelled sample with no call counts as wrong. Samples from which the signature "
-            "was derived would make these figures too high.",
+            "A sample with no call counts as wrong, unless its label is no class of the "
+            "signature. Samples from which that was derived would make these figures too high.",
             *(draw_confusion, result, evaluation),
         ),
         picture("Labelled samples only.", draw_accuracy, tables, "lines"),
@@ -184,7 +196,7 @@ def _samples(result: Result) -> Html:
             "samples, evenly spaced by call and confidence. The table of calls has them all."
         )
     controls = Html(
-        '<input id="search" type="search" placeholder="Search samples, classes and status" '
+        '<input id="search" type="search" placeholder="Search samples, classes and flags" '
         'aria-label="Search"><span id="count" class="muted" role="status"></span>'
         '<button id="previous">Previous</button><button id="next">Next</button>'
     )

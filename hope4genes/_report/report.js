@@ -51,7 +51,7 @@ function cell(column, row) {
   const value = column.values[row];
   if (column.numeric) return number(formatted(value, column.name));
   if (column.name === "sample") return make("td", {}, make("button", {}, value));
-  if (["prediction", "secondary", "label"].includes(column.name)) return classCell(value);
+  if (["prediction", "secondary", "nearest", "label"].includes(column.name)) return classCell(value);
   return make("td", {}, value ?? "");
 }
 
@@ -171,13 +171,15 @@ function showEvidence(row) {
   const [first, second, totals, genes] = data.evidence[row];
   const [winner, rival] = [data.names[first], data.names[second]];
   let outcome = winner === null ? "unclassified" : winner + (rival === null ? "" : ` over ${rival}`);
-  if (data.columns.status[row] === "below_threshold") outcome += ", but below the threshold";
+  if (data.columns.status[row] === "below_threshold") outcome += ", but the call was withheld";
+  const flag = data.columns.flag?.[row];
   const titles = winner === null
     ? ["Markers most off", "Markers most on"]
     : [`Strongest genes for ${winner}`, `Strongest genes against ${winner}`];
   const bar = bars(genes.map((gene) => Math.abs(gene[3])));
   panel.replaceChildren(
     make("h3", {}, `${sample}: ${outcome}`),
+    flag in data.flags ? make("p", { className: "flag" }, `Flagged ${flag}: ${data.flags[flag]}.`) : "",
     make("div", { className: "columns" },
       make("div", {}, scoresBlock(row), totalsBlock(totals)),
       make("div", {},

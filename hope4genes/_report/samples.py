@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import Result
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
@@ -34,7 +35,9 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     kept = listed_samples(result)
     calls = result.calls if truth is None else result.calls.assign(label=truth.to_numpy())
     calls = calls.iloc[kept]
-    first = [name for name in ("prediction", "label", "status") if name in calls]
+    if calls["nearest"].equals(calls["prediction"]):
+        calls = calls.drop(columns="nearest")
+    first = [name for name in ("prediction", "label", "flag", "status") if name in calls]
     columns = {"sample": [str(name) for name in calls.index]}
     for name in (*first, *calls.columns.drop(first)):
         if calls[name].notna().any() or name == "prediction":
@@ -45,6 +48,7 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
         "classes": list(shown := shown_classes(result)),
         "colors": list(result_colors(result).items()),
         "scores": [[_plain(v, 3) for v in row] for row in result.scores[shown].to_numpy()[kept]],
+        "flags": FLAG_MEANINGS,
         "scoreName": description(result).score,
         "unit": description(result).lead_unit,
         "hasRuns": has_runs(result),

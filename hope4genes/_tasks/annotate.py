@@ -36,7 +36,7 @@ def annotate(
     copy : bool, default False
         Annotate a copy and leave `adata` alone.
     **options
-        Any option of `classify`, such as `layer`, `use_raw`, `reference` or `max_novelty`. Here
+        Any option of `classify`, such as `layer`, `use_raw`, `reference` or `abstain`. Here
         `batch` may name a column of `obs`.
 
     Returns
@@ -52,8 +52,9 @@ def annotate(
       `Result.calls`.
     - `obsm[key + "_scores"]`, an array of cells x classes.
     - `uns[key]`: the provenance, `classes` (the columns of the scores) and `coverage`.
-    - With `groupby`: `obs[key + "_group"]`, the call of each cell's group; `uns[key]["groups"]`,
-      one row per group; and `uns[key]["group_scores"]`, an array of groups x classes.
+    - With `groupby`: `obs[key + "_group"]` and `obs[key + "_group_flag"]`, the call and the flag of
+      each cell's group; `uns[key]["groups"]`, one row per group, with its runner-up and the markers
+      for and against; and `uns[key]["group_scores"]`, an array of groups x classes.
 
     Examples
     --------
@@ -79,9 +80,9 @@ def annotate(
         for name, column in result.calls.items()
     }
     if groups is not None:
-        table, scores, members = call_groups(result, groups)
-        columns[f"{key_added}_group"] = table["prediction"].array.take(members, allow_fill=True)
-        record |= {"groupby": groupby, "groups": table, "group_scores": scores}
+        found = call_groups(result, groups)
+        columns |= {f"{key_added}_{name}": column for name, column in found.by_sample().items()}
+        record |= {"groupby": groupby, "groups": found.table, "group_scores": found.scores}
     # First, since this turns a view into an object of its own. An array, because HDF5 cannot
     # name a DataFrame's column after a class such as "CD4+/CD25+".
     adata.obsm[f"{key_added}_scores"] = result.scores.to_numpy(copy=True)
@@ -128,10 +129,11 @@ def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
     last = adata.uns.get(key)
     if not isinstance(last, Mapping):
         return
-    if "groups" in last and f"{key}_group" in adata.obs.columns:
-        del adata.obs[f"{key}_group"]
+    for name in (f"{key}_group", f"{key}_group_flag"):
+        if "groups" in last and name in adata.obs.columns:
+            del adata.obs[name]
     if list(last.get("classes", [])) != classes:  # scanpy's colours go by position
-        for name in (key, f"{key}_secondary", f"{key}_group"):
+        for name in (key, f"{key}_secondary", f"{key}_nearest", f"{key}_group"):
             adata.uns.pop(f"{name}_colors", None)
 
 

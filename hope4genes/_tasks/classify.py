@@ -51,6 +51,7 @@ def classify(
     max_p: float | None = None,
     min_confidence: float | None = None,
     max_novelty: float | None = None,
+    abstain: bool = False,
     gamma: int | str = 200,
     replicas: int = 100,
     shuffles: int = 1000,
@@ -93,25 +94,32 @@ def classify(
     options = Options.among(locals())
     if isinstance(expression, Mapping):
         return classify_assays(expression, signature, reference, options)
-    return classify_labelled(expression, signature, reference, None, options)[0]
+    return classify_labelled(expression, signature, reference, options)[0]
 
 
 def classify_labelled(
-    source: Any, signature: Any, reference: Any, labels: Any, options: Options
-) -> tuple[Result, pd.Series | None]:
-    """`classify`, and each sample's label if any were given. They are checked before the work."""
+    source: Any,
+    signature: Any,
+    reference: Any,
+    options: Options,
+    labels: Any = None,
+    groupby: Any = None,
+) -> tuple[Result, pd.Series | None, pd.Series | None]:
+    """`classify`, and each sample's label and group if given. They are checked before the work."""
     log = Log()
     classifier = as_classifier(signature, reference, options, log)
-    expression, known = open_matrix(source, options, log), None
+    expression, known, groups = open_matrix(source, options, log), None, None
     _refuse_signature(expression)
     if labels is not None:
         # What is said of the labels is no part of the result.
         known = oriented_by_labels(expression, labels, Log())[1]
         check_labels(known.dropna(), classifier.classes)
+    if groupby is not None:
+        groups = oriented_by_labels(expression, groupby, Log(), "groupby")[1]
     result = as_result(run(expression, classifier, options, log), classifier, options, log)
     if known is not None and len(known) == len(result.calls) and not known.index.is_unique:
         known = known.set_axis(result.calls.index)  # repeated names were made unique
-    return result, known
+    return result, known, groups
 
 
 def _refuse_signature(expression: Expression) -> None:

@@ -14,11 +14,14 @@ from hope4genes._model.names import as_names
 from hope4genes._model.result import MANY_CLASSES, Result
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
+NO_CALL_COLUMN = "(no call)"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Evaluation:
-    """How calls agree with labels. A sample with no call is wrong; one with no label is left out.
+    """How calls agree with labels. A sample with no label is left out.
+
+    One with no call is wrong, unless its label is a class that the model lacks.
 
     Attributes
     ----------
@@ -31,20 +34,27 @@ class Evaluation:
         there if any sample has none.
     by_fdr : DataFrame
         For each `max_fdr`: `n_called`, `share_called`, and the `accuracy` among those.
+    share_kept, accuracy_kept : float
+        The share of samples that have a call, and the accuracy among those.
     """
 
     accuracy: float
     balanced_accuracy: float
     confusion: pd.DataFrame
     by_fdr: pd.DataFrame
+    share_kept: float = np.nan
+    accuracy_kept: float = np.nan
 
     def __repr__(self) -> str:
         table, n = self.confusion, int(self.confusion.to_numpy().sum())
         if len(table) > MANY_CLASSES:
             table = table.loc[table.any(axis=1), table.any(axis=0)]
+        kept = f". {self.share_kept:.1%} have a call"
+        kept += f", and {self.accuracy_kept:.1%} of those are right" * (self.share_kept > 0)
         return (
             f"Accuracy {self.accuracy:.1%} ({round(self.accuracy * n):,} of {n:,}), "
-            f"balanced accuracy {self.balanced_accuracy:.1%}\n{table.to_string()}"
+            f"balanced accuracy {self.balanced_accuracy:.1%}{kept * (self.share_kept < 1)}\n"
+            f"{table.to_string()}"
         )
 
 
@@ -82,19 +92,23 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     if unknown:
         log.warn(
             f"Labels that are not classes of the signature: {examples(unknown)}. Their "
-            f"{counted(int(truth.isin(unknown).sum()), 'sample')} can only count as wrong."
+            f"{counted(int(truth.isin(unknown).sum()), 'sample')} count as right only without a "
+            "call, as with abstain=True."
         )
     rows = pd.Index(classes + unknown, name="label")
     true_codes = rows.get_indexer(truth)
     counts = np.zeros((len(rows), len(classes) + 1), np.int64)
     np.add.at(counts, (true_codes, prediction.codes), 1)  # the code of no call is -1: the last
-    confusion = pd.DataFrame(counts, rows, pd.Index([*classes, "(no call)"], name="prediction"))
-    right = true_codes == prediction.codes
+    confusion = pd.DataFrame(counts, rows, pd.Index([*classes, NO_CALL_COLUMN], name="prediction"))
+    kept = prediction.codes >= 0
+    right = np.where(kept, true_codes == prediction.codes, true_codes >= len(classes))
     return Evaluation(
         float(right.mean()),
         float(pd.Series(right).groupby(true_codes).mean().mean()),
         confusion if counts[:, -1].any() else confusion.iloc[:, :-1],
-        _by_fdr(right, np.where(prediction.codes >= 0, calls["fdr"], np.nan)),
+        _by_fdr(right, np.where(kept, calls["fdr"], np.nan)),
+        float(kept.mean()),
+        float(right[kept].mean()) if kept.any() else np.nan,
     )
 
 

@@ -1,17 +1,47 @@
 """One call for each group of samples, such as a cluster of cells."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._model.columns import STATUSES
+from hope4genes._model.columns import FLAGS, STATUSES
 from hope4genes._model.result import Result
+from hope4genes._tasks.group_markers import group_markers
+
+# A group takes a flag that this share of its members have, and is mixed if so many go to the
+# runner-up. Its members' weak evidence adds up, so it takes a half of them to make it weak.
+_FLAGGED, _WEAK = 1 / 3, 0.5
 
 
-def call_groups(result: Result, groups: pd.Series) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
-    """The table of groups, their mean scores, and each cell's row in both (-1 for none)."""
-    members, names = pd.factorize(groups, sort=True)
-    status = result.calls["status"].to_numpy(object)
+class Groups(NamedTuple):
+    """The calls of some groups."""
+
+    table: pd.DataFrame
+    scores: np.ndarray  # groups x classes
+    members: np.ndarray  # each sample's row in both, or -1
+
+    def by_sample(self) -> dict[str, pd.Categorical]:
+        """The call and the flag of each sample's group."""
+        columns = {"group": "prediction", "group_flag": "flag"}
+        return {
+            name: self.table[column].array.take(self.members, allow_fill=True)
+            for name, column in columns.items()
+        }
+
+    def summary(self) -> str:
+        """One line for each group."""
+        shown = self.table.drop(columns=["agreement", "status", "nearest"])
+        return str(shown.to_string(float_format="{:.2f}".format, na_rep=""))
+
+
+def call_groups(result: Result, groups: pd.Series) -> Groups:
+    """Each group gets the class with the highest mean score over its members."""
+    from hope4genes._kernels.rows import top_two
+
+    calls, (members, names) = result.calls, pd.factorize(groups, sort=True)
+    status = calls["status"].to_numpy(object)
     voters = np.flatnonzero((members >= 0) & (status != "no_evidence"))
     shape = len(names), len(members)
     membership = sparse.csr_matrix((np.ones(len(voters)), (members[voters], voters)), shape)
@@ -21,30 +51,50 @@ def call_groups(result: Result, groups: pd.Series) -> tuple[pd.DataFrame, np.nda
         with np.errstate(invalid="ignore"):
             return ((membership @ values).T / n_voters).T
 
+    def share_of(column: str, classes: np.ndarray) -> np.ndarray:
+        return mean(calls[column].cat.codes.to_numpy() == np.append(classes, -1)[members])
+
     # A sample that lacks every marker of a class has no score for it, and so no say about it.
     values = result.scores.to_numpy(np.float64)
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         scores = mean(np.where(known, values, 0)) / mean(known)
-    best = np.where(np.isnan(scores), -np.inf, scores).argmax(axis=1)
+    best, second = top_two(np.ascontiguousarray(scores))
+    flagged = mean(calls["flag"].cat.codes.to_numpy()[:, None] == np.arange(len(FLAGS)))
+    flag = _flags(flagged, share_of("nearest", best), share_of("nearest", second))
     # A group that is mostly without calls gets none, so that a new cell type stands out.
     uncalled = np.column_stack([mean(status == s) for s in ("unclassified", "below_threshold")])
+    abstains = (flag != "none") & bool(result.provenance["options"].get("abstain"))
     outcome = np.select(
-        [n_voters == 0, uncalled.sum(axis=1) <= 0.5, uncalled[:, 0] > uncalled[:, 1]],
+        [n_voters == 0, (uncalled.sum(axis=1) <= 0.5) & ~abstains, uncalled[:, 0] > uncalled[:, 1]],
         ["no_evidence", "ok", "unclassified"],
         "below_threshold",
     )
-    called = np.where(outcome == "ok", best, -1)
-    own = result.calls["prediction"].cat.codes.to_numpy()
-    agreement = mean(own == np.append(called, -1)[members])
+    called, classes = np.where(outcome == "ok", best, -1), calls["prediction"].dtype
     table = pd.DataFrame(
         {
-            "prediction": pd.Categorical.from_codes(called, dtype=result.calls["prediction"].dtype),
+            "prediction": pd.Categorical.from_codes(called, dtype=classes),
             "score": scores[np.arange(len(best)), best],
-            "agreement": np.where(called >= 0, agreement, np.nan),
+            "agreement": np.where(called >= 0, share_of("prediction", called), np.nan),
             "n_cells": np.bincount(members[members >= 0], minlength=len(names)),
             "status": pd.Categorical(outcome, STATUSES),
+            "secondary": pd.Categorical.from_codes(np.where(called < 0, -1, second), dtype=classes),
+            "nearest": pd.Categorical.from_codes(best, dtype=classes),
+            "flag": pd.Categorical(flag, FLAGS),
+            **group_markers(result, voters, members[voters], best, second),
         },
         index=pd.Index([str(name) for name in names], dtype=object),
     )
-    return table, scores, members
+    return Groups(table, scores, members)
+
+
+def _flags(flagged: np.ndarray, for_best: np.ndarray, for_second: np.ndarray) -> np.ndarray:
+    """From the shares of each group's members: with each flag, and nearest to its two classes."""
+    share = dict(zip(FLAGS, flagged.T, strict=True))
+    doubts = {
+        "outlier": share["outlier"] >= _FLAGGED,
+        "unknown": share["unknown"] >= np.maximum(_FLAGGED, share["mixed"]),
+        "mixed": (share["mixed"] >= _FLAGGED) | (for_second >= _FLAGGED) & (share["weak"] < _WEAK),
+        "weak": (share["weak"] + share["unknown"] >= _WEAK) | ~(for_best >= _WEAK),
+    }
+    return np.select(list(doubts.values()), list(doubts), "none")

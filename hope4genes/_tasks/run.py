@@ -27,19 +27,24 @@ from hope4genes._tasks.reference import Reference
 from hope4genes._version import __version__
 
 
-def as_classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
-    """Whichever of the two was given, read and checked against the options."""
+def check_one_given(signature: Any, reference: Any) -> None:
+    """Refuse both, neither, and a reference in the signature's place."""
     if (signature is None) == (reference is None):
         raise Hope4GenesError(
             "Give a signature or a reference=, but not both: a reference holds its own signature."
         )
-    if reference is not None:
-        model = _as_model(reference, options)
-        check_thresholds(options, model.method)
-        return model
     is_path = isinstance(signature, str | os.PathLike)
     if isinstance(signature, Reference) or (is_path and str(signature).endswith(".h4g")):
         raise Hope4GenesError("A reference stands in the signature's place. Pass it as reference=.")
+
+
+def as_classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
+    """Whichever of the two was given, read and checked against the options."""
+    check_one_given(signature, reference)
+    if reference is not None:
+        model = as_model(reference, options)
+        check_thresholds(options, model.method)
+        return model
     if options.batch is not None and not options.fits_cohort:
         raise Hope4GenesError(
             f'batch= centres each batch, and center="{options.center_word}" says not to. Give one.'
@@ -145,7 +150,8 @@ def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dic
     }
 
 
-def _as_model(reference: Any, options: Options) -> Model:
+def as_model(reference: Any, options: Options) -> Model:
+    """The model in a reference or its file, unless an option conflicts with it."""
     if isinstance(reference, str | os.PathLike):
         model = read_model(reference)
     elif isinstance(reference, Reference):

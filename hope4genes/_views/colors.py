@@ -4,6 +4,13 @@ import colorsys
 from collections.abc import Iterable
 
 NO_CALL = "#BBBBBB"
+FLAG_COLORS = {
+    "none": "#F4F4F4",
+    "unknown": "#222222",
+    "mixed": "#AA3377",
+    "weak": "#B5A27F",
+    "outlier": "#EE2211",
+}
 
 # The first seven are Okabe and Ito's. Each later one is the colour farthest in CIELAB from those
 # before it, from white and from NO_CALL, under normal vision and each of the three dichromacies.

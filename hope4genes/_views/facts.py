@@ -11,6 +11,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Description, without_runs
+from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.colors import colors_of
 
@@ -101,6 +102,8 @@ def describe_call(result: Result, sample: Hashable) -> str:
     """The figures of one call, as a line of text."""
     call = result.calls.iloc[result._position(sample)]
     parts = [] if call["status"] == "ok" else [f"no call ({call['status'].replace('_', ' ')})"]
+    if call["flag"] in FLAG_MEANINGS:
+        parts.append(f"flagged {call['flag']}")
     if pd.notna(call["confidence"]):
         parts.append(f"confidence = {call['confidence']:.2f}")
     for column, name in (("p_value", "P"), ("fdr", "FDR")):

@@ -35,6 +35,10 @@ def methods_paragraph(result: Result) -> str:
     given = [name for name in THRESHOLDS if options.get(name) is not None]
     if limits := [f"{THRESHOLDS[name].phrase} {options[name]:g}" for name in given]:
         sentences.append(f"Samples with {' or '.join(limits)} were left unassigned.")
+    if flagged := result._flag_counts():
+        counts = ", ".join(f"{n:,} as {flag}" for flag, n in flagged.items())
+        fate = "left unassigned" if options.get("abstain") else "kept with their calls"
+        sentences.append(f"Doubtful samples were flagged ({counts}), and were {fate}.")
     called = calls[calls["status"] == "ok"]
     sentences.append(
         f"A class was assigned to {counted(len(called), 'sample')}, of which "

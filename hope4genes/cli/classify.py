@@ -19,6 +19,7 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.option(
     "--labels", metavar="FILE", help="Known classes, to report the accuracy. Or FILE:COLUMN."
 )
+@click.option("--groupby", metavar="FILE", help="Clusters, to call each too. Or FILE:COLUMN.")
 @click.option("--report", metavar="FILE", help="Write a self-contained HTML report.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run a h5ad or Zarr on this Dask cluster.")
 @flags(*ALL)
@@ -29,6 +30,7 @@ def classify(
     output: str | None,
     reference: str | None,
     labels: str | None,
+    groupby: str | None,
     report: str | None,
     scheduler: str | None,
     **options: Any,
@@ -39,6 +41,7 @@ def classify(
     """
     from hope4genes._io.write import check_output, write_calls
     from hope4genes._tasks.classify import classify_labelled
+    from hope4genes._tasks.groups import call_groups
 
     protect(output or "-", report)
     if output is not None:
@@ -54,13 +57,18 @@ def classify(
 
             stack.enter_context(joined_cluster(scheduler))
         settings = Options(**given(options))
-        result, known = classify_labelled(expression, markers, reference, labels, settings)
+        result, known, groups = classify_labelled(
+            expression, markers, reference, settings, labels, groupby
+        )
+        found = None if groups is None else call_groups(result, groups)
     evaluation = None if known is None else h4g.evaluate(result, known)
     if report is not None:
         from hope4genes._report import write_report
 
         write_report(result, report, labels=known)
-    write_calls(result.calls, output)
+    write_calls(result.calls.assign(**({} if found is None else found.by_sample())), output)
     click.echo(result._summary(), err=True)
+    if found is not None:
+        click.echo(found.summary(), err=True)
     if evaluation is not None:
         click.echo(repr(evaluation), err=True)

@@ -59,6 +59,7 @@
 #' \item{`useWeights`}{Whether to use the signature's weights (`TRUE`).}
 #' \item{`maxFdr`, `maxP`, `minConfidence`, `maxNovelty`}{Leave weaker calls
 #'   unassigned. By default every sample with evidence gets a call.}
+#' \item{`abstain`}{`TRUE` leaves every sample with a flag unassigned.}
 #' \item{`gamma`, `replicas`, `rule`}{For `"classic"`: the most markers per
 #'   class (200, or `"smallest"`), the runs per sample (100), and the update
 #'   rule (`"paper"` or `"scripts"`).}
@@ -79,7 +80,11 @@
 #' \item{`novelty`}{High for a sample that fits no class well.}
 #' \item{`n_markers`}{The markers detected in the sample.}
 #' \item{`status`}{`ok`, or why there is no call: `unclassified`,
-#'   `no_evidence` or `below_threshold`.}
+#'   `no_evidence` or `below_threshold` (withheld on request).}
+#' \item{`nearest`}{The best class, even if the call was withheld.}
+#' \item{`flag`}{`none`, or why to doubt the call: `unknown` (it fits no class),
+#'   `mixed` (two classes are on), `weak` (too little evidence) or `outlier`
+#'   (on another scale, or no sample at all).}
 #' }
 #' An attribute carries what [classScores()], [explainCall()] and the plots
 #' need, including the samples' marker values. It is plain data, so it survives
@@ -141,8 +146,9 @@ local(for (class in c(
 #'   annotation, or one value per sample. Each group gets a call too, the class
 #'   with the highest mean score over its members.
 #' @param name The name of the column of predictions. The other columns of the
-#'   calls get it as a prefix, as in `hope4genes_fdr`, and the call of each
-#'   sample's group is `hope4genes_group`.
+#'   calls get it as a prefix, as in `hope4genes_fdr`, and each sample's
+#'   group has its call in `hope4genes_group` and its flag in
+#'   `hope4genes_group_flag`. [groupCalls()] gives the whole table of groups.
 #' @return `x`, with the columns added or replaced.
 #' @examples
 #' golub <- exampleCohort("golub")
@@ -162,15 +168,17 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     groups <- .labels(groupBy, x, "groupBy")
     calls <- hope4genes(x, signature, ...)
     columns <- as.list(calls)
-    if (!is.null(groups)) columns$group <- .onResult("groups", calls, groups)
+    if (!is.null(groups)) {
+        columns <- c(columns, .onResult("groups", calls, groups)$columns)
+    }
     names(columns) <- paste(name, names(columns), sep = "_")
     names(columns)[1L] <- name
     # A Seurat layer may hold only some of the cells.
     if (methods::is(x, "Seurat")) {
         columns <- lapply(columns, `[`, match(colnames(x), rownames(calls)))
     }
-    stale <- paste0(name, "_group")
-    if (stale %in% colnames(.sampleTable(x))) x[[stale]] <- NULL
+    stale <- paste0(name, c("_group", "_group_flag"))
+    for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]
     x
 }

@@ -18,7 +18,7 @@
 .functionNames <- c(
     fitReference = "fit_reference", loadReference = "load_reference",
     deriveSignature = "derive_signature", readSignature = "read_signature",
-    crossValidate = "cross_validate",
+    crossValidate = "cross_validate", estimateFractions = "estimate_fractions",
     plotEvidence = "plot\\.evidence", plotNetwork = "plot\\.network"
 )
 

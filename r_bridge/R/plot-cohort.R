@@ -1,9 +1,9 @@
 #' Plot the calls of a cohort
 #'
 #' `plotCallHeatmap()` shows the markers of each class in each sample, below
-#' strips of the call, its confidence and its FDR. `plotCallScores()` shows each
-#' sample's score for each class. Samples go by call, the surest first; of more
-#' than 800, an evenly spaced selection is drawn.
+#' strips of the call, its flag, confidence and FDR. `plotCallScores()` shows
+#' each sample's score for each class. Samples go by call, the surest first; of
+#' more than 800, an evenly spaced selection is drawn.
 #'
 #' @inheritParams evaluateCalls
 #' @param top How many markers of each class to show, by weight. The default is
@@ -19,14 +19,14 @@ plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
     view <- .onResult("heatmap", calls, .knownLabels(calls, labels), top)
     shown <- calls[view$order, ]
     bands <- view$bands
-    strips <- .strips(shown, classColors(calls), view$labels)
+    strips <- .strips(shown, classColors(calls), view$flagColors, view$labels)
     titles <- .bandTitles(names(bands), view$sizes)
     named <- max(vapply(bands, nrow, 0L)) * length(bands) <= 48L
     genes <- if (named) .shortened(unlist(lapply(bands, rownames)), 16L)
     old <- .canvas(c(0, nrow(shown)), c(length(bands), 0),
         bottom = 0.75 + .inches(.sampleNames(shown), 0.65),
         left = .inches(c(titles, names(strips))) + 0.35,
-        right = .inches(genes, 0.6) + 0.25, top = 0.7 + 0.17 * length(strips)
+        right = .inches(genes, 0.6) + 0.25, top = .stripsHeight(strips)
     )
     on.exit(graphics::par(old))
     values <- unlist(bands, use.names = FALSE)
@@ -35,6 +35,7 @@ plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
     .drawBands(bands, limit, classColors(calls), genes)
     .beside(2L, seq_along(bands) - 0.5, titles, .fitting(length(bands)), 1)
     .drawStrips(strips)
+    .flagKey(calls, view$flagColors, strips)
     .markSamples(shown)
     .drawKeys(limit, view$valueName, names(strips))
     .cohortHeading("Marker genes", calls, shown)
@@ -53,9 +54,11 @@ plotCallScores <- function(calls) {
     )
     called <- table(calls$prediction)[colnames(scores)]
     titles <- .bandTitles(colnames(scores), paste(called, "called"))
+    strips <- .strips(shown, classColors(calls), view$flagColors)
+    strips <- strips[names(strips) %in% c("Call", "Flag")]
     old <- .canvas(c(0, nrow(shown)), c(ncol(scores), 0),
         bottom = 0.2 + .inches(.sampleNames(shown), 0.65),
-        left = .inches(titles) + 0.25, right = 0.65, top = 0.87
+        left = .inches(titles) + 0.25, right = 0.65, top = .stripsHeight(strips)
     )
     on.exit(graphics::par(old))
     colors <- .colorOf(colnames(scores), classColors(calls))
@@ -72,7 +75,8 @@ plotCallScores <- function(calls) {
     }
     .beside(2L, seq_along(colors) - 0.5, titles, .fitting(length(colors)))
     .beside(4L, NA, view$scoreName, line = 1.8, las = 0L)
-    .drawStrips(.strips(shown, classColors(calls))["Call"])
+    .drawStrips(strips)
+    .flagKey(calls, view$flagColors, strips)
     .markSamples(shown)
     .cohortHeading("Class scores", calls, shown)
     invisible(rownames(shown))
@@ -101,8 +105,11 @@ plotCallScores <- function(calls) {
     sprintf(form, .shortened(classes), details)
 }
 
-.strips <- function(shown, colors, labels = NULL) {
+.strips <- function(shown, colors, flagColors, labels = NULL) {
     strips <- list(Call = .colorOf(shown$prediction, colors))
+    if (any(shown$flag != "none")) {
+        strips$Flag <- .colorOf(shown$flag, flagColors)
+    }
     if (!is.null(labels)) {
         strips$Label <- .colorOf(
             labels, colors, ifelse(is.na(labels), "white", "black")
@@ -112,6 +119,23 @@ plotCallScores <- function(calls) {
     steps <- findInterval(shown$fdr, .fdrSteps, all.inside = TRUE)
     strips$FDR <- .fdrColors[steps]
     Filter(function(strip) !all(is.na(strip)), strips)
+}
+
+.stripsHeight <- function(strips) {
+    0.7 + 0.17 * (length(strips) + "Flag" %in% names(strips))
+}
+
+# A row above the strips.
+.flagKey <- function(calls, colors, strips) {
+    if ("Flag" %in% names(strips)) {
+        counts <- table(calls$flag)[-1L]
+        counts <- counts[counts > 0L]
+        graphics::legend(0, -.down(0.17 * length(strips) + 0.12),
+            sprintf("%s (%d)  ", names(counts), counts),
+            fill = colors[names(counts)], border = NA, bty = "n", cex = 0.7,
+            horiz = TRUE, yjust = 0.5, x.intersp = 0.5, xpd = TRUE
+        )
+    }
 }
 
 .drawStrips <- function(strips) {
@@ -174,6 +198,10 @@ plotCallScores <- function(calls) {
 .markSamples <- function(shown) {
     codes <- as.integer(addNA(shown$prediction))
     graphics::abline(v = which(diff(codes) != 0L), lwd = 0.6)
+    .nameSamples(shown)
+}
+
+.nameSamples <- function(shown) {
     size <- .fitting(nrow(shown), 0.65, axis = 1L)
     .beside(1L, seq_len(nrow(shown)) - 0.5, .sampleNames(shown), size, 0.3)
 }

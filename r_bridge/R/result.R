@@ -119,17 +119,38 @@ explainCall <- function(calls, sample) {
     table
 }
 
+#' One call for each cluster
+#'
+#' A group gets the class with the highest mean score over its members.
+#'
+#' @inheritParams classScores
+#' @param groupBy Each sample's group, in any form that [evaluateCalls()] takes
+#'   labels in.
+#' @return A data.frame with one row per group: `prediction`, its mean `score`,
+#'   the `agreement` of the members' own calls, `n_cells`, `status`, the
+#'   runner-up in `secondary`, `nearest`, `flag`, and the strongest genes in
+#'   `markers_for` and `markers_against`.
+#' @examples
+#' pbmc <- exampleCohort("pbmc")
+#' groupCalls(hope4genes(pbmc$expression, pbmc$signature), pbmc$labels)
+#' @export
+groupCalls <- function(calls, groupBy) {
+    groups <- .labels(groupBy, t(classScores(calls)), "groupBy")
+    .onResult("groups", calls, groups)$table
+}
+
 #' Compare calls with known classes
 #'
-#' A sample with a label and no call counts as wrong. A sample whose label is
-#' `NA` is left out.
+#' A sample with a label and no call counts as wrong, unless its label is a
+#' class that the model lacks. A sample whose label is `NA` is left out.
 #'
 #' @inheritParams classScores
 #' @param labels The known classes: a vector or factor in the order of the
 #'   calls or named by sample, a data.frame, or the path of a file.
 #' @return A list of `accuracy`, `balanced_accuracy`, the matrix `confusion`
-#'   with labels in rows and calls in columns, and the data.frame `by_fdr`, with
-#'   the accuracy of the calls that each FDR threshold keeps.
+#'   with labels in rows and calls in columns, the data.frame `by_fdr` with
+#'   the accuracy of the calls that each FDR threshold keeps, and `share_kept`
+#'   and `accuracy_kept` for the samples that have a call.
 #' @examples
 #' golub <- exampleCohort("golub")
 #' calls <- hope4genes(golub$expression, golub$signature)

@@ -17,8 +17,9 @@ annotation, or one value per sample. Each group gets a call too, the class
 with the highest mean score over its members.}
 
 \item{name}{The name of the column of predictions. The other columns of the
-calls get it as a prefix, as in \code{hope4genes_fdr}, and the call of each
-sample's group is \code{hope4genes_group}.}
+calls get it as a prefix, as in \code{hope4genes_fdr}, and each sample's
+group has its call in \code{hope4genes_group} and its flag in
+\code{hope4genes_group_flag}. \code{\link[=groupCalls]{groupCalls()}} gives the whole table of groups.}
 }
 \value{
 \code{x}, with the columns added or replaced.

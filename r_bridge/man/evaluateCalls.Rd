@@ -14,12 +14,13 @@ calls or named by sample, a data.frame, or the path of a file.}
 }
 \value{
 A list of \code{accuracy}, \code{balanced_accuracy}, the matrix \code{confusion}
-with labels in rows and calls in columns, and the data.frame \code{by_fdr}, with
-the accuracy of the calls that each FDR threshold keeps.
+with labels in rows and calls in columns, the data.frame \code{by_fdr} with
+the accuracy of the calls that each FDR threshold keeps, and \code{share_kept}
+and \code{accuracy_kept} for the samples that have a call.
 }
 \description{
-A sample with a label and no call counts as wrong. A sample whose label is
-\code{NA} is left out.
+A sample with a label and no call counts as wrong, unless its label is a
+class that the model lacks. A sample whose label is \code{NA} is left out.
 }
 \examples{
 golub <- exampleCohort("golub")

@@ -66,7 +66,11 @@ more than by chance, and the statistic tested.}
 \item{\code{novelty}}{High for a sample that fits no class well.}
 \item{\code{n_markers}}{The markers detected in the sample.}
 \item{\code{status}}{\code{ok}, or why there is no call: \code{unclassified},
-\code{no_evidence} or \code{below_threshold}.}
+\code{no_evidence} or \code{below_threshold} (withheld on request).}
+\item{\code{nearest}}{The best class, even if the call was withheld.}
+\item{\code{flag}}{\code{none}, or why to doubt the call: \code{unknown} (it fits no class),
+\code{mixed} (two classes are on), \code{weak} (too little evidence) or \code{outlier}
+(on another scale, or no sample at all).}
 }
 An attribute carries what \code{\link[=classScores]{classScores()}}, \code{\link[=explainCall]{explainCall()}} and the plots
 need, including the samples' marker values. It is plain data, so it survives
@@ -110,6 +114,7 @@ default it is detected.}
 \item{\code{useWeights}}{Whether to use the signature's weights (\code{TRUE}).}
 \item{\code{maxFdr}, \code{maxP}, \code{minConfidence}, \code{maxNovelty}}{Leave weaker calls
 unassigned. By default every sample with evidence gets a call.}
+\item{\code{abstain}}{\code{TRUE} leaves every sample with a flag unassigned.}
 \item{\code{gamma}, \code{replicas}, \code{rule}}{For \code{"classic"}: the most markers per
 class (200, or \code{"smallest"}), the runs per sample (100), and the update
 rule (\code{"paper"} or \code{"scripts"}).}

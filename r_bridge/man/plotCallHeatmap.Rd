@@ -23,9 +23,9 @@ The names of the samples drawn, from left to right, invisibly.
 }
 \description{
 \code{plotCallHeatmap()} shows the markers of each class in each sample, below
-strips of the call, its confidence and its FDR. \code{plotCallScores()} shows each
-sample's score for each class. Samples go by call, the surest first; of more
-than 800, an evenly spaced selection is drawn.
+strips of the call, its flag, confidence and FDR. \code{plotCallScores()} shows
+each sample's score for each class. Samples go by call, the surest first; of
+more than 800, an evenly spaced selection is drawn.
 }
 \examples{
 cohort <- exampleCohort("all_subtypes")

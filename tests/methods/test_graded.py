@@ -71,7 +71,7 @@ def test_it_is_the_default_and_fills_every_column():
     result = h4g.classify(x, signature)
     assert list(result.calls) == [
         *("prediction", "confidence", "secondary", "p_value", "fdr"),
-        *("statistic", "energy", "novelty", "n_markers", "status"),
+        *("statistic", "energy", "novelty", "n_markers", "status", "nearest", "flag"),
     ]
     assert result.provenance["method"] == "graded"
     assert result.calls.notna().all(axis=None)
@@ -161,7 +161,9 @@ def test_log_ratios_give_no_evidence_within_a_sample():
 def test_an_explanation_needs_the_same_baseline_for_one_pair_of_classes(effect):
     x, signature, _ = simulate.cohort(effect=effect)
     result, baselines = classify(x, signature), {}
-    for table in map(result.explain, x.columns):
+    evidence = result._evidence
+    factors = evidence.method.apply(evidence.store.take(np.arange(x.shape[1]))).damping
+    for table, factor in zip(map(result.explain, x.columns), factors, strict=True):
         pair = table.attrs["winner"], table.attrs["runner_up"]
-        baseline = table.loc["baseline", "contribution"]
+        baseline = table.loc["baseline", "contribution"] / factor
         assert baseline == pytest.approx(baselines.setdefault(pair, baseline))

@@ -130,22 +130,20 @@ def within(x, direction, weight):
 
 
 def blended(structure, says, network, across, within):
+    """The strengths, and whether the evidence within a sample has a say."""
     several = 1 if within is None else np.clip((structure - 0.25) / 0.25, 0.02, 1)
-    within = 0 if within is None else within
-    return (
-        several * (says[0] * network + says[1] * across + says[2] * within)
-        + (1 - several) * 2 * within
-    )
+    say = 0 if within is None else several * says[2] + (1 - several) * 2
+    return several * (says[0] * network + says[1] * across) + (say and say * within), say > 0
 
 
 def fit(x, direction, weight, labels=None):
-    """The centre, and the strengths of the fitted samples."""
+    """The centre, and what `blended` gives for the fitted samples."""
     centre, _, m, network, structure = fit_network(x, direction, weight, labels)
     if labels is not None:
-        return centre, logits(m, *network)
+        return centre, logits(m, *network), False
     trust = np.clip((structure - 0.4) / 0.2, 0, 1)
     plain = across(x, centre, direction, weight), within(x, direction, weight)
-    return centre, blended(structure, (trust, 1 - trust, 0), logits(m, *network), *plain)
+    return centre, *blended(structure, (trust, 1 - trust, 0), logits(m, *network), *plain)
 
 
 def fit_database(x, direction):
@@ -170,7 +168,8 @@ def fit_database(x, direction):
     network = np.tile(logits(m, 0 * mu[:1], beta, np.log(2 / (len(x) + 2 * len(mu)))), len(found))
     network[:, found] = logits(m, mu, beta, bias)
     plain = gain * across(x, centre, direction, weight), inside
-    return centre, blended(structure, (1, 1, 0.5), network, *plain) + prior
+    strengths, has_within = blended(structure, (1, 1, 0.5), network, *plain)
+    return centre, strengths + prior, has_within
 
 
 def p_value(z, own, p):
@@ -183,7 +182,25 @@ def p_value(z, own, p):
     return score, min(1, p * max(stats.pearson3.sf(score, skew), 1 / special.comb(n, k)))
 
 
-def apply(x, direction, centre, strengths):
+def earned(x, direction, logits, p_values, has_within):
+    """The logits, lowered to what each sample's evidence and the cohort's have earned."""
+    p, winner, seen = len(direction), logits.argmax(axis=1), ~np.isnan(x)
+    sizes = ((direction[winner] != 0) & seen).sum(axis=1)
+    floor = p / special.comb(seen.sum(axis=1), sizes)
+    testable = floor <= 0.25
+    chance = np.maximum(p_values - floor * testable, 0)
+    if has_within:
+        inside = [p_value(x[s], direction[c] > 0, p)[1] for s, c in enumerate(winner)]
+        chance = np.minimum(chance, inside)
+    noise = 0.05 + floor[testable].mean()
+    trust = np.clip(((np.mean(chance[testable] <= 0.05) - noise) / (1 - noise) - 0.1) / 0.3, 0.1, 1)
+    ranked = np.sort(logits, axis=1)
+    most = np.log(1 + trust * (6.3 + 0.067 / np.maximum(chance, 1e-300)))
+    worth = seen.sum(axis=1) / (seen.sum(axis=1) + 10 * p) / (x.shape[1] / (x.shape[1] + 10 * p))
+    return logits * np.minimum(most / (ranked[:, -1] - ranked[:, -2]), worth)[:, None]
+
+
+def apply(x, direction, centre, strengths, has_within):
     """For a signature in which no gene goes both up and down."""
     p, z, ranked = len(direction), (x - centre) / scale_of(x), np.sort(strengths, axis=1)
     temperature = max(1, 1.2 * np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
@@ -191,7 +208,8 @@ def apply(x, direction, centre, strengths):
     winner = strengths.argmax(axis=1)
     oriented = z * np.sign(direction.sum(axis=0))
     tests = [p_value(oriented[s], direction[c] != 0, p) for s, c in enumerate(winner)]
-    scores = (1 - doubt) * special.softmax(strengths / temperature, axis=1) + doubt / p
+    lowered = earned(x, direction, strengths / temperature, np.array(tests)[:, 1], has_within)
+    scores = (1 - doubt) * special.softmax(lowered, axis=1) + doubt / p
     return scores, {
         "confidence": scores.max(axis=1),
         "energy": -special.logsumexp(strengths, axis=1),

@@ -37,7 +37,8 @@ def test_samples_without_evidence_keep_their_row_and_touch_no_other(made, method
     padded = x.assign(blank=np.nan, zero=0.0, flat=7.0)
     calls = classify(padded, signature, method=method).calls
     assert calls["status"].iloc[-3:].tolist() == ["no_evidence"] * 3
-    assert calls.iloc[-3:].drop(columns=["status", "n_markers"]).isna().all(axis=None)
+    assert calls["flag"].iloc[-3:].tolist() == ["weak"] * 3
+    assert calls.iloc[-3:].drop(columns=["status", "n_markers", "flag"]).isna().all(axis=None)
     assert_frame_equal(calls.iloc[:-3], classify(x, signature, method=method).calls)
 
 
@@ -99,7 +100,9 @@ def test_a_stray_value_does_not_decide_the_scale(made, code):
     made.expression.iloc[0, 0] = code
     result = classify(made.expression, made.signature)
     assert result.provenance["options"]["transform"] == "none"
-    assert "a few reach 9,999" in said(result)
+    assert f"apart from the number {code:,}" in said(result)
+    made.expression.iloc[1, 0] = 150.5
+    assert "a few reach 9,999" in said(classify(made.expression, made.signature))
 
 
 @pytest.mark.parametrize(

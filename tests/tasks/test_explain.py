@@ -31,7 +31,7 @@ def test_contributions_sum_to_the_lead(options, scale, make, sizes):
 
 
 def test_a_genes_contribution_is_what_the_lead_loses_without_its_z():
-    x, signature, _ = simulate.cohort((20, 20), effect=0.6)
+    x, signature, _ = simulate.cohort((20, 20), effect=2)
     x.loc["Ag3", "s0"] = np.nan
     reference = h4g.fit_reference(x, signature)
     table = classify(x, reference=reference).explain("s0")

@@ -82,7 +82,7 @@ def test_the_seed_reaches_the_draws(method):
 
 @pytest.mark.parametrize("sizes", [(20, 20), (20, 15, 20)])
 def test_a_marker_that_goes_down_is_one_that_goes_up_negated(method, sizes):
-    x, signature, _ = simulate.cohort(sizes, effect=0.4)
+    x, signature, _ = simulate.cohort(sizes, effect=0.4, others=0)
     table = pd.DataFrame(
         [(g, c) for c in signature for g in signature[c]], columns=["gene", "class"]
     )

@@ -9,7 +9,8 @@ from hope4genes._errors import counted
 from hope4genes._log import Log
 from hope4genes._methods._base import PAPER, Description, Explanation, Fitted, Method, Outcome
 from hope4genes._methods._cohort import Cohort
-from hope4genes._methods._significance import upper_tail
+from hope4genes._methods._confidence import allow_for_unseen, damped, damping, measured_share
+from hope4genes._methods._significance import beyond_floor, upper_tail
 from hope4genes._methods.graded.adapt import recentred
 from hope4genes._methods.graded.fit import fit_graded
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
@@ -32,6 +33,7 @@ class Graded(Method):
     """
 
     state_type = GradedState
+    is_quick = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.scaling = model, model.scaling(present)
@@ -89,19 +91,38 @@ class Graded(Method):
             distance=distance,
             for_review=(candidates < strengths.shape[1]) & (winner >= 0) & markers.informative,
         )
+        outcome.chance, outcome.least_p = beyond_floor(outcome.p_value, candidates, log_shuffles)
         if self.state:
+            if self.state.within is not None:
+                within = self._within(markers, winner, candidates)
+                outcome.chance = np.minimum(outcome.chance, within)
             shares, log_sums = softmax(strengths, self.state.temperature)
+            if norms := self.model.norms:
+                logits = strengths / self.state.temperature
+                measured = measured_share(markers, self.model.panel)
+                most = damping(logits, winner, second, outcome.chance, norms.trust)
+                outcome.damping = np.minimum(most, measured)
+                damped(shares, logits, outcome.damping)
+                allow_for_unseen(shares, running, measured)
             outcome.scores = with_doubt(shares, running, self.state.doubt)
             outcome.confidence = outcome.scores[np.arange(len(shares)), winner]
             outcome.energy = -log_sums
         return outcome
+
+    def _within(self, markers: MarkerBlock, winner: np.ndarray, rivals: np.ndarray) -> np.ndarray:
+        """The p-value of `test` on the values themselves, for a model that goes by those too."""
+        from hope4genes._kernels.graded import permutation_test
+
+        zeros, up = np.zeros(len(markers.present)), (self.model.panel.direction > 0) * 1.0
+        scaling = zeros, zeros + 1, self.scaling[2] * 0
+        return rivals * upper_tail(*permutation_test(markers.rows, scaling, up, winner)[:3])
 
     def review(self, outcome: Outcome, log: Log) -> None:
         assert outcome.for_review is not None
         if partial := np.count_nonzero(outcome.for_review):
             log.warn(
                 f"In {counted(int(partial), 'sample')}, every marker of some class is missing. "
-                "The call and its confidence are among the other classes alone."
+                "The call is among the other classes alone."
             )
 
     def strengths(self, markers: MarkerBlock) -> np.ndarray:
@@ -120,13 +141,12 @@ class Graded(Method):
         return permutation_test(markers.rows, self.scaling, self.model.panel.signs, classes)
 
     def explain(self, markers: MarkerBlock) -> Explanation:
-        from hope4genes._kernels.rows import top_two
+        found = self.apply(markers)
+        factor = 1.0 if found.damping is None else float(found.damping[0])
+        return self.compare(markers, int(found.winner[0]), int(found.second[0]), factor)
 
-        winner, second = top_two(self.strengths(markers))
-        return self.compare(markers, int(winner[0]), int(second[0]))
-
-    def compare(self, markers: MarkerBlock, winner: int, second: int) -> Explanation:
-        """Each gene's part in one sample's lead of `winner` over `second`."""
+    def compare(self, markers: MarkerBlock, winner: int, second: int, factor: float) -> Explanation:
+        """Each gene's part in one sample's lead of `winner` over `second`, damped by `factor`."""
         state, (centre, slope, _) = self.state, self.scaling
         if second < 0:  # no other class has an observed marker
             return Explanation({"contribution": np.zeros(len(slope))}, np.inf, (winner, -1), np.inf)
@@ -147,7 +167,8 @@ class Graded(Method):
                 mean, own_slope = markers.own_scale
                 own_z = (markers.to_array()[0] - mean) * own_slope
                 contribution += self._parts(own_z, pair, state.within)
-            contribution, lead = contribution / state.temperature, lead / state.temperature
+            temperature = state.temperature / factor
+            contribution, lead = contribution / temperature, lead / temperature
         baseline = float(lead - contribution.sum()) if state else 0.0
         return Explanation({"contribution": contribution}, baseline, (winner, second), float(lead))
 

@@ -10,7 +10,9 @@ from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Explanation, Method, Outcome
 from hope4genes._methods._cohort import ramp
+from hope4genes._methods._confidence import damped, damping
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
+from hope4genes._methods.profile.flags import ProfileJudge
 from hope4genes._methods.profile.state import ProfileState, standardised_class_sums
 from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
 from hope4genes._model.model import Model
@@ -97,29 +99,36 @@ class Profile(Method):
         (winner, second), (shares, log_sums) = top_two(logits), softmax(logits, 1.0)
         apart, level = sums[rows, [p + winner, 0 * winner - 1]] / np.sqrt(np.maximum(n_genes, 1))
         partial = np.clip(apart / np.sqrt(np.maximum(1 - level**2, 1e-9)), -1, 1)
+        p_value = correlation_p_value(partial, n_genes, skew * skewness(self.tested)[winner], p)
+        factor = damping(logits, winner, second, p_value, 1.0)
+        damped(shares, logits, factor)
         return Outcome(
             winner,
             second,
             shares,
-            p_value=correlation_p_value(partial, n_genes, skew * skewness(self.tested)[winner], p),
+            p_value=p_value,
             statistic=partial,
             confidence=shares[rows, winner],
             energy=-log_sums,
             novelty=-partial,
+            damping=factor,
         )
 
+    def judge(self, present: np.ndarray) -> ProfileJudge:
+        return ProfileJudge(self.state)
+
     def explain(self, markers: MarkerBlock) -> Explanation:
-        parts = np.nan_to_num(self.weights * _own_units(markers)[0] + self.constants)
+        parts = np.nan_to_num(self.weights * markers.in_own_units()[0] + self.constants)
         outcome = self.apply(markers)
         winner, second = int(outcome.winner[0]), int(outcome.second[0])
-        lead = parts[winner] - parts[second]
+        lead = (parts[winner] - parts[second]) * outcome.damping
         return Explanation({"contribution": lead}, 0.0, (winner, second), float(lead.sum()))
 
     def levels(self) -> np.ndarray | None:
         return self.usual if self.state.absolute else None
 
     def standardised(self, markers: MarkerBlock) -> np.ndarray:
-        return (_own_units(markers) - self.model.centre) / self.model.scale
+        return (markers.in_own_units() - self.model.centre) / self.model.scale
 
     def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
         """In turns: call, and move the profiles towards the means of the samples called as each."""
@@ -186,9 +195,3 @@ def _solved(state: ProfileState, contrasts: np.ndarray) -> np.ndarray:
     inner = np.eye(len(factors)) + np.einsum("kg,lg->kl", scaled, factors)
     loads = np.linalg.solve(inner, np.einsum("kg,cg->kc", scaled, contrasts))
     return contrasts / diagonal - np.einsum("kc,kg->cg", loads, scaled)
-
-
-def _own_units(markers: MarkerBlock) -> np.ndarray:
-    """Each sample at mean 0 and SD 1."""
-    mean, slope = markers.own_scale
-    return (markers.to_array() - mean[:, None]) * slope[:, None]

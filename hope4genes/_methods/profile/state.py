@@ -1,9 +1,11 @@
 """Each class's mean over all genes, and how samples vary about it."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from hope4genes._model.amounts import log_unit, unlogged
 from hope4genes._model.block import MarkerBlock, are_absolute, dense, variation
 from hope4genes._model.centroids import follow_genes
 from hope4genes._model.state import State, names, numbers
@@ -11,6 +13,7 @@ from hope4genes._model.state import State, names, numbers
 # The genes to use in all, the fewest for an ordered pair of classes, and a floor under variances.
 _GENES, _GENES_PER_PAIR, _VARIANCE_FLOOR = 600, 20, 0.1
 _MOST_FACTORS, _SAMPLES_FOR_FACTORS = 20, 1000
+_MEAN_AMOUNT = 100  # any scale will do, and this one suits the rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,9 @@ class ProfileState(State):
     factors: np.ndarray = numbers("factors", "known")
     # 1 if the values were levels, and 0 if log ratios.
     absolute: float = numbers()
+    # For fractions, of levels only: ln(1 + amount), and the noise. See `Amounts`.
+    amounts: np.ndarray | None = numbers("classes", "known", default=None)
+    noise: np.ndarray | None = numbers("known", default=None)
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
         """The best of the `available` genes (a mask) for each ordered pair of classes."""
@@ -51,19 +57,18 @@ class ProfileState(State):
             profiles=(profiles - profiles.mean(axis=1, keepdims=True)) / sds[:, None],
             variance=variance / sds.mean() ** 2,
             factors=(factors - factors.mean(axis=1, keepdims=True)) / sds.mean(),
+            amounts=None,
+            noise=None,
         )
 
 
 def learn_profiles(
-    markers: MarkerBlock, genes: tuple[str, ...], labels: np.ndarray, n_classes: int
+    markers: MarkerBlock, genes: tuple[str, ...], labels: np.ndarray, n_classes: int, transform: str
 ) -> ProfileState:
     """From all genes of samples that each have a label and are not flat. Sparse stays sparse."""
     mean, slope = markers.own_scale
-    totals, squares, counts = standardised_class_sums(markers, labels, n_classes)
-    seen = (counts > 0.5).all(axis=0)
-    profiles = totals / np.maximum(counts, 1)
-    scatter = (squares - totals * profiles).sum(axis=0)
-    variance = np.maximum(scatter, 0) / np.maximum(counts.sum(axis=0) - n_classes, 1)
+    sums = standardised_class_sums(markers, labels, n_classes)
+    (profiles, variance), seen = _means_and_variance(sums), (sums[2] > 0.5).all(axis=0)
 
     some = slice(_SAMPLES_FOR_FACTORS)
     residuals = (dense(markers.values[some]) - mean[some, None]) * slope[some, None]
@@ -71,15 +76,41 @@ def learn_profiles(
     factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
     *_, varies = variation(markers.values)
     useful = seen & varies
-    is_absolute = are_absolute(markers.rows[0]) or follow_genes(profiles, variance.mean())
-    return ProfileState(
+    are_levels = are_absolute(markers.rows[0])
+    state = ProfileState(
         tuple(genes[g] for g in np.flatnonzero(useful).tolist()),
         # Rounding costs no accuracy, and keeps the file small.
         profiles[:, useful].round(3),
         variance[useful].round(4),
         factors[:, useful].round(2),
-        float(is_absolute),
+        float(are_levels or follow_genes(profiles, variance.mean())),
     )
+    if are_levels and useful.any() and (unit := log_unit(markers.values, transform)):
+        amounts, noise = _amounts(markers, labels, n_classes, unit)
+        return replace(state, amounts=amounts[:, useful].round(3), noise=noise[useful].round(2))
+    return state
+
+
+def _amounts(
+    markers: MarkerBlock, labels: np.ndarray, p: int, unit: float
+) -> tuple[np.ndarray, np.ndarray]:
+    from hope4genes._kernels.standardised import class_moments
+
+    data, *layout = markers.rows
+    rows: Any = (unlogged(data, unit), *layout)
+    zeros = np.zeros(len(markers))
+    sums = class_moments(rows, zeros, zeros + 1, labels, p, len(markers.present))
+    means, variance = _means_and_variance(sums)
+    noise = variance / np.maximum((means**2).mean(axis=0), 1e-300)
+    return np.log1p(means * (_MEAN_AMOUNT / max(means.mean(), 1e-300))), noise
+
+
+def _means_and_variance(sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Classes x genes, and each gene's within the classes."""
+    totals, squares, counts = sums
+    means = totals / np.maximum(counts, 1)
+    scatter = np.maximum((squares - totals * means).sum(axis=0), 0)
+    return means, scatter / np.maximum(counts.sum(axis=0) - len(means), 1)
 
 
 def standardised_class_sums(markers: MarkerBlock, labels: np.ndarray, p: int) -> np.ndarray:

@@ -56,7 +56,8 @@ def classify_assays(
         for name, found in evidences.items()
     )
     record["options"]["assays"] = ", ".join(evidences)
-    joint = JointEvidence(assays, classes, samples, outcome.winner, outcome.second)
+    assert outcome.damping is not None
+    joint = JointEvidence(assays, classes, samples, outcome.winner, outcome.second, outcome.damping)
     return Result(
         calls, scores, with_status(_joint_coverage(coverages), calls), record, _evidence=joint
     )

@@ -18,11 +18,15 @@ class JointEvidence:
     samples: pd.Index
     winner: np.ndarray
     second: np.ndarray
+    damping: np.ndarray
 
     def markers(self) -> pd.DataFrame:
         table = self._stacked(lambda assay: assay.evidence.markers().set_index("gene"))
         order = np.argsort(pd.Index(self.classes).get_indexer(table["class"]), kind="stable")
         return table.iloc[order].reset_index()
+
+    def holds(self, samples: np.ndarray) -> np.ndarray:
+        return np.ones(len(samples), bool)
 
     def standardised(self, samples: np.ndarray) -> pd.DataFrame:
         def of(assay: Assay) -> pd.DataFrame:
@@ -37,12 +41,13 @@ class JointEvidence:
         tables, baseline = {}, 0.0
         rows = {name: row for name, assay in self.assays.items() if len(row := assay.row(sample))}
         temperature = np.sqrt(sum(self.assays[name].temperature ** 2 for name in rows))
+        temperature /= self.damping[sample]
         for name, row in rows.items():
             assay = self.assays[name]
             markers, own = assay.markers.take(row), assay.own_class[list(pair)]
             odds = assay.strengths[row[0]] / temperature
             odds = np.maximum(odds, odds[odds > -np.inf].min())
-            found = assay.method.compare(markers, int(own[0]), int(own[1]))
+            found = assay.method.compare(markers, int(own[0]), int(own[1]), 1.0)
             table = assay.evidence.tabulate(markers, found).iloc[:-1].copy()
             table["contribution"] *= assay.temperature / temperature
             baseline += odds[pair[0]] - odds[pair[1]] - table["contribution"].sum()

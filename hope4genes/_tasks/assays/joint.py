@@ -11,7 +11,9 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._methods._base import Outcome
-from hope4genes._methods._significance import upper_tail
+from hope4genes._methods._confidence import damped, damping, measured_share
+from hope4genes._methods._flags import Doubts
+from hope4genes._methods._significance import beyond_floor, upper_tail
 from hope4genes._methods.graded.method import Graded, with_doubt
 from hope4genes._methods.graded.strengths import GradedState
 from hope4genes._model.block import MarkerBlock
@@ -76,9 +78,8 @@ def join(assays: list[Assay], n: int, p: int) -> tuple[Outcome, np.ndarray]:
         squares[assay.samples] += assay.temperature**2
     strengths[~running] = -np.inf
     winner, second = top_two(strengths)
-    shares, _ = softmax(strengths / np.sqrt(np.maximum(squares, 1)), 1.0)
-    _, log_sums = softmax(strengths, 1.0)
-    scores = with_doubt(shares, running, min(a.state.doubt for a in assays))
+    logits = strengths / np.sqrt(np.maximum(squares, 1))
+    (shares, _), (_, log_sums) = softmax(logits, 1.0), softmax(strengths, 1.0)
     # Independent sums add their means, variances and third cumulants.
     sums, detected, tested = np.zeros((4, n)), np.zeros(n, np.int64), np.zeros(n)
     for assay in assays:
@@ -88,15 +89,40 @@ def join(assays: list[Assay], n: int, p: int) -> tuple[Outcome, np.ndarray]:
         detected[assay.samples] += assay.markers.detected
     tested[tested == 0] = np.nan
     score, skew = sums[0] / tested**0.5, sums[1] / tested**1.5
+    p_value = np.minimum(1, running.sum(axis=1) * upper_tail(score, skew, sums[2]))
+    chance, _ = beyond_floor(p_value, running.sum(axis=1), sums[2])
+    factor, measured = np.ones(n), np.zeros(n)
+    for assay in assays:
+        own = measured_share(assay.markers, assay.method.model.panel)
+        measured[assay.samples] = np.maximum(measured[assay.samples], own)
+    if trusts := [norms.trust for assay in assays if (norms := assay.method.model.norms)]:
+        factor = np.minimum(damping(logits, winner, second, chance, max(trusts)), measured)
+    doubt = min(assay.state.doubt for assay in assays)
+    scores = with_doubt(damped(shares, logits, factor), running, doubt)
     outcome = Outcome(
         winner,
         second,
         scores,
-        p_value=np.minimum(1, running.sum(axis=1) * upper_tail(score, skew, sums[2])),
+        p_value=p_value,
         statistic=np.nan_to_num(score),
         confidence=scores[np.arange(n), winner],
         energy=-log_sums,
         novelty=-sums[3] / tested,
         informative=winner >= 0,
+        damping=factor,
+        flag=_doubts(assays, winner).flags(chance),
     )
     return outcome, detected
+
+
+def _doubts(assays: list[Assay], winner: np.ndarray) -> Doubts:
+    """One outlying assay spoils a sum. Any other doubt must hold in each assay of the sample."""
+    joint = Doubts(np.zeros(len(winner), bool), *np.ones((3, len(winner)), bool))
+    for assay in assays:
+        judge, rows = assay.method.judge(assay.markers.present), assay.samples
+        own = judge(assay.markers, assay.own_class[winner[rows]])
+        joint.outlier[rows] |= own.outlier
+        joint.unmeasured[rows] &= own.unmeasured
+        joint.mixed[rows] &= own.mixed | own.unmeasured
+        joint.unknown[rows] &= own.unknown | own.unmeasured
+    return joint

@@ -1,0 +1,158 @@
+"""Say which samples are unknown, mixed, weak or outliers. docs/method.md has the reasons."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hope4genes._methods._confidence import LEAST_MEASURED, measured_share
+from hope4genes._model.block import MarkerBlock, dense
+from hope4genes._model.columns import FLAGS
+from hope4genes._model.model import Model
+from hope4genes._model.norms import Norms
+
+NOISE = 0.05  # a chance above this is no better than noise
+LEAST_TRUST = 0.25
+# Of the usual rise. Without their highest, the markers must still lie above the centre.
+_LEAST_RISE = 0.2
+# Each of two classes is at least this far on, and the rival by so many spreads.
+_ON, _SPREADS = 0.35, 2.3
+_FEWEST_ANCHORS = 20
+_OTHER_RANGE = 0.35  # of the usual one
+
+# Each sample's shift and gain, which bring it to the units of the class means.
+Units = tuple[np.ndarray, np.ndarray]
+
+
+class Doubts(NamedTuple):
+    """A mask of the samples for each doubt. A sample gets the flag of the first that holds."""
+
+    outlier: np.ndarray
+    unmeasured: np.ndarray
+    mixed: np.ndarray
+    unknown: np.ndarray
+
+    @classmethod
+    def none(cls, n: int) -> "Doubts":
+        return cls(*np.zeros((4, n), bool))
+
+    def flags(self, chance: np.ndarray) -> np.ndarray:
+        """Positions in `FLAGS`. With no other doubt, evidence that may be noise is weak."""
+        names = "outlier", "weak", "mixed", "unknown", "weak"
+        return np.select([*self, ~(chance <= NOISE)], [FLAGS.index(name) for name in names])
+
+
+class Rivals:
+    """Finds the samples in which the markers of a second class are on."""
+
+    def __init__(self, means: np.ndarray, marks: np.ndarray, side: np.ndarray) -> None:
+        """Classes x genes: the mean values, and whether a gene marks a class by going to `side`."""
+        genes, classes = np.nonzero(marks.T)
+        first = np.searchsorted(genes, np.arange(means.shape[1] + 1))
+        self._links = first.astype(np.uint32), classes.astype(np.uint32), side
+        self._means = np.ascontiguousarray(means.T)
+
+    def rises(self, markers: MarkerBlock, units: Units, bases: np.ndarray) -> np.ndarray:
+        """Samples x classes. See the kernel."""
+        from hope4genes._kernels.rises import rival_rises
+
+        return rival_rises(markers.rows, *units, self._means, self._links, bases)
+
+    def partners(
+        self,
+        markers: MarkerBlock,
+        units: Units,
+        winner: np.ndarray,
+        spreads: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mixed samples, and the other class of each. `spreads` takes winners and rivals."""
+        rises = self.rises(markers, units, winner)
+        rows, rivals = np.nonzero(rises > _ON)
+        clarity = rises[rows, rivals] / spreads(winner[rows], rivals)
+        order = np.lexsort((-clarity, rows))
+        order = order[clarity[order] > _SPREADS]
+        rows, first = np.unique(rows[order], return_index=True)
+        rivals = rivals[order[first]]
+        back = self.rises(markers.take(rows), (units[0][rows], units[1][rows]), rivals)
+        is_on = back[np.arange(len(rows)), winner[rows]] > _ON
+        return rows[is_on], rivals[is_on]
+
+
+class Judge:
+    """Holds samples against the norms of the cohort that a model was fitted on."""
+
+    def __init__(self, model: Model, present: np.ndarray, weights: np.ndarray) -> None:
+        """`weights` is classes x genes: each marker's say in its class's rise, with its sign."""
+        self.model, self.norms = model, model.norms or Norms()
+        self._weights = weights * present / model.scale
+        # The kernel's mean is in the units of the values, and this brings it to those of z.
+        sizes = np.abs(weights * present).sum(axis=1)
+        self._per_z = np.abs(self._weights).sum(axis=1) / np.where(sizes > 0, sizes, np.inf)
+        means = np.zeros((len(weights), 0)) if self.norms.means is None else self.norms.means
+        self.seen = np.flatnonzero(means.any(axis=1))
+        if len(self.seen) > 1:
+            side = model.panel.orientation
+            marks = (weights[self.seen] * side > 0) & present
+            self.rivals = Rivals(model.centre + means[self.seen] * model.scale, marks, side)
+
+    def units(self, markers: MarkerBlock) -> Units:
+        """A shift of all genes shows in the background genes, and is taken off."""
+        shift, background = np.zeros(len(markers)), self.model.background
+        if background is not None and markers.others is not None and markers.is_dense:
+            gaps = dense(markers.others) - background.centre
+            seen = np.count_nonzero(~np.isnan(gaps), axis=1)
+            shift = np.nansum(gaps, axis=1) / np.where(seen < _FEWEST_ANCHORS, np.inf, seen)
+        return shift, np.ones(len(markers))
+
+    def rises(self, markers: MarkerBlock, units: Units, classes: np.ndarray) -> np.ndarray:
+        """3 x samples: the mean z of the class's markers, that without the highest, their count."""
+        from hope4genes._kernels.rises import own_rises
+
+        found = own_rises(markers.rows, *units, self.model.centre, self._weights, classes)
+        found[:2] *= self._per_z[classes]
+        return found
+
+    def places(self, classes: np.ndarray) -> np.ndarray:
+        """Each class's position among those that the cohort had, or -1."""
+        places = np.full(len(self._weights), -1)
+        places[self.seen] = np.arange(len(self.seen))
+        return places[classes]
+
+    def __call__(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:
+        norms, doubts, units = self.norms, Doubts.none(len(markers)), self.units(markers)
+        rise, broad_rise, count = self.rises(markers, units, np.maximum(winner, 0))
+        doubts.outlier[:] = are_outliers(markers, norms)
+        is_thin = measured_share(markers, self.model.panel) < LEAST_MEASURED
+        doubts.unmeasured[:] = is_thin | (count < 2) | (winner < 0) | (norms.trust < LEAST_TRUST)
+        if norms.rise > 0:
+            doubts.unknown[:] = (rise < _LEAST_RISE * norms.rise) | (broad_rise < 0)
+        if len(self.seen) > 1 and (spreads := norms.spreads) is not None:
+            places, seen = self.places(winner), self.seen
+            rows, _ = self.rivals.partners(
+                markers, units, np.maximum(places, 0), lambda w, r: spreads[seen[w], seen[r]]
+            )
+            doubts.mixed[rows] = places[rows] >= 0
+        return doubts
+
+
+def are_outliers(markers: MarkerBlock, norms: Norms) -> np.ndarray:
+    """Far from the usual values, and with another range. A rare class is only the first."""
+    if norms.usual is None:
+        return np.zeros(len(markers), bool)
+    is_far = distances_from(markers, norms.usual) > norms.reach
+    gaps = np.abs(extremes(markers.take(is_far).to_array()) - [norms.low, norms.high])
+    is_far[is_far] = gaps.max(axis=1) > _OTHER_RANGE * (norms.high - norms.low)
+    return is_far
+
+
+def extremes(values: np.ndarray) -> np.ndarray:
+    """Each row's least and greatest observed value."""
+    return np.column_stack([np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)])
+
+
+def distances_from(markers: MarkerBlock, usual: np.ndarray) -> np.ndarray:
+    """Each sample's root mean square distance from these values."""
+    from hope4genes._kernels.rows import root_mean_squares
+
+    rest = np.zeros(len(usual)) if markers.is_dense else np.where(markers.present, -usual, np.nan)
+    return root_mean_squares(markers.rows, (usual, np.ones(len(usual)), rest))
