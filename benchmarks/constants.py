@@ -52,9 +52,9 @@ PROFILE: Grid = {
     "profile.method._PLATFORM": (0.5, 1.0, 2.0),
 }
 FLAGS: Grid = {
-    "_flags._LEAST_RISE": (0.1, 0.2, 0.3),
-    "_flags._ON": (0.25, 0.35, 0.5),
-    "_flags._SPREADS": (1.8, 2.3, 3.0),
+    "_flags._LEAST_RISE": (0.3, 0.39, 0.5),
+    "_flags._ON": (0.35, 0.5),
+    "_flags._SPREADS": (2.3, 3.0),
 }
 SPLITS = 500
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -27,6 +28,10 @@ def main() -> None:
     save(h4g.plot.confusion(blood, cells.labels), "confusion")
     ntp = h4g.classify(cells.expression, cells.signature, method="ntp")
     save(h4g.plot.accuracy({"graded": blood, "ntp": ntp}, cells.labels, kind="radar"), "radar")
+    reference = h4g.fit_reference(cells.train_expression, labels=cells.train_labels)
+    pools = np.expm1(cells.expression).T.groupby(np.arange(len(cells.labels)) % 12).sum().T
+    found = h4g.estimate_fractions(pools.add_prefix("pool "), reference=reference)
+    save(h4g.plot.fractions(found), "fractions")
 
     golub = h4g.datasets.golub()
     classic = h4g.classify(golub.expression, golub.signature, method="classic")

@@ -13,12 +13,13 @@ from hope4genes._model.norms import Norms
 
 NOISE = 0.05  # a chance above this is no better than noise
 LEAST_TRUST = 0.25
-# Of the usual rise. Without their highest, the markers must still lie above the centre.
-_LEAST_RISE = 0.2
+# Of the usual rise. The fewer the classes, the further the centre already is from "off", so the
+# less is asked. Without their highest marker, less is asked again.
+_LEAST_RISE, _LESS_PER_CLASS, _MOST_CLASSES, _LESS_WITHOUT_TOP = 0.39, 0.7, 5, 0.2
 # Each of two classes is at least this far on, and the rival by so many spreads.
 _ON, _SPREADS = 0.35, 2.3
-_FEWEST_ANCHORS = 20
-_OTHER_RANGE = 0.35  # of the usual one
+_FEWEST_GENES = 20  # to show a shift, or a range
+_OTHER_RANGE, _SQUEEZED_DISTANCE = 0.25, 1.6  # of the usual ones
 
 # Each sample's shift and gain, which bring it to the units of the class means.
 Units = tuple[np.ndarray, np.ndarray]
@@ -101,7 +102,7 @@ class Judge:
         if background is not None and markers.others is not None and markers.is_dense:
             gaps = dense(markers.others) - background.centre
             seen = np.count_nonzero(~np.isnan(gaps), axis=1)
-            shift = np.nansum(gaps, axis=1) / np.where(seen < _FEWEST_ANCHORS, np.inf, seen)
+            shift = np.nansum(gaps, axis=1) / np.where(seen < _FEWEST_GENES, np.inf, seen)
         return shift, np.ones(len(markers))
 
     def rises(self, markers: MarkerBlock, units: Units, classes: np.ndarray) -> np.ndarray:
@@ -125,7 +126,9 @@ class Judge:
         is_thin = measured_share(markers, self.model.panel) < LEAST_MEASURED
         doubts.unmeasured[:] = is_thin | (count < 2) | (winner < 0) | (norms.trust < LEAST_TRUST)
         if norms.rise > 0:
-            doubts.unknown[:] = (rise < _LEAST_RISE * norms.rise) | (broad_rise < 0)
+            least = _LEAST_RISE - _LESS_PER_CLASS / np.clip(len(self.seen), 2, _MOST_CLASSES)
+            reached = np.fmin(rise / norms.rise, broad_rise / norms.rise + _LESS_WITHOUT_TOP)
+            doubts.unknown[:] = reached < least
         if len(self.seen) > 1 and (spreads := norms.spreads) is not None:
             places, seen = self.places(winner), self.seen
             rows, _ = self.rivals.partners(
@@ -139,10 +142,17 @@ def are_outliers(markers: MarkerBlock, norms: Norms) -> np.ndarray:
     """Far from the usual values, and with another range. A rare class is only the first."""
     if norms.usual is None:
         return np.zeros(len(markers), bool)
-    is_far = distances_from(markers, norms.usual) > norms.reach
-    gaps = np.abs(extremes(markers.take(is_far).to_array()) - [norms.low, norms.high])
-    is_far[is_far] = gaps.max(axis=1) > _OTHER_RANGE * (norms.high - norms.low)
-    return is_far
+    distance, width = distances_from(markers, norms.usual), norms.high - norms.low
+    has_range = (markers.n_observed >= max(_FEWEST_GENES, len(norms.usual) / 2)) & markers.is_dense
+    is_odd = distance > np.where(has_range, _SQUEEZED_DISTANCE * norms.distance, norms.reach)
+    if not is_odd.any():
+        return is_odd
+    ends = extremes(markers.take(is_odd).to_array())
+    is_moved = np.abs(ends - [norms.low, norms.high]).max(axis=1) > _OTHER_RANGE * width
+    # Logging a column that holds no counts squeezes it, and then it cannot lie very far.
+    is_squeezed = (ends[:, 1] - ends[:, 0] < (1 - _OTHER_RANGE) * width) & has_range[is_odd]
+    is_odd[is_odd] = (is_moved & (distance[is_odd] > norms.reach)) | is_squeezed
+    return is_odd
 
 
 def extremes(values: np.ndarray) -> np.ndarray:

@@ -13,8 +13,9 @@ class Norms(State):
 
     # From 0 to 1: the evidence that the cohort has classes at all.
     trust: float = numbers(default=1.0)
-    # Each gene's median, and the root mean square distance from it beyond which a sample is far.
+    # Each gene's median, a usual sample's root mean square distance from those, and a far one's.
     usual: np.ndarray | None = numbers("genes", default=None)
+    distance: float = numbers(default=0.0)
     reach: float = numbers(default=0.0)
     # A usual sample's least and greatest value.
     low: float = numbers(default=0.0)

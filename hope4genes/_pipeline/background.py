@@ -1,10 +1,10 @@
 """The genes outside the signature, for a method that draws its null from them."""
 
 import contextlib
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes import match_genes
@@ -22,16 +22,17 @@ from hope4genes._pipeline.preprocess import Loader
 _BACKGROUND_SAMPLES = 2000
 
 
-def other_genes(found: Inspected) -> np.ndarray:
-    """The rows that hold no marker. A name that stands twice could not be found in other data."""
-    eligible = ~pd.Index(found.expression.genes, dtype=object).duplicated(keep=False)
-    eligible[found.loader.columns] = False
-    return np.flatnonzero(eligible)
+def named_once(names: list[str], rows: np.ndarray) -> np.ndarray:
+    """Those of the rows whose name no other has. The rest could not be found in other data."""
+    wanted = {names[row] for row in rows.tolist()}
+    counts = Counter(filter(wanted.__contains__, names))
+    return rows[[counts[names[row]] == 1 for row in rows.tolist()]]
 
 
 def with_background(found: Inspected, centred: bool) -> tuple[Loader, Background]:
     """A loader that also yields the genes outside the signature, and their centres and scales."""
-    genes, loader, others = found.expression.genes, found.loader, other_genes(found)
+    genes, loader = found.expression.genes, found.loader
+    others = named_once(genes, np.delete(np.arange(len(genes)), loader.columns))
     loader = replace(loader, columns=np.arange(len(genes)), others=others, shifts=None)
     centre, scale = np.zeros(len(others)), np.ones(len(others))
     if centred:

@@ -50,6 +50,8 @@ class Inspected(NamedTuple):
     # None if nothing is fitted. The outliers are rows of `markers`.
     screened: Screen | None
     outliers: np.ndarray
+    # Of each row of `markers`, if they were read.
+    totals: np.ndarray | None
 
 
 def inspect_cohort(
@@ -155,6 +157,7 @@ def inspect_cohort(
         n_silent,
         screened,
         outliers,
+        block.totals,
     )
 
 

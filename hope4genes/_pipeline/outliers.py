@@ -27,9 +27,11 @@ class Screen(NamedTuple):
 def screen(markers: MarkerBlock) -> Screen:
     """From samples that each have evidence."""
     norms = _limits(markers)
-    if (outliers := are_outliers(markers, norms)).any():
+    if 0 < np.count_nonzero(outliers := are_outliers(markers, norms)) < len(markers):
         norms = _limits(markers.take(~outliers))
         outliers = are_outliers(markers, norms)
+    if np.count_nonzero(~outliers) < FEWEST_SAMPLES:  # too few would be left to fit on
+        return Screen(Norms(), np.ones(len(markers), bool))
     return Screen(norms, ~outliers)
 
 
@@ -40,22 +42,24 @@ def _limits(markers: MarkerBlock) -> Norms:
     logs = np.log(np.maximum(distance, max(1e-6 * distance.max(), 1e-300)))
     middle = np.median(logs)
     reach = np.exp(middle + max(np.log(_TIMES), _SPREADS * robust_sd(logs - middle)))
-    if np.count_nonzero(distance <= reach) < FEWEST_SAMPLES:
-        reach = max(reach, _TIMES * distance.max())
-    return Norms(usual=usual, reach=float(reach), low=float(low), high=float(high))
+    figures = {"distance": np.exp(middle), "reach": reach, "low": low, "high": high}
+    return Norms(usual=usual, **{name: float(value) for name, value in figures.items()})
 
 
 def usual_in_batches(markers: MarkerBlock, batches: np.ndarray) -> np.ndarray:
     """False for an outlier within its own batch."""
     keep = np.ones(len(markers), bool)
     for rows in pd.Series(batches).groupby(batches).indices.values():
-        keep[rows] = len(rows) <= FEWEST_SAMPLES or screen(markers.take(rows)).keep
+        keep[rows] = screen(markers.take(rows)).keep
     return keep
 
 
 def medians(values: np.ndarray) -> np.ndarray:
     """Of each column's observed values; 0 if it has none."""
-    ordered, n = np.sort(values, axis=0), np.count_nonzero(~np.isnan(values), axis=0)
+    ordered = np.sort(values, axis=0)
+    if not np.isnan(ordered[-1]).any():
+        return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
+    n = np.count_nonzero(~np.isnan(values), axis=0)
     middle = np.take_along_axis(ordered, np.array([np.maximum(n - 1, 0) // 2, n // 2]), axis=0)
     return np.nan_to_num(middle.mean(axis=0))
 
