@@ -42,8 +42,7 @@ def _limits(markers: MarkerBlock) -> Norms:
     logs = np.log(np.maximum(distance, max(1e-6 * distance.max(), 1e-300)))
     middle = np.median(logs)
     reach = np.exp(middle + max(np.log(_TIMES), _SPREADS * robust_sd(logs - middle)))
-    figures = {"distance": np.exp(middle), "reach": reach, "low": low, "high": high}
-    return Norms(usual=usual, **{name: float(value) for name, value in figures.items()})
+    return Norms(usual=usual, distance=np.exp(middle), reach=reach, low=low, high=high)
 
 
 def usual_in_batches(markers: MarkerBlock, batches: np.ndarray) -> np.ndarray:
