@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hope4genes._tasks.evaluate import Evaluation, evaluate
     from hope4genes._tasks.fit import fit_reference
     from hope4genes._tasks.fractions import estimate_fractions
+    from hope4genes._tasks.models import models
     from hope4genes._tasks.reference import Reference, load_reference
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "evaluate",
     "fit_reference",
     "load_reference",
+    "models",
     "read_expression",
     "read_signature",
 ]
@@ -61,6 +63,7 @@ _HOMES = {
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",
     "load_reference": "_tasks.reference",
+    "models": "_tasks.models",
     "read_expression": "_io.matrix.read",
     "read_signature": "_io.signatures.read",
 }

@@ -11,6 +11,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+# No test may fetch a model. Those of the download lift this, with a server of their own.
+os.environ["HOPE4GENES_OFFLINE"] = "1"
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker runs all that needs R, so that R starts and its fixtures are built only once."""

@@ -80,3 +80,19 @@ def around(table, labels, noise=1.0, seed=1):
         0, noise, (len(table), len(labels))
     )
     return x.add(np.random.default_rng(0).uniform(5, 10, len(table)), axis=0), labels
+
+
+def tree(n=240, seed=0):
+    """Log values, and a tree in which T has two clear children and B two that do not differ."""
+    x, flat, labels = cohort((20,) * 4, n, 2.5, 90, seed)
+    other, labels = (
+        list(x.index[80:]),
+        labels.replace({"A": "CD4", "B": "CD8", "C": "B", "D": "NK"}),
+    )
+    x.loc[other[:20], labels.isin(["CD4", "CD8"])] += 2.5
+    nested = {
+        "T": {"markers": other[:20], "children": {"CD4": flat["A"], "CD8": flat["B"]}},
+        "B": {"markers": flat["C"], "children": {"B1": other[20:40], "B2": other[40:60]}},
+        "NK": flat["D"],
+    }
+    return Simulated(x, nested, labels)

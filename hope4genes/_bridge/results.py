@@ -52,6 +52,7 @@ def flat_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "by_fdr": evaluation.by_fdr.reset_index(),
         "share_kept": evaluation.share_kept,
         "accuracy_kept": evaluation.accuracy_kept,
+        "share_at_parent": evaluation.share_at_parent,
     }
 
 

@@ -11,6 +11,7 @@ from hope4genes._bridge.job import Ask
 from hope4genes._bridge.remote import remote_expression
 from hope4genes._bridge.results import flat_evaluation, flattened
 from hope4genes._errors import Hope4GenesError
+from hope4genes._io.catalogue import entry_for, named_entry
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._log import Log
@@ -73,8 +74,13 @@ def derive(expression: Any, signature: None, options: Message) -> Message:
     }
 
 
-def read_signature(signature: Message, options: Message) -> pd.DataFrame:
-    return _call(hope4genes.read_signature, _signature_of(signature), **options).to_frame()
+def read_signature(signature: Message, options: Message) -> Message:
+    found = _call(hope4genes.read_signature, _signature_of(signature), **options)
+    return {"table": found.to_frame(), "model": found._credit and found._credit.name}
+
+
+def models(name: str | None) -> pd.DataFrame:
+    return hope4genes.models(name)
 
 
 def option_names() -> list[str]:
@@ -85,11 +91,11 @@ def option_names() -> list[str]:
 
 
 def save(reference: bytes | str, path: str) -> None:
-    _reference_of(reference).save(path)
+    _loaded(reference).save(path)
 
 
 def load(reference: bytes | str) -> Message:
-    return _reference_for_r(_reference_of(reference))
+    return _reference_for_r(_loaded(reference))
 
 
 def dataset(name: str) -> Message:
@@ -119,12 +125,22 @@ def _signature_of(message: Message | None) -> Any:
         return {name: _signature_of(part) for name, part in message["assays"].items()}
     for line in message.get("notes", ()):
         Log().note(line)
+    if message.get("model"):
+        signature = hope4genes.read_signature(message["table"])
+        signature._credit = named_entry(message["model"]).credit
+        return signature
     return message["path"] if "path" in message else message["table"]
 
 
 def _reference_of(given: Any) -> Any:
+    if entry_for(given):
+        return given
     if isinstance(given, dict):
         return {name: _reference_of(part) for name, part in given.items()}
+    return _loaded(given)
+
+
+def _loaded(given: bytes | str) -> Reference:
     return (
         Reference(from_bytes(given))
         if isinstance(given, bytes)

@@ -132,7 +132,7 @@ def _read(document: dict[str, Any]) -> Model:
     state, n = None, len(panel.genes)
     method = method_named(document["method"])
     sizes, norms = {"classes": len(panel.classes), "genes": n}, document.get("norms")
-    if document["state"] is not None or method.takes == "profiles":
+    if document["state"] is not None or method.takes in ("profiles", "trees"):
         state = method.state_type.from_document(document["state"], sizes)
     typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
     require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
@@ -141,7 +141,7 @@ def _read(document: dict[str, Any]) -> Model:
         names = checked_names(others["genes"])
         scale = checked_numbers(others["scale"], (len(names),), positive=True)
         background = Background(names, checked_numbers(others["centre"], (len(names),)), scale)
-    return Model(
+    model = Model(
         document["method"],
         _signature(document["signature"]),
         panel,
@@ -155,6 +155,8 @@ def _read(document: dict[str, Any]) -> Model:
         background,
         None if norms is None else Norms.from_document(norms, sizes),
     )
+    method.check(model)
+    return model
 
 
 def _signature_document(signature: Signature | None) -> dict[str, Any] | None:
@@ -184,6 +186,7 @@ def _panel(document: dict[str, Any]) -> Panel:
 
 
 def _origin(fields: dict[str, Any]) -> Origin:
-    provenance, texts = dict(fields["provenance"]), (fields["name"], fields["citation"])
+    provenance = dict(fields["provenance"])
+    texts = fields["name"], fields["citation"], fields.get("version")
     require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
     return Origin(int(fields["n_samples"]), provenance, checked_names(fields["warnings"]), *texts)

@@ -16,6 +16,8 @@ DEFAULT_METHOD = "graded"
 
 def method_for(signature: Signature, given: str | None) -> str:
     """The method that was asked for, or else the default for this kind of signature."""
+    if signature._parents and given in (None, DEFAULT_METHOD):
+        return "tree"
     if given is not None or not isinstance(signature, Centroids):
         return DEFAULT_METHOD if given is None else given
     return "profile" if signature.are_absolute else "centroid"

@@ -102,7 +102,7 @@ class Method(ABC):
     state_type: ClassVar[type[State]] = State
     # What it is made from. A table of centroids is turned into markers for a method of `markers`.
     # One of `profiles` needs no cohort, and takes new data on any scale.
-    takes: ClassVar[Literal["markers", "centroids", "profiles"]] = "markers"
+    takes: ClassVar[Literal["markers", "centroids", "profiles", "trees"]] = "markers"
     # The options of the table that only some methods use.
     options: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
@@ -125,6 +125,10 @@ class Method(ABC):
     def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
         """Learn from the cohort. By default that is each gene's centre and SD."""
         return Fitted(cohort.neutral_centre(), cohort.sd, State())
+
+    @staticmethod  # noqa: B027
+    def check(model: Model) -> None:
+        """Raise ValueError if a model that was read does not hold together."""
 
     @staticmethod
     def wanted_genes(model: Model) -> Sequence[str]:

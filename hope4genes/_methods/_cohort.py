@@ -1,6 +1,5 @@
 """The samples that a method is fitted on."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +25,8 @@ class Cohort(NamedTuple):
 
     def select(self, classes: np.ndarray, genes: np.ndarray) -> "Cohort":
         """An unlabelled cohort with the classes and genes where the two masks are true."""
-        markers, values = self.markers, self.markers.values[:, genes]
-        values = np.ascontiguousarray(values) if markers.is_dense else values
-        part = replace(markers, values=values, present=markers.present[genes])
-        panel, n_silent = self.panel.select(classes, genes), self.n_silent[classes]
-        return Cohort(part, panel, self.mean[genes], self.sd[genes], None, n_silent)
+        part, panel = self.markers.select(genes), self.panel.select(classes, genes)
+        return Cohort(part, panel, self.mean[genes], self.sd[genes], None, self.n_silent[classes])
 
     def one_hot(self, classes: np.ndarray) -> np.ndarray:
         """Samples x classes shares. A class of -1 gives a row of zeros."""

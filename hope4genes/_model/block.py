@@ -78,6 +78,14 @@ class MarkerBlock:
         gaps = np.flatnonzero(np.isnan(self.values.data))
         return self.present.sum() - np.diff(np.searchsorted(gaps, self.values.indptr))
 
+    def select(self, genes: np.ndarray) -> "MarkerBlock":
+        """The genes where the mask is true."""
+        from hope4genes._kernels.rows import census
+
+        values, present = self.values[:, genes], self.present[genes]
+        values = np.ascontiguousarray(values) if self.is_dense else values
+        return MarkerBlock(values, present, *census(as_rows(values), present.sum()), self.others)
+
     def take(self, samples: np.ndarray | slice) -> "MarkerBlock":
         """These samples, in this order."""
         return MarkerBlock(

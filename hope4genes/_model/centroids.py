@@ -7,7 +7,8 @@ import pandas as pd
 
 from hope4genes._errors import counted, examples
 from hope4genes._model.block import are_absolute
-from hope4genes._model.signature import MarkersByClass, Signature
+from hope4genes._model.signature import Signature
+from hope4genes._model.tree import MarkersByClass
 
 
 class Centroids(Signature):
@@ -45,7 +46,9 @@ class Centroids(Signature):
         leads = values - values.mean(axis=1, keepdims=True)
         classes, genes = np.nonzero(highest(leads.T))
         columns = {"gene": self.table.index[genes], "class": self.table.columns[classes]}
-        return Signature(pd.DataFrame({**columns, "weight": np.abs(leads[genes, classes])}))
+        markers = Signature(pd.DataFrame({**columns, "weight": np.abs(leads[genes, classes])}))
+        markers._credit = self._credit
+        return markers
 
     def __len__(self) -> int:
         return self.table.shape[1]

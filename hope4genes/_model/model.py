@@ -10,6 +10,7 @@ from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._model.state import State
+from hope4genes._model.tree import parent_codes
 
 
 class Preprocessing(NamedTuple):
@@ -40,6 +41,7 @@ class Origin(NamedTuple):
     warnings: tuple[str, ...] = ()
     name: str | None = None
     citation: str | None = None
+    version: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,11 @@ class Model:
     @property
     def classes(self) -> tuple[str, ...]:
         return self.panel.classes
+
+    @property
+    def parents(self) -> np.ndarray:
+        """Each class's parent by position, or -1."""
+        return parent_codes(self.classes, {} if self.signature is None else self.signature._parents)
 
     @property
     def listed(self) -> Signature:

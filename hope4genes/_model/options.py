@@ -73,7 +73,8 @@ class Options:
     method: str | None = _row(
         None, "fit", "name",
         "For markers: graded (the default), classic or ntp. For centroids: centroid (the default), "
-        "spearman, or profile (the default for absolute ones). A reference has its own.",
+        "spearman, or profile (the default for absolute ones). For a tree: tree. "
+        "A reference has its own.",
     )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",

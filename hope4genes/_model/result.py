@@ -11,9 +11,16 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._model.columns import FLAGS, STATUSES
 from hope4genes._model.docstrings import documented
+from hope4genes._model.tree import parent_codes
 
 # With more classes than this, summaries and plots show only those that have a call.
 MANY_CLASSES = 20
+
+
+def named_model(provenance: dict[str, Any]) -> str:
+    """The name, version and citation of the catalogue's model behind a result."""
+    details = (provenance.get(key) for key in ("model_version", "citation"))
+    return f"{provenance['model']} ({'; '.join(filter(None, details))})"
 
 
 class Evidence(Protocol):
@@ -53,14 +60,17 @@ class Result:
         One row per sample, in input order:
 
         {columns}
+
+        For a tree, `level_1`, `level_2` and so on follow, with the path down to the call.
     scores : DataFrame
         Samples x classes. The largest is the call.
     coverage : DataFrame
         One row per class: markers `listed`, `matched` and `used`, the counts dropped as `absent`,
         `constant` or `all_missing`, `dropped`, their names by reason, and `status`: `found` if
-        it has a call, `not_found`, or `set_aside` if it had too few markers.
+        it has a call, `not_found`, or `set_aside` if it had too few markers. A tree adds `parent`.
     provenance : dict
-        `version`, `method`, `seed`, `options`, `decisions` and `warnings`.
+        `version`, `method`, `seed`, `options`, `decisions` and `warnings`. A model of the catalogue
+        adds `model`, `model_version` and `citation`.
     """
 
     calls: pd.DataFrame
@@ -99,6 +109,12 @@ class Result:
             )
         return self._evidence.explain(position)
 
+    @property
+    def _parents(self) -> np.ndarray:
+        """For each column of `scores`, its parent's position, or -1."""
+        named = self.coverage["parent"].dropna().to_dict() if "parent" in self.coverage else {}
+        return parent_codes(list(self.scores.columns), named)
+
     def _position(self, sample: Hashable) -> int:
         index = self.calls.index
         if not isinstance(sample, Hashable) or sample not in index:
@@ -113,6 +129,8 @@ class Result:
             f"Hope4Genes ({self.provenance['method']}): {counted(len(calls), 'sample')}, "
             f"{self.coverage['used'].sum():,} of {self.coverage['listed'].sum():,} markers used"
         ]
+        if "model" in (record := self.provenance):
+            lines.append(f"Model: {named_model(record)}")
         counts = list(calls["prediction"].value_counts(sort=False).items())
         if len(counts) > MANY_CLASSES:
             n_classes, counts = len(counts), [pair for pair in counts if pair[1]]

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,20 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.names import as_name, as_names
+from hope4genes._model.tree import MarkersByClass, as_tree, joined, parents_of, path_to
 
 _SIGNS = {
     **dict.fromkeys(["", "up", "+", "1", "+1", "pos", "positive", "high"], 1),
     **dict.fromkeys(["down", "-", "-1", "dn", "neg", "negative", "low"], -1),
 }
 
-# class -> gene -> (weight, sign)
-MarkersByClass = dict[str, dict[str, tuple[float, int]]]
+
+class Credit(NamedTuple):
+    """Which of the catalogue's models something is."""
+
+    name: str
+    version: str
+    citation: str
 
 
 class Signature(Mapping[str, tuple[str, ...]]):
@@ -31,7 +38,7 @@ class Signature(Mapping[str, tuple[str, ...]]):
     markers : mapping or DataFrame
         `{class: genes}`, where the genes are a list, one text with commas, or weights by gene as a
         mapping or Series. Or a table with the columns `gene` and `class`, and optionally `weight`
-        (0 or more) and `direction` (`up` or `down`).
+        (0 or more), `direction` (`up` or `down`) and `parent`, which makes the classes a tree.
 
     Examples
     --------
@@ -41,12 +48,18 @@ class Signature(Mapping[str, tuple[str, ...]]):
 
     # What its reader decided, repeated in the provenance of each result.
     _log: Log | None = None
+    _credit: Credit | None = None
+    # Empty unless the classes form a tree.
+    _parents: Mapping[str, str] = MappingProxyType({})
 
     def __init__(self, markers: "Mapping[Any, Any] | pd.DataFrame") -> None:
         if isinstance(markers, Signature):
             self._markers: MarkersByClass = markers._markers
+            self._parents, self._credit = dict(markers._parents), markers._credit
         elif isinstance(markers, pd.DataFrame):
             self._markers = _collect(_table_rows(markers))
+            if parents := _parents_in(markers):
+                self._markers, self._parents = as_tree(self._markers, parents)
         elif isinstance(markers, Mapping):
             self._markers = _collect(_mapping_rows(markers))
         else:
@@ -66,7 +79,8 @@ class Signature(Mapping[str, tuple[str, ...]]):
         Returns
         -------
         DataFrame
-            One row per marker: `gene`, `class`, `weight` and `direction`. Centroids have
+            One row per marker: `gene`, `class`, `weight`, `direction`, and in a tree `parent`.
+            Centroids have
             `gene` and a column for each class.
 
         Examples
@@ -77,7 +91,21 @@ class Signature(Mapping[str, tuple[str, ...]]):
         1  MS4A1     B     2.0        up
         """
         rows = [(g, c, w, "up" if sign > 0 else "down") for g, c, w, sign in self._rows()]
-        return pd.DataFrame(rows, columns=["gene", "class", "weight", "direction"])
+        table = pd.DataFrame(rows, columns=["gene", "class", "weight", "direction"])
+        if self._parents:
+            table["parent"] = [self._parents.get(name, "") for name in table["class"]]
+        return table
+
+    def _flattened(self) -> "Signature":
+        """The classes that have no children, each with its ancestors' markers too."""
+        flat, inner = Signature(self), set(self._parents.values())
+        flat._markers = {
+            name: joined(self._markers[one] for one in path_to(name, self._parents)) | genes
+            for name, genes in self._markers.items()
+            if name not in inner
+        }
+        flat._parents = {}
+        return flat
 
     def _rows(self) -> Iterator[tuple[str, str, float, int]]:
         for name, genes in self._markers.items():
@@ -96,7 +124,8 @@ class Signature(Mapping[str, tuple[str, ...]]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Signature):
             return NotImplemented
-        return self.classes == other.classes and self._markers == other._markers
+        is_alike = self.classes == other.classes and self._parents == other._parents
+        return is_alike and self._markers == other._markers
 
     def __repr__(self) -> str:
         sizes = (f"{name} ({len(genes)})" for name, genes in self._markers.items())
@@ -121,6 +150,14 @@ def _table_rows(table: pd.DataFrame) -> Iterable[tuple[str, str, Any, int]]:
             )
         signs = [_SIGNS[word] for word in words]
     return zip(as_names(columns["gene"]), as_names(columns["class"]), weights, signs, strict=True)
+
+
+def _parents_in(table: pd.DataFrame) -> dict[str, str]:
+    columns = {name.lower(): i for i, name in enumerate(as_names(table.columns))}
+    if "parent" not in columns:
+        return {}
+    names, parents = (as_names(table.iloc[:, columns[title]]) for title in ("class", "parent"))
+    return parents_of(zip(names, parents, strict=True))
 
 
 def _mapping_rows(mapping: Mapping[Any, Any]) -> Iterator[tuple[str, str, Any, int]]:

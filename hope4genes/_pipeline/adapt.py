@@ -35,6 +35,6 @@ def adapted(plan: Plan, options: Options, log: Log) -> Plan:
         cohort = cohort.take(screened.keep)
         if (moved := method.adapted(cohort, log)) is not model:
             model = replace(moved, background=None)
-            model = with_norms(model, cohort, screened) if model.norms else model
+            model = with_norms(model, cohort, screened.norms) if model.norms else model
     log.note("The reference was adapted to this cohort, so each call depends on the other samples.")
     return Plan(expression, model, alone if model.background is None else loader)

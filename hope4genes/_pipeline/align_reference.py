@@ -36,7 +36,8 @@ def align_reference(expression: Expression, model: Model, options: Options, log:
         note_set_aside(list(compress(model.classes, ~usable)), options.min_markers, log)
     else:
         usable = usable_classes(model.panel, present, options, log)
-    if not usable.all():
+    # In a tree, a class with no marker is just out of the running at its fork.
+    if not usable.all() and method.takes != "trees":
         model = model.with_classes(usable)
     found = {gene: found[gene] for gene in model.panel.genes if gene in found}
     panel, dropped = model.panel, {**model.dropped, **absent}

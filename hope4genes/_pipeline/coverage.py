@@ -11,6 +11,7 @@ from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._pipeline.database import review_database
+from hope4genes._pipeline.levels import level_columns
 
 REASONS = ("absent", "constant", "all_missing", "class_dropped")
 _LOW_COVERAGE = 0.5
@@ -46,9 +47,10 @@ def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) 
 
 def with_status(coverage: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:
     """The table, with whether each class was `found`, `not_found` or `set_aside`."""
-    called = calls["prediction"].array
-    sizes = np.bincount(called.codes + 1, minlength=len(called.categories) + 1)[1:]
-    counts = dict(zip(called.categories, sizes.tolist(), strict=True))
+    counts: dict[str, int] = {}
+    for called in (calls[name].array for name in level_columns(calls) or ["prediction"]):
+        sizes = np.bincount(called.codes + 1, minlength=len(called.categories) + 1)[1:]
+        counts.update(zip(called.categories, sizes.tolist(), strict=True))
     states = [2 if name not in counts else 0 if counts[name] else 1 for name in coverage.index]
     coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS, validate=False)
     return coverage

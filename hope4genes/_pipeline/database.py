@@ -11,7 +11,7 @@ from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 
-_LEAST_CLASSES, _LEAST_MARKERS, _SURELY_CLASSES = 8, 100, 50
+LEAST_CLASSES, _LEAST_MARKERS, _SURELY_CLASSES = 8, 100, 50
 _FEWEST_FOR_A_TYPE = 5
 
 
@@ -19,7 +19,9 @@ def is_a_database(signature: Signature | None, options: Options) -> bool:
     """Whether it is long, and was not derived for its classes, which would have given weights."""
     if signature is None or isinstance(signature, Centroids):
         return False
-    if options.database is not None or len(signature) < _LEAST_CLASSES:
+    if signature._parents:  # a class that cannot be called leaves its samples with the parent
+        return True
+    if options.database is not None or len(signature) < LEAST_CLASSES:
         return bool(options.database)
     weights = [weight for _, _, weight, _ in signature._rows()]
     is_unweighted = len(set(weights)) == 1

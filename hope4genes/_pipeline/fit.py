@@ -23,6 +23,7 @@ from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.background import with_background
 from hope4genes._pipeline.drift import typical_figures
 from hope4genes._pipeline.find_markers import find_markers, open_matrix
+from hope4genes._pipeline.fit_tree import fit_tree
 from hope4genes._pipeline.inspect_cohort import Inspected, inspect_cohort
 from hope4genes._pipeline.norms import with_norms
 from hope4genes._pipeline.outliers import warn_of_outliers
@@ -57,7 +58,7 @@ def fit_model(
         centre, scale, state = method.fit(given, options, log)
     elif options.center_word == "(given)":
         centre = _given_centre(options, panel, log)
-    origin = origin_of(len(cohort), labels is not None, options, log)
+    origin = Origin(len(cohort), {})
     model = Model(name, signature, panel, loader.steps, centre, scale, state, found.dropped, origin)
     if options.fits_cohort:
         model.typical.update(typical_figures(model, cohort), n_genes=found.expression.shape[0])
@@ -66,14 +67,21 @@ def fit_model(
         loader, background = with_background(found, options.fits_cohort)
         is_whole = False
     model = replace(model, background=background, norms=Norms())
-    if found.screened is not None:
-        model = with_norms(model, cohort, found.screened, known)
+    if found.screened is not None and method.takes == "trees":
+        model = replace(fit_tree(model, given, options, log), norms=found.screened.norms)
+    elif found.screened is not None:
+        model = with_norms(model, cohort, found.screened.norms, known)
+    model = replace(
+        model, origin=origin_of(len(cohort), labels is not None, options, log, signature)
+    )
     # After the origin, since a reference that is shared must not name its samples.
     warn_of_outliers(found.expression.samples[found.samples[found.outliers]], log)
     return Plan(found.expression, model, loader, found.markers if is_whole else None)
 
 
-def origin_of(n_samples: int, is_labelled: bool, options: Options, log: Log) -> Origin:
+def origin_of(
+    n_samples: int, is_labelled: bool, options: Options, log: Log, source: Signature | None
+) -> Origin:
     """The record of a fit that has just ended."""
     provenance: dict[str, object] = {
         "version": __version__,
@@ -81,7 +89,8 @@ def origin_of(n_samples: int, is_labelled: bool, options: Options, log: Log) -> 
         "labelled": is_labelled,
         "use_weights": options.use_weights,
     }
-    return Origin(n_samples, provenance, tuple(log.warnings))
+    credit = source._credit._asdict() if source is not None and source._credit else {}
+    return Origin(n_samples, provenance, tuple(log.warnings), **credit)
 
 
 def _groups(found: Inspected, balance: Any, log: Log) -> np.ndarray:

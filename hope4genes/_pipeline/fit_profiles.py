@@ -39,7 +39,7 @@ def fit_profiles(expression: Expression, labels: Any, options: Options, log: Log
             f"Every sample has a label of its own ({examples(sizes.index)}). Check that the labels "
             "are classes and not sample names."
         )
-    model = _learned(training, in_natural_order(sizes.index), options, log)
+    model = _learned(training, in_natural_order(sizes.index), options, log, None)
     if alone := [name for name in model.panel.classes if sizes[name] == 1]:
         # For whoever shares the reference, so it is not kept among the fit's warnings.
         log.warn(
@@ -58,10 +58,12 @@ def profiles_of(centroids: Centroids, log: Log) -> Model:
     training = read_training(table, classes, options, quiet)
     if training.loader.steps.transform != "none":
         log.note("The profiles look unlogged, so their logarithms were taken.")
-    return _learned(training, classes, options, quiet)
+    return _learned(training, classes, options, quiet, centroids)
 
 
-def _learned(training: Training, classes: list[str], options: Options, log: Log) -> Model:
+def _learned(
+    training: Training, classes: list[str], options: Options, log: Log, source: Centroids | None
+) -> Model:
     if len(classes) < 2:
         raise Hope4GenesError(
             f"The labels name {counted(len(classes), 'class')} ({examples(classes)}), so there is "
@@ -100,7 +102,7 @@ def _learned(training: Training, classes: list[str], options: Options, log: Log)
     # New data may be sparse whatever these were, and the layout must not depend on it.
     steps = training.loader.steps._replace(sparse=True, duplicates="mean")
     empty_panel = Panel(tuple(classes), (), np.empty(0), np.empty(0))
-    origin, nothing = origin_of(len(order), True, options, log), np.empty(0)
+    origin, nothing = origin_of(len(order), True, options, log, source), np.empty(0)
     model = Model(PROFILE, None, empty_panel, steps, nothing, nothing, None, {}, origin)
     # The panel shows the genes that it uses if the data has them all.
     return replace(with_state(model, state.over(chosen)), state=state)

@@ -86,7 +86,9 @@ def inspect_cohort(
     keep = np.ones(len(panel.genes), bool)
     is_table = isinstance(signature, Centroids)
     is_database = is_a_database(signature, options)
-    whole, least = panel, fewest_for_a_type(panel, options)
+    # In a tree, a lineage may rest on a few markers.
+    least = options.min_markers if signature._parents else fewest_for_a_type(panel, options)
+    whole = panel
     # Leaving out a gene can leave a sample flat, which can leave another gene constant.
     while True:
         if is_database:

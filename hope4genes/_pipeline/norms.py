@@ -11,7 +11,7 @@ from hope4genes._model.block import MarkerBlock
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
-from hope4genes._pipeline.outliers import Screen, robust_sd
+from hope4genes._pipeline.outliers import robust_sd
 
 ENOUGH_SAMPLES = 2000
 # The share of samples with more evidence than noise, beyond the share that noise would give.
@@ -22,16 +22,16 @@ _SPREAD_PRIOR, _LEAST_SPREAD = 5, 0.02
 
 
 def with_norms(
-    model: Model, cohort: MarkerBlock, screened: Screen, labels: np.ndarray | None = None
+    model: Model, cohort: MarkerBlock, limits: Norms, labels: np.ndarray | None = None
 ) -> Model:
-    """`cohort` holds no outlier. `labels` are class positions, -1 for an unlabelled sample."""
+    """`cohort` has no outlier by the `limits`. `labels` are class positions, or -1 for none."""
     cohort, own = cohort.take(slice(ENOUGH_SAMPLES)), method_named(model.method)
     # A method that simulates would take as long again, so the highest mean z stands in for it.
     quick = own if own.is_quick else method_named(DEFAULT_METHOD)
     outcome = quick(replace(model, norms=Norms()), cohort.present, Options()).apply(cohort)
     classes = outcome.winner if labels is None else labels[:ENOUGH_SAMPLES]
     floor = np.zeros(len(cohort)) if outcome.least_p is None else outcome.least_p
-    norms = replace(screened.norms, trust=_trust(outcome.chances, floor))
+    norms = replace(limits, trust=_trust(outcome.chances, floor))
     # In a cohort of one class, no class's markers rise above the centre.
     if _trust(outcome.p_value - floor, floor) < LEAST_TRUST or not (classes >= 0).any():
         return replace(model, norms=norms)

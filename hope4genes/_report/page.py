@@ -15,7 +15,7 @@ from hope4genes._figures.heatmap import draw_heatmap
 from hope4genes._figures.runs import draw_energy, draw_network
 from hope4genes._figures.scores import draw_scores
 from hope4genes._model.columns import FLAG_MEANINGS
-from hope4genes._model.result import Result
+from hope4genes._model.result import Result, named_model
 from hope4genes._report.figures import picture
 from hope4genes._report.markup import Html, bullets, join, table, tag
 from hope4genes._report.samples import listed_samples, sample_data
@@ -25,6 +25,7 @@ from hope4genes._views.facts import has_runs, known_labels, result_colors, shown
 from hope4genes._views.prose import glossary, methods_paragraph, settings
 
 _MOST_DROPPED_TEXT = 5_000
+_ADD_SOURCE = " Add where the signature is from."
 
 
 def page(result: Result, labels: Any) -> str:
@@ -35,6 +36,7 @@ def page(result: Result, labels: Any) -> str:
         evaluation = None if truth is None else evaluate(result, truth)
     doubts = (str(found.message) for found in caught if found.category is Hope4GenesWarning)
     warnings = list(dict.fromkeys([*result.provenance["warnings"], *doubts]))
+    model = named_model(result.provenance) if "model" in result.provenance else ""
     sections = {
         "Summary": _summary(result, evaluation, len(warnings)),
         "Warnings": bullets(warnings, class_="warnings") if warnings else tag("p", "None."),
@@ -43,7 +45,7 @@ def page(result: Result, labels: Any) -> str:
         "Accuracy": None if evaluation is None else _accuracy(result, evaluation),
         "Samples": _samples(result),
         "Methods": join(
-            tag("p", "To paste into a paper. Add where the signature is from.", class_="muted"),
+            tag("p", f"To paste into a paper.{'' if model else _ADD_SOURCE}", class_="muted"),
             tag("blockquote", tag("p", methods_paragraph(result))),
         ),
         "Provenance": _provenance(result),
@@ -70,6 +72,7 @@ def page(result: Result, labels: Any) -> str:
         "body",
         tag("h1", "Hope4Genes report"),
         tag("p", f"Version {version}, method {method}. For research use only.", class_="muted"),
+        tag("p", f"Model: {model}.") if model else "",
         tag("nav", *(tag("a", name, href=f"#{name.lower()}") for name in shown)),
         *(tag("section", tag("h2", name), part, id=name.lower()) for name, part in shown.items()),
         tag("script", sample_data(result, truth), type="application/json", id="data"),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import Result
+from hope4genes._pipeline.levels import level_columns
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
 from hope4genes._views.digest import Digester
@@ -35,8 +36,10 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     kept = listed_samples(result)
     calls = result.calls if truth is None else result.calls.assign(label=truth.to_numpy())
     calls = calls.iloc[kept]
-    if calls["nearest"].equals(calls["prediction"]):
+    if calls["nearest"].isna().equals(calls["prediction"].isna()):
         calls = calls.drop(columns="nearest")
+    # The last level is the call itself.
+    calls = calls.drop(columns=level_columns(calls)[-1:])
     first = [name for name in ("prediction", "label", "flag", "status") if name in calls]
     columns = {"sample": [str(name) for name in calls.index]}
     for name in (*first, *calls.columns.drop(first)):

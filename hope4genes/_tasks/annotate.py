@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._model.tree import MOST_LEVELS
+from hope4genes._pipeline.levels import PREFIX
 from hope4genes._tasks.classify import classify
 from hope4genes._tasks.groups import call_groups
+from hope4genes._tasks.smooth import neighbour_graph, smoothed
 
 
 def annotate(
@@ -16,6 +19,7 @@ def annotate(
     signature: Any = None,
     *,
     groupby: str | None = None,
+    smooth: bool | str = False,
     key_added: str = "hope4genes",
     copy: bool = False,
     **options: Any,
@@ -26,11 +30,14 @@ def annotate(
     ----------
     adata : AnnData
         Its matrix may be in memory, backed, or a Dask array.
-    signature : path, mapping, DataFrame or Signature, optional
+    signature : name, path, mapping, DataFrame or Signature, optional
         The markers, as for `classify`. Leave it out to use `reference=`.
     groupby : str, optional
         A column of `obs`, such as clusters. Each group gets a call too: the class with the highest
         mean score over its cells.
+    smooth : bool or str, default False
+        Average each cell's scores with its neighbours' before the call. `True` uses scanpy's
+        `obsp["connectivities"]`, and a name another graph in `obsp`.
     key_added : str, default "hope4genes"
         The name under which the result is kept.
     copy : bool, default False
@@ -70,7 +77,9 @@ def annotate(
     batch = options.get("batch")
     if isinstance(batch, str):
         options["batch"] = _column(adata, "batch", batch, key_added).to_numpy(object)
+    graph = None if smooth is False else neighbour_graph(adata, smooth)
     result = classify(adata, signature, **options)
+    result = result if graph is None else smoothed(result, graph)
 
     adata = adata.copy() if copy else adata
     classes = list(result.scores.columns)
@@ -129,11 +138,12 @@ def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
     last = adata.uns.get(key)
     if not isinstance(last, Mapping):
         return
-    for name in (f"{key}_group", f"{key}_group_flag"):
-        if "groups" in last and name in adata.obs.columns:
-            del adata.obs[name]
+    levels = [f"{PREFIX}{depth + 1}" for depth in range(MOST_LEVELS)]
+    stale = ["group", "group_flag"] * ("groups" in last) + levels * (last.get("method") == "tree")
+    for name in adata.obs.columns.intersection([f"{key}_{ending}" for ending in stale]):
+        del adata.obs[name]
     if list(last.get("classes", [])) != classes:  # scanpy's colours go by position
-        for name in (key, f"{key}_secondary", f"{key}_nearest", f"{key}_group"):
+        for name in (key, *(f"{key}_{end}" for end in ("secondary", "nearest", "group", *levels))):
             adata.uns.pop(f"{name}_colors", None)
 
 

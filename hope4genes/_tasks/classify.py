@@ -68,8 +68,9 @@ def classify(
     expression : path, DataFrame, Series, array, AnnData, R object or mapping
         Genes in rows, or a Series for one sample. An array or sparse matrix needs `genes`.
         `{assay: any of these}` joins several assays of the same samples.
-    signature : path, mapping, DataFrame or Signature, optional
-        The markers of each class, a table of centroids, or `{assay: signature}`.
+    signature : name, path, mapping, DataFrame or Signature, optional
+        A name from `models()`, the markers of each class, a tree of such classes, a table of
+        centroids, or `{assay: signature}`.
     reference : Reference or path, optional
         In place of a signature, or `{assay: reference}`.
     {options}

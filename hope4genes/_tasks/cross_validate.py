@@ -10,8 +10,11 @@ from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.docstrings import documented
 from hope4genes._model.options import Options, whole_number
+from hope4genes._model.signature import Signature
+from hope4genes._model.tree import parent_codes
 from hope4genes._pipeline.apply import Applied
 from hope4genes._pipeline.find_markers import open_matrix, with_unique_samples
+from hope4genes._pipeline.levels import with_levels
 from hope4genes._pipeline.sample_labels import labels_of, oriented_by_labels
 from hope4genes._pipeline.training import in_natural_order
 from hope4genes._tasks.evaluate import Evaluation, evaluate
@@ -124,6 +127,8 @@ def cross_validate(
     if classifier is not None:
         classes = list(classifier.classes)
     calls = held_out_calls(classify_fold, fold, known, classes, options)
+    if isinstance(classifier, Signature):
+        calls = with_levels(calls, parent_codes(classes, classifier._parents))
     return Validation(calls, evaluate(calls, calls["label"].array))
 
 

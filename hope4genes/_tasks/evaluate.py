@@ -1,5 +1,6 @@
 """Compare calls with known labels."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._model.names import as_names
 from hope4genes._model.result import MANY_CLASSES, Result
+from hope4genes._model.tree import path_to
+from hope4genes._pipeline.levels import level_columns
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
 NO_CALL_COLUMN = "(no call)"
@@ -36,6 +39,9 @@ class Evaluation:
         For each `max_fdr`: `n_called`, `share_called`, and the `accuracy` among those.
     share_kept, accuracy_kept : float
         The share of samples that have a call, and the accuracy among those.
+    share_at_parent : float
+        For the `Result` of a tree: the share of samples that stopped above their label, on the
+        right path. They do not count as right. A call that goes below its label does.
     """
 
     accuracy: float
@@ -44,6 +50,7 @@ class Evaluation:
     by_fdr: pd.DataFrame
     share_kept: float = np.nan
     accuracy_kept: float = np.nan
+    share_at_parent: float = 0.0
 
     def __repr__(self) -> str:
         table, n = self.confusion, int(self.confusion.to_numpy().sum())
@@ -51,9 +58,13 @@ class Evaluation:
             table = table.loc[table.any(axis=1), table.any(axis=0)]
         kept = f". {self.share_kept:.1%} have a call"
         kept += f", and {self.accuracy_kept:.1%} of those are right" * (self.share_kept > 0)
+        kept *= self.share_kept < 1
+        kept += f". {self.share_at_parent:.1%} stopped at a right parent" * (
+            self.share_at_parent > 0
+        )
         return (
             f"Accuracy {self.accuracy:.1%} ({round(self.accuracy * n):,} of {n:,}), "
-            f"balanced accuracy {self.balanced_accuracy:.1%}{kept * (self.share_kept < 1)}\n"
+            f"balanced accuracy {self.balanced_accuracy:.1%}{kept}\n"
             f"{table.to_string()}"
         )
 
@@ -86,7 +97,7 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     truth = as_labels(labels, calls.index, log)
     labelled = truth.notna().to_numpy()
     calls, truth = calls[labelled], truth[labelled]
-    prediction = pd.Categorical(calls["prediction"])
+    prediction = _as_fine_as(truth, calls)
     classes = as_names(prediction.categories)  # a missing call makes pandas read 1 as 1.0
     unknown = check_labels(truth, classes)
     if unknown:
@@ -109,7 +120,31 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
         _by_fdr(right, np.where(kept, calls["fdr"], np.nan)),
         float(kept.mean()),
         float(right[kept].mean()) if kept.any() else np.nan,
+        _share_at_parent(result, truth, prediction),
     )
+
+
+def _as_fine_as(truth: pd.Series, calls: pd.DataFrame) -> pd.Categorical:
+    """The calls. In a tree, one that lies below its label is taken back up to it."""
+    prediction = pd.Categorical(calls["prediction"]).copy()
+    for name in level_columns(calls):
+        is_met = np.array(as_names(calls[name]), object) == truth.to_numpy(object)
+        met = calls[name].to_numpy(object)[is_met]
+        prediction = prediction.add_categories(
+            pd.Index(met).unique().difference(prediction.categories)
+        )
+        prediction[is_met] = met
+    return prediction
+
+
+def _share_at_parent(result: Any, truth: pd.Series, prediction: pd.Categorical) -> float:
+    """The share of the calls that stopped at an ancestor of the label."""
+    if not isinstance(result, Result) or "parent" not in result.coverage:
+        return 0.0
+    parents = result.coverage["parent"].dropna().to_dict()
+    pairs = Counter(zip(truth, prediction, strict=True))
+    stopped = (n for (label, call), n in pairs.items() if call in path_to(label, parents)[:-1])
+    return sum(stopped) / len(truth)
 
 
 def check_labels(truth: pd.Series, classes: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from hope4genes._model.columns import FLAGS, STATUSES
 from hope4genes._model.result import Result
+from hope4genes._model.tree import best_two, lineages
 from hope4genes._tasks.group_markers import group_markers
 
 # A group takes a flag that this share of its members have, and is mixed if so many go to the
@@ -38,13 +39,12 @@ class Groups(NamedTuple):
 
 def call_groups(result: Result, groups: pd.Series) -> Groups:
     """Each group gets the class with the highest mean score over its members."""
-    from hope4genes._kernels.rows import top_two
-
     calls, (members, names) = result.calls, pd.factorize(groups, sort=True)
     status = calls["status"].to_numpy(object)
     voters = np.flatnonzero((members >= 0) & (status != "no_evidence"))
     shape = len(names), len(members)
     membership = sparse.csr_matrix((np.ones(len(voters)), (members[voters], voters)), shape)
+    lines = lineages(parents := result._parents)
     n_voters = np.bincount(members[voters], minlength=len(names))
 
     def mean(values: np.ndarray) -> np.ndarray:
@@ -52,14 +52,16 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
             return ((membership @ values).T / n_voters).T
 
     def share_of(column: str, classes: np.ndarray) -> np.ndarray:
-        return mean(calls[column].cat.codes.to_numpy() == np.append(classes, -1)[members])
+        """Of each group's members: those in its one of `classes`, or below that in a tree."""
+        own, wanted = lines[calls[column].cat.codes], np.append(classes, -1)[members]
+        return mean((own == wanted[:, None]).any(axis=1) & (wanted >= 0))
 
     # A sample that lacks every marker of a class has no score for it, and so no say about it.
     values = result.scores.to_numpy(np.float64)
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         scores = mean(np.where(known, values, 0)) / mean(known)
-    best, second = top_two(np.ascontiguousarray(scores))
+    best, second, totals = best_two(scores, parents)
     flagged = mean(calls["flag"].cat.codes.to_numpy()[:, None] == np.arange(len(FLAGS)))
     flag = _flags(flagged, share_of("nearest", best), share_of("nearest", second))
     # A group that is mostly without calls gets none, so that a new cell type stands out.
@@ -74,7 +76,7 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
     table = pd.DataFrame(
         {
             "prediction": pd.Categorical.from_codes(called, dtype=classes),
-            "score": scores[np.arange(len(best)), best],
+            "score": totals[np.arange(len(best)), best],
             "agreement": np.where(called >= 0, share_of("prediction", called), np.nan),
             "n_cells": np.bincount(members[members >= 0], minlength=len(names)),
             "status": pd.Categorical(outcome, STATUSES),

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from hope4genes._errors import Hope4GenesError
+from hope4genes._io.catalogue import entry_for
 from hope4genes._io.reference_file import read_model
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
-from hope4genes._methods import method_for, method_named
+from hope4genes._methods import DEFAULT_METHOD, method_for, method_named
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model
@@ -23,12 +24,15 @@ from hope4genes._pipeline.calls import check_thresholds, make_calls
 from hope4genes._pipeline.coverage import coverage_table, with_status
 from hope4genes._pipeline.fit import fit_model
 from hope4genes._pipeline.fit_profiles import profiles_of
+from hope4genes._pipeline.levels import with_levels
 from hope4genes._tasks.reference import Reference
 from hope4genes._version import __version__
 
+_FORKS = {"tree": DEFAULT_METHOD}  # the method at each of them, whose name does as well
 
-def check_one_given(signature: Any, reference: Any) -> None:
-    """Refuse both, neither, and a reference in the signature's place."""
+
+def one_given(signature: Any, reference: Any) -> tuple[Any, Any]:
+    """The two, of which one is None. A name from the catalogue is a signature in either place."""
     if (signature is None) == (reference is None):
         raise Hope4GenesError(
             "Give a signature or a reference=, but not both: a reference holds its own signature."
@@ -36,11 +40,12 @@ def check_one_given(signature: Any, reference: Any) -> None:
     is_path = isinstance(signature, str | os.PathLike)
     if isinstance(signature, Reference) or (is_path and str(signature).endswith(".h4g")):
         raise Hope4GenesError("A reference stands in the signature's place. Pass it as reference=.")
+    return (reference, None) if entry_for(reference) else (signature, reference)
 
 
 def as_classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
     """Whichever of the two was given, read and checked against the options."""
-    check_one_given(signature, reference)
+    signature, reference = one_given(signature, reference)
     if reference is not None:
         model = as_model(reference, options)
         check_thresholds(options, model.method)
@@ -50,6 +55,7 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
             f'batch= centres each batch, and center="{options.center_word}" says not to. Give one.'
         )
     read = as_signature(signature, log)
+    read = _suited_tree(read, options, log)
     check_thresholds(options, method := method_for(read, options.method))
     takes = method_named(method).takes
     if takes == "profiles":
@@ -68,6 +74,24 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
             'they are absolute levels, set method="profile".'
         )
     return read
+
+
+def _suited_tree(signature: Signature, options: Options, log: Log) -> Signature:
+    """A tree needs a network for each fork. For any other method, it is made flat."""
+    takes = method_named(method_for(signature, options.method)).takes
+    if takes == "trees" and not (signature._parents and options.fits_cohort):
+        if options.method not in (None, DEFAULT_METHOD):
+            raise Hope4GenesError(
+                f'method="{options.method}" needs classes with parents, and the default center=. '
+                "Leave method= out."
+            )
+    elif takes == "trees" or not signature._parents:
+        return signature
+    log.note(
+        "Only the default method and center= go from coarse to fine. So the tree's finest classes "
+        "were used, each with its ancestors' markers too."
+    )
+    return signature._flattened()
 
 
 def _as_profiles(signature: Signature, options: Options, log: Log) -> Model:
@@ -120,11 +144,14 @@ def as_result(
     calls, scores = make_calls(
         outcome, n_markers, model.panel.classes, evidence.samples, options, log
     )
+    calls = with_levels(calls, model.parents)
     record = provenance(model, options, log, isinstance(classifier, Model))
     # Every gene is in every centroid, but is counted once.
     listed = model.listed
     listed = listed.as_markers() if isinstance(listed, Centroids) else listed
     coverage = with_status(coverage_table(listed, model.dropped), calls)
+    if listed._parents:
+        coverage["parent"] = [listed._parents.get(name) for name in coverage.index]
     return Result(calls, scores, coverage, record, _evidence=evidence)
 
 
@@ -138,7 +165,8 @@ def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dic
         "use_weights": model.origin.provenance["use_weights"],
         "reference": repr(model) if was_given else None,
     }
-    named = {"model": model.origin.name, "citation": model.origin.citation}
+    origin = model.origin
+    named = {"model": origin.name, "model_version": origin.version, "citation": origin.citation}
     return {
         "version": __version__,
         "method": model.method,
@@ -162,7 +190,7 @@ def as_model(reference: Any, options: Options) -> Model:
             "the path of a saved one."
         )
     conflicts = {
-        "method": options.method not in (None, model.method),
+        "method": options.method not in (None, model.method, _FORKS.get(model.method)),
         "center": not options.fits_cohort,
         "balance": options.balance is not None,
         "batch": options.batch is not None,

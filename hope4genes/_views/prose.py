@@ -6,7 +6,8 @@ from hope4genes._errors import counted, examples
 from hope4genes._methods import method_named, method_names
 from hope4genes._model.columns import COLUMNS
 from hope4genes._model.options import THRESHOLDS
-from hope4genes._model.result import MANY_CLASSES, Result
+from hope4genes._model.result import MANY_CLASSES, Result, named_model
+from hope4genes._pipeline.levels import level_columns
 from hope4genes._pipeline.transform import DESCRIPTIONS
 from hope4genes._views.facts import description
 
@@ -27,6 +28,7 @@ def methods_paragraph(result: Result) -> str:
         f"({examples(classes, MANY_CLASSES)}) with hope4genes {record['version']} "
         f"(seed {record['seed']}), "
         f"using {coverage['used'].sum():,} of {coverage['listed'].sum():,} markers.",
+        *([f"The model was {named_model(record)}."] if "model" in record else []),
         *_preparation(options),
         description(result).paragraph,
         "False discovery rates (FDR) were computed over the samples by the Benjamini-Hochberg "
@@ -74,11 +76,14 @@ def _preparation(options: dict[str, Any]) -> list[str]:
 def glossary(result: Result) -> dict[str, object]:
     """The meaning of each column that this result fills."""
     own, filled = description(result).columns, result.calls.columns[result.calls.notna().any()]
-    return {
+    meanings: dict[str, object] = {
         name: own.get(name) or COLUMNS[name].meaning
         for name in filled
         if name in COLUMNS and name != "prediction"
     }
+    if levels := level_columns(result.calls):
+        meanings[", ".join(levels)] = "The path from the top of the tree down to the call."
+    return meanings
 
 
 def settings(result: Result) -> dict[str, object]:

@@ -17,7 +17,17 @@ from hope4genes._log import LOGGER
 from hope4genes._version import __version__
 from hope4genes.cli.options import in_flag_spelling
 
-_COMMANDS = ("classify", "fit", "validate", "fractions", "check", "derive", "demo", "legacy")
+_COMMANDS = (
+    "classify",
+    "models",
+    "fit",
+    "validate",
+    "fractions",
+    "check",
+    "derive",
+    "demo",
+    "legacy",
+)
 
 
 class _Commands(click.Group):

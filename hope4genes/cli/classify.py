@@ -37,7 +37,7 @@ def classify(
 ) -> None:
     """Assign each sample of EXPRESSION to a class of SIGNATURE.
 
-    EXPRESSION may be - for stdin.
+    SIGNATURE is a file, or a name from `hope4genes models`. EXPRESSION may be - for stdin.
     """
     from hope4genes._io.write import check_output, write_calls
     from hope4genes._tasks.classify import classify_labelled

@@ -74,4 +74,4 @@ def in_flag_spelling(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         return f"--{match[1].replace('_', '-')} {match[2] or match[4] or ''}".rstrip()
 
-    return _ARGUMENT.sub(flag, message)
+    return _ARGUMENT.sub(flag, message).replace("hope4genes.models()", "`hope4genes models`")

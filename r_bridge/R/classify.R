@@ -9,9 +9,10 @@
 #'   subclass, `Seurat` object, `DGEList` or `EList`. It may also be a named
 #'   vector for one sample, the path of a file, or a named list of several
 #'   assays of the same samples.
-#' @param signature The markers of each class: a named list of genes or of
-#'   named weights, a `GeneSetCollection`, a `GeneColorSet`, a data.frame with
-#'   the columns `gene` and `class` (and optionally `weight` and `direction`),
+#' @param signature A name from [listModels()], such as `"pam50"` or `"immune"`.
+#'   Or the markers of each class: a named list of genes or of named weights, a
+#'   `GeneSetCollection`, a `GeneColorSet`, a data.frame with the columns `gene`
+#'   and `class` (and optionally `weight`, `direction`, and `parent` for a tree),
 #'   a CMScaller template, or the path of a file. Or centroids: a matrix or
 #'   data.frame of genes by classes, or genefu's `pam50`. For several assays, a
 #'   list of these with the names of `x`.
@@ -85,6 +86,7 @@
 #' \item{`flag`}{`none`, or why to doubt the call: `unknown` (it fits no class),
 #'   `mixed` (two classes are on), `weak` (too little evidence) or `outlier`
 #'   (on another scale, or no sample at all).}
+#' \item{`level_1`, `level_2`, ...}{For a tree: the path down to the call.}
 #' }
 #' An attribute carries what [classScores()], [explainCall()] and the plots
 #' need, including the samples' marker values. It is plain data, so it survives
@@ -177,7 +179,7 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     if (methods::is(x, "Seurat")) {
         columns <- lapply(columns, `[`, match(colnames(x), rownames(calls)))
     }
-    stale <- paste0(name, c("_group", "_group_flag"))
+    stale <- paste0(name, c("_group", "_group_flag", paste0("_level_", 1:10)))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]
     x

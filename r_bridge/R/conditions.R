@@ -19,6 +19,7 @@
     fitReference = "fit_reference", loadReference = "load_reference",
     deriveSignature = "derive_signature", readSignature = "read_signature",
     crossValidate = "cross_validate", estimateFractions = "estimate_fractions",
+    listModels = "hope4genes\\.models",
     plotEvidence = "plot\\.evidence", plotNetwork = "plot\\.network"
 )
 

@@ -42,9 +42,10 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' [hope4genes()] takes a signature's path as it is. Use this to look at the
 #' markers, or to filter a file that lists too many.
 #'
-#' @param path A GMT or GMX file, a table of genes and classes, or a table from
-#'   GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame,
-#'   gene sets and tables of centroids are taken too.
+#' @param path A name from [listModels()], a GMT, GMX or JSON file, a table of
+#'   genes and classes, or a table from GenePattern, CMScaller, Seurat, scanpy,
+#'   PanglaoDB or ScType. A data.frame, gene sets and tables of centroids are
+#'   taken too.
 #' @param ... Any of these options:
 #' \describe{
 #' \item{`classes`}{Keep only these classes, in this order.}
@@ -57,17 +58,39 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' \item{`sheet`}{The sheet of a workbook, by name or number.}
 #' }
 #' @return A data.frame with the columns `gene`, `class`, `weight` and
-#'   `direction`, to pass to [hope4genes()]. Centroids have `gene` and a column
-#'   for each class.
+#'   `direction`, to pass to [hope4genes()]. A tree adds `parent`. Centroids have
+#'   `gene` and a column for each class. The attribute `model` holds a name from
+#'   the catalogue, which results then cite.
 #' @examples
 #' path <- tempfile(fileext = ".gmt")
 #' writeLines(c("T\t\tCD3D\tCD3E", "B\t\tMS4A1\tCD79A"), path)
 #' readSignature(path)
 #' @export
 readSignature <- function(path, ...) {
-    .python("read_signature", list(
+    found <- .python("read_signature", list(
         signature = .signature(path), options = .options(list(...))
     ))
+    structure(found$table, model = found$model)
+}
+
+#' The models that go by name
+#'
+#' Give a name to [hope4genes()] in place of a signature. A model that is not
+#' shipped is downloaded from its authors at its first use, into the user's
+#' cache or the folder `HOPE4GENES_MODELS`. Listing them fetches nothing.
+#'
+#' @param name Keep only this model's row.
+#' @return A data.frame with a row for each model: its `title`, `kind`,
+#'   `classes`, `species`, the `samples` that it suits, `version`, `citation`,
+#'   `licence`, `validation` and `source`.
+#' @examples
+#' listModels()[, c("title", "kind")]
+#' calls <- hope4genes(exampleCohort("pbmc")$expression, "immune")
+#' table(calls$level_1)
+#' @export
+listModels <- function(name = NULL) {
+    if (!is.null(name)) .checkString(name, "name")
+    .python("models", list(name = name))
 }
 
 #' Example cohorts

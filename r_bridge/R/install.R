@@ -63,7 +63,7 @@ installHope4Genes <- function(source = NULL, python = NULL, force = FALSE) {
 .requirement <- function(source) {
     if (is.null(source)) source <- .defaultSource()
     .checkString(source, "source")
-    extras <- "[plot,excel]" # for writeReport() and for workbooks
+    extras <- "[plot,models]" # for writeReport(), downloads and workbooks
     if (grepl("^[^/@:]+@[^/:]+:", source)) {
         source <- paste0("ssh://", sub(":", "/", source, fixed = TRUE))
     }

@@ -150,7 +150,8 @@
     } else if (assays && is.list(signature) && !.isTable(signature)) {
         list(assays = lapply(signature, .signature))
     } else {
-        .markerTable(signature)
+        model <- attr(signature, "model", exact = TRUE)
+        c(.markerTable(signature), list(model = model))
     }
 }
 

@@ -149,8 +149,9 @@ groupCalls <- function(calls, groupBy) {
 #'   calls or named by sample, a data.frame, or the path of a file.
 #' @return A list of `accuracy`, `balanced_accuracy`, the matrix `confusion`
 #'   with labels in rows and calls in columns, the data.frame `by_fdr` with
-#'   the accuracy of the calls that each FDR threshold keeps, and `share_kept`
-#'   and `accuracy_kept` for the samples that have a call.
+#'   the accuracy of the calls that each FDR threshold keeps, `share_kept` and
+#'   `accuracy_kept` for the samples that have a call, and for a tree
+#'   `share_at_parent`: those that stopped at an ancestor of their label.
 #' @examples
 #' golub <- exampleCohort("golub")
 #' calls <- hope4genes(golub$expression, golub$signature)

@@ -15,8 +15,9 @@ calls or named by sample, a data.frame, or the path of a file.}
 \value{
 A list of \code{accuracy}, \code{balanced_accuracy}, the matrix \code{confusion}
 with labels in rows and calls in columns, the data.frame \code{by_fdr} with
-the accuracy of the calls that each FDR threshold keeps, and \code{share_kept}
-and \code{accuracy_kept} for the samples that have a call.
+the accuracy of the calls that each FDR threshold keeps, \code{share_kept} and
+\code{accuracy_kept} for the samples that have a call, and for a tree
+\code{share_at_parent}: those that stopped at an ancestor of their label.
 }
 \description{
 A sample with a label and no call counts as wrong, unless its label is a

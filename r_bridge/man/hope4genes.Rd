@@ -28,9 +28,10 @@ subclass, \code{Seurat} object, \code{DGEList} or \code{EList}. It may also be a
 vector for one sample, the path of a file, or a named list of several
 assays of the same samples.}
 
-\item{signature}{The markers of each class: a named list of genes or of
-named weights, a \code{GeneSetCollection}, a \code{GeneColorSet}, a data.frame with
-the columns \code{gene} and \code{class} (and optionally \code{weight} and \code{direction}),
+\item{signature}{A name from \code{\link[=listModels]{listModels()}}, such as \code{"pam50"} or \code{"immune"}.
+Or the markers of each class: a named list of genes or of named weights, a
+\code{GeneSetCollection}, a \code{GeneColorSet}, a data.frame with the columns \code{gene}
+and \code{class} (and optionally \code{weight}, \code{direction}, and \code{parent} for a tree),
 a CMScaller template, or the path of a file. Or centroids: a matrix or
 data.frame of genes by classes, or genefu's \code{pam50}. For several assays, a
 list of these with the names of \code{x}.}
@@ -71,6 +72,7 @@ more than by chance, and the statistic tested.}
 \item{\code{flag}}{\code{none}, or why to doubt the call: \code{unknown} (it fits no class),
 \code{mixed} (two classes are on), \code{weak} (too little evidence) or \code{outlier}
 (on another scale, or no sample at all).}
+\item{\code{level_1}, \code{level_2}, ...}{For a tree: the path down to the call.}
 }
 An attribute carries what \code{\link[=classScores]{classScores()}}, \code{\link[=explainCall]{explainCall()}} and the plots
 need, including the samples' marker values. It is plain data, so it survives

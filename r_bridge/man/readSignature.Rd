@@ -7,9 +7,10 @@
 readSignature(path, ...)
 }
 \arguments{
-\item{path}{A GMT or GMX file, a table of genes and classes, or a table from
-GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. A data.frame,
-gene sets and tables of centroids are taken too.}
+\item{path}{A name from \code{\link[=listModels]{listModels()}}, a GMT, GMX or JSON file, a table of
+genes and classes, or a table from GenePattern, CMScaller, Seurat, scanpy,
+PanglaoDB or ScType. A data.frame, gene sets and tables of centroids are
+taken too.}
 
 \item{...}{Any of these options:
 \describe{
@@ -25,8 +26,9 @@ table of differential expression, and all for the others.}
 }
 \value{
 A data.frame with the columns \code{gene}, \code{class}, \code{weight} and
-\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}. Centroids have \code{gene} and a column
-for each class.
+\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}. A tree adds \code{parent}. Centroids have
+\code{gene} and a column for each class. The attribute \code{model} holds a name from
+the catalogue, which results then cite.
 }
 \description{
 \code{\link[=hope4genes]{hope4genes()}} takes a signature's path as it is. Use this to look at the

@@ -110,12 +110,12 @@ def test_a_grid_as_a_frame_with_a_marker_that_goes_down():
         rows(grid.assign(B=0))
 
 
-def test_a_grid_without_class_names_and_a_json_file_are_refused(tmp_path):
+def test_a_grid_without_class_names_and_a_yaml_file_are_refused(tmp_path):
     with pytest.raises(h4g.Hope4GenesError, match="needs gene and class"):
         rows(put(tmp_path, "CD3E,1,1\nCD19,0,1\nCD52,1,0\nCD2,1,0\n"))
-    (tmp_path / "markers.json").write_text('{"T": ["CD3E"], "B": ["CD19"]}')
+    (tmp_path / "markers.yaml").write_text("T: [CD3E]\nB: [CD19]")
     with pytest.raises(h4g.Hope4GenesError, match="not a table"):
-        rows(tmp_path / "markers.json")
+        rows(tmp_path / "markers.yaml")
 
 
 def test_classes_named_after_genes_are_still_columns(tmp_path):

@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 import hope4genes as h4g
 from hope4genes import plot
 from hope4genes._figures.canvas import labels_of
-from hope4genes._views.colors import NO_CALL, PALETTE, colors_of
+from hope4genes._views.colors import FLAG_COLORS, NO_CALL, PALETTE, colors_of
 from hope4genes._views.digest import Digester
 from hope4genes._views.facts import sample_order
 from tests.plot.cohorts import case, classify, planted
@@ -32,7 +32,9 @@ def test_the_heatmap_goes_by_call_then_confidence_and_its_strip_agrees():
     colors = plot.class_colors(result)
     shown = [to_hex(color).upper() for color in strips.images[0].get_array()[0]]
     assert shown == [colors.get(call, NO_CALL) for call in calls["prediction"]]
-    assert texts(strips.get_yticklabels()) == ["Call", "Confidence", "FDR"]
+    assert texts(strips.get_yticklabels()) == ["Call", "Flag", "Confidence", "FDR"]
+    shown = [to_hex(color).upper() for color in strips.images[1].get_array()[0]]
+    assert shown == [FLAG_COLORS[flag] for flag in calls["flag"]]
 
 
 def test_a_class_is_red_in_its_own_band_even_if_its_markers_go_down():
@@ -46,7 +48,8 @@ def test_a_class_is_red_in_its_own_band_even_if_its_markers_go_down():
 
 
 def test_a_method_with_no_confidence_has_no_strip_for_it():
-    assert texts(plot.heatmap(case("ntp")[0]).axes[0].get_yticklabels()) == ["Call", "FDR"]
+    strips = plot.heatmap(case("ntp")[0]).axes[0]
+    assert texts(strips.get_yticklabels()) == ["Call", "Flag", "FDR"]
 
 
 def test_thinning_keeps_every_call_and_each_share():

@@ -32,7 +32,7 @@ def test_labels_with_other_names():
     with pytest.raises(h4g.Hope4GenesError, match="same names"):
         h4g.evaluate(CALLS, [1, 1, 2, 2, 2])
     with pytest.warns(h4g.Hope4GenesWarning, match="not classes of the signature: C"):
-        assert h4g.evaluate(CALLS, list("AACCB")).accuracy == 0.6
+        assert h4g.evaluate(CALLS, list("AACCB")).accuracy == 0.8  # one C has no call
 
 
 def test_numeric_classes_survive_a_file_with_a_missing_call(tmp_path):

@@ -7,6 +7,7 @@ from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._io.signatures.centroid_tables import is_centroids, read_centroids
 from hope4genes._io.signatures.marker_tables import (
+    PARENT_HEADINGS,
     WEIGHT_HEADINGS,
     Filters,
     Marker,
@@ -106,7 +107,7 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         raise _unknown_layout(table)
     table = _without_footnotes(table, gene, name, log)
     if typed:
-        check_spellings(table.columns[name], table.name)
+        check_spellings([*table.columns[name], *(table.get(*PARENT_HEADINGS) or ())], table.name)
     return read_long(table, gene, name, filters, log)
 
 
@@ -177,7 +178,9 @@ def _by_elimination(
 def _without_footnotes(table: Table, gene: int, name: int, log: Log) -> Table:
     """Drop the rows that hold no marker: those without a gene, and a closing remark."""
     rows = list(zip(*table.columns, strict=True))
-    keep = [bool(row[gene]) for row in rows]
+    # In a tree, a row may only say whose child a class is.
+    parent = table.position(*PARENT_HEADINGS)
+    keep = [bool(row[gene] or (parent is not None and row[name] and row[parent])) for row in rows]
     for i in reversed(range(len(rows))):
         if keep[i] and (sum(map(bool, rows[i])) > 1 or " " not in rows[i][gene]):
             break

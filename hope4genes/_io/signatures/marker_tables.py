@@ -28,6 +28,7 @@ _ADJUSTED_P = ("pvaladj", "pvalsadj", "padj", "adjpval", "fdr", "qvalue")
 STATISTIC_HEADINGS = (*WEIGHT_HEADINGS, *_FOLD_CHANGE, *_ADJUSTED_P, "pval", "pvals", "pvalue")
 _TISSUE = ("tissuetype", "tissue", "organ")
 _DIRECTION = ("direction", "sign", "regulation", "updown")
+PARENT_HEADINGS = ("parent", "parentclass", "parenttype", "parentcelltype")
 _SPECIES = {"human": {"hs", "human"}, "mouse": {"mm", "mouse"}}
 _MAX_ADJUSTED_P = 0.05
 _DEFAULT_TOP = 100
@@ -38,6 +39,7 @@ class Marker(NamedTuple):
     name: str
     weight: float = 1.0
     direction: str = "up"
+    parent: str = ""
 
 
 @dataclass(frozen=True)
@@ -100,14 +102,16 @@ def read_long(table: Table, gene: int, name: int, filters: Filters, log: Log) ->
         weights = [abs(w) if down else w for w, down in zip(weights, downs, strict=True)]
     elif any(value < 0 for value in weights) and set(names) == {"1", "2"}:
         weights = genepattern_weights(table.name, names, weights, log)
-    used = {gene, name, weight, table.position(*_DIRECTION)}
+    used = {gene, name, weight, table.position(*_DIRECTION), table.position(*PARENT_HEADINGS)}
     if others := [heading for j, heading in enumerate(table.header) if heading and j not in used]:
         log.note(
             f"Read genes from {table.header[gene] or 'the first column'} and classes from "
             f"{table.header[name]} of {table.name}, and not {examples(others, 4)} (override: "
             "columns= of read_signature)."
         )
-    rows = zip(genes, names, weights, directions or ["up"] * len(genes), strict=True)
+    parents = plain_integers(table.get(*PARENT_HEADINGS) or [""] * len(genes))
+    parents = ["" if parent in NO_NAME or parent == "-" else parent for parent in parents]
+    rows = zip(genes, names, weights, directions or ["up"] * len(genes), parents, strict=True)
     # Where a class has one row, a cell lists its genes. Elsewhere a comma is part of a name.
     if weight is None and len(set(zip(names, directions or names, strict=True))) == len(names):
         return [Marker(one, *row[1:]) for row in rows for one in listed_genes(row[0])]

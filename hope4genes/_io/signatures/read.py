@@ -11,14 +11,17 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
+from hope4genes._io.catalogue import Entry, entry_for, load
 from hope4genes._io.signatures.layouts import FORMATS, Found, from_file_rows, from_table
 from hope4genes._io.signatures.marker_tables import Filters, Marker
+from hope4genes._io.signatures.nested import from_nested, is_nested, read_json
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.table import R_ENDINGS, comes_from, open_table, read_rows, table_from_frame
 from hope4genes._log import Log
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.names import as_names
 from hope4genes._model.signature import Signature
+from hope4genes._model.tree import path_to
 
 _OWN_COLUMNS = frozenset({"gene", "class", "weight", "direction"})
 
@@ -38,12 +41,12 @@ def read_signature(
 
     Parameters
     ----------
-    path : path or DataFrame
-        A table of genes and classes, GMT, GMX, one column per class, or a table from GenePattern,
-        CMScaller, Seurat, scanpy, PanglaoDB or ScType. Or centroids: a value for every gene in
-        every class.
+    path : name, path or DataFrame
+        A name from `models()`, or a table of genes and classes, JSON, GMT, GMX, one column per
+        class, or a table from GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. Or
+        centroids: a value for every gene in every class.
     classes : str or list of str, optional
-        Keep only these classes, in this order.
+        Keep only these classes, in this order. In a tree, each brings its descendants.
     tissue : str, optional
         Keep the rows of this tissue (ScType) or organ (PanglaoDB).
     species : {"human", "mouse"}, optional
@@ -103,6 +106,10 @@ def as_signature(
     """`source` as a `Signature`."""
     filters = filters or Filters()
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The signature"
+    credit = source._credit if isinstance(source, Signature) else None
+    if entry := entry_for(source):
+        source, credit = load(entry, log), entry.credit
+        filters = _with_tissue(filters, entry, log)
     if isinstance(source, Signature) and source._log is not None:
         log.decisions += [line for line in source._log.decisions if line not in log.decisions]
         log.warnings += [line for line in source._log.warnings if line not in log.warnings]
@@ -120,6 +127,7 @@ def as_signature(
         source = _from_markers(from_table(table_from_frame(name, source), filters, log))
     elif isinstance(source, Mapping) and not isinstance(source, Signature):
         filters.refuse_unused("A mapping")
+        source = _from_markers(from_nested(source, name.lower())) if is_nested(source) else source
     signature = source if isinstance(source, Centroids) else Signature(source)
     if classes is not None or filters.top is not None:
         signature = _narrowed(signature, classes, filters.top)
@@ -128,7 +136,18 @@ def as_signature(
             f"The signature has {len(signature):,} classes, and the limit is {limits.CLASSES:,}. "
             "Choose some with classes=, or check that its columns are not swapped."
         )
+    signature._credit = credit
     return signature
+
+
+def _with_tissue(filters: Filters, entry: Entry, log: Log) -> Filters:
+    if not entry.tissue or filters.tissue is not None:
+        return filters
+    log.warn(
+        f"The model {entry.name} has a list for each tissue, and that of {entry.tissue} was used. "
+        "To choose, pass tissue= to read_signature."
+    )
+    return replace(filters, tissue=entry.tissue)
 
 
 def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -> Any:
@@ -136,7 +155,10 @@ def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -
         from hope4genes._io.r import read_r_signature
 
         return read_r_signature(Path(os.path.expanduser(path)), log)
-    if kind in (".json", ".yaml", ".yml"):
+    if kind == ".json":
+        filters.refuse_unused(Path(path).name)
+        return _from_markers(read_json(path))
+    if kind in (".yaml", ".yml"):
         raise Hope4GenesError(
             f"{Path(path).name} is not a table. Save the signature as a table of genes and "
             "classes, or load it in Python and pass the {class: genes} mapping."
@@ -169,7 +191,8 @@ def _from_series(series: pd.Series) -> Any:
 def _from_markers(markers: Found) -> Signature:
     if isinstance(markers, Centroids):
         return markers
-    return Signature(pd.DataFrame(markers, columns=["gene", "class", "weight", "direction"]))
+    columns = ["gene", "class", "weight", "direction", "parent"]
+    return Signature(pd.DataFrame(markers, columns=columns))
 
 
 def _narrowed(signature: Signature, classes: list[str] | None, top: int | None) -> Signature:
@@ -182,12 +205,16 @@ def _narrowed(signature: Signature, classes: list[str] | None, top: int | None) 
         if top is not None:
             raise Hope4GenesError("Centroids are used whole. Leave top= out.")
         return Centroids(signature.table[list(dict.fromkeys(classes or signature.classes))])
-    kept = []
-    for name in signature if classes is None else classes:
+    # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
+    paths = {name: path_to(name, signature._parents) for name in signature}
+    names = [name for wanted in classes or () for name in signature if wanted in paths[name]]
+    kept, chosen = [], dict.fromkeys(signature if classes is None else names)
+    for name in chosen:
         markers = signature._markers[name]
+        parent = ["", *(one for one in paths[name][:-1] if one in chosen)][-1]
         strongest = set(sorted(markers, key=lambda gene: -markers[gene][0])[:top])
         kept += [
-            Marker(gene, name, weight, "up" if sign > 0 else "down")
+            Marker(gene, name, weight, "up" if sign > 0 else "down", parent)
             for gene, (weight, sign) in markers.items()
             if gene in strongest
         ]

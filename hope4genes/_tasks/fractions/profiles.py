@@ -14,7 +14,7 @@ from hope4genes._model.options import Options
 from hope4genes._pipeline.find_markers import RowsByGene
 from hope4genes._pipeline.fit_profiles import MOST_CLASSES
 from hope4genes._pipeline.transform import kind_of
-from hope4genes._tasks.run import as_model, check_one_given
+from hope4genes._tasks.run import as_model, one_given
 
 _ADVICE = (
     "Give a table with each class's expression of each gene, or a reference= that fit_reference "
@@ -25,7 +25,7 @@ _FEW_GENES_PER_CLASS = 5
 
 def as_amounts(signature: Any, reference: Any, log: Log) -> Amounts:
     """From whichever of the two was given."""
-    check_one_given(signature, reference)
+    signature, reference = one_given(signature, reference)
     if reference is None:
         return _of_table(as_signature(signature, log), log)
     model = as_model(reference, Options())

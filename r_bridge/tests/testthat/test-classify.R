@@ -26,12 +26,14 @@ test_that("tables and sparse matrices give the calls of the matrix", {
     }
 })
 
-test_that("only the marker rows cross to Python", {
+test_that("only markers, anchors and a few whole samples cross to Python", {
     wanted <- sort(match(markers$gene, rownames(values)))
     for (x in list(values, as.data.frame(values))) {
         asked <- questionsDuring(hope4genes(x, markers))
-        rows <- unlist(lapply(asked, `[[`, "rows"))
-        expect_identical(rows, wanted)
+        ofMany <- Filter(function(one) length(one$columns) > 12L, asked)
+        rows <- lapply(ofMany, `[[`, "rows")
+        expect_identical(rows[[1L]], wanted)
+        expect_identical(lengths(rows), c(length(wanted), 200L))
         whole <- Filter(function(question) is.null(question$rows), asked)
         expect_length(unlist(lapply(whole, `[[`, "columns")), 0L)
     }

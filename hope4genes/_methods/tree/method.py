@@ -1,0 +1,130 @@
+"""Classify from coarse to fine. docs/method.md has the rule and the reasons."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hope4genes._log import Log
+from hope4genes._methods._base import Description, Explanation, Method, Outcome
+from hope4genes._methods._flags import Doubts, are_outliers
+from hope4genes._methods.graded.method import Graded
+from hope4genes._methods.tree.state import TreeState
+from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.norms import Norms
+from hope4genes._model.options import Options
+from hope4genes._model.state import require
+from hope4genes._model.tree import lineages
+
+# A sample goes down to a child that is this many times as likely as any other.
+_ODDS = 2.0
+
+
+class _Step(NamedTuple):
+    """One fork, ready to apply."""
+
+    parent: int
+    classes: np.ndarray  # positions in the tree
+    genes: np.ndarray
+    method: Graded
+    judge: Callable[[MarkerBlock, np.ndarray], Doubts]
+
+
+class Tree(Method):
+    """A class's score is the probability that stops at it. The test is the top fork's."""
+
+    state_type = TreeState
+    takes = "trees"
+
+    def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
+        assert isinstance(model.state, TreeState)
+        self.model, parents, self._steps = model, model.parents, []
+        for fork in model.state.forks:
+            classes, own = np.flatnonzero(fork.classes), present[fork.genes]
+            method = Graded(fork.model(model), own, options)
+            step = _Step(parents[classes[0]], classes, fork.genes, method, method.judge(own))
+            self._steps.append(step)
+
+    @staticmethod
+    def describe(settings: Mapping[str, Any]) -> Description:
+        graded = Graded.describe(settings)
+        paragraph = (
+            f"The classes formed a tree, and its top classes were told apart first. "
+            f"{graded.paragraph} The samples of each class were then divided among its children in "
+            "the same way, and a sample stayed at the parent unless one child stood out."
+        )
+        columns = {"statistic": "The z-score of its top class's markers against the other markers."}
+        return graded._replace(paragraph=paragraph, columns={**graded.columns, **columns})
+
+    @staticmethod
+    def check(model: Model) -> None:
+        assert isinstance(model.state, TreeState)
+        parents = model.parents
+        require((parents < np.arange(len(parents))).all())
+        for number, fork in enumerate(model.state.forks):
+            links = fork.model(model).panel.direction
+            require(len(links) > 1 and links.any(axis=0).all() and links.any(axis=1).all())
+            require(((parents[fork.classes] < 0) == (number == 0)).all())
+
+    def apply(self, markers: MarkerBlock) -> Outcome:
+        return self._descend(markers)[0]
+
+    def _descend(self, markers: MarkerBlock) -> tuple[Outcome, np.ndarray]:
+        """The outcome, and the last step that each sample took."""
+        top, rows = self._steps[0], np.arange(len(markers))
+        outcome = top.method.apply(own := markers.select(top.genes))
+        winner, second = (np.append(top.classes, -1)[c] for c in (outcome.winner, outcome.second))
+        scores = np.zeros((len(markers), len(self.model.classes)))
+        scores[:, top.classes], last = outcome.scores, np.zeros(len(markers), np.int64)
+        for number, step, members in self._waiting(winner):
+            found = step.method.apply(part := markers.take(members).select(step.genes))
+            assert found.confidence is not None
+            inherited, others = scores[members, step.parent], scores[members]
+            others[:, step.parent] = 0
+            rival = found.scores[np.arange(len(members)), found.second]
+            doubts = step.judge(part, found.winner)
+            is_clear = (found.confidence >= _ODDS * rival) & (found.second >= 0) & part.informative
+            is_clear &= inherited * found.confidence > others.max(axis=1)
+            is_clear &= ~(doubts.unmeasured | doubts.unknown | doubts.mixed)
+            moved = members[is_clear]
+            scores[moved[:, None], step.classes] = (inherited[:, None] * found.scores)[is_clear]
+            scores[moved, step.parent], last[moved] = 0, number
+            winner[moved] = step.classes[found.winner[is_clear]]
+            second[moved] = np.append(step.classes, -1)[found.second[is_clear]]
+        called = {"winner": winner, "second": second, "confidence": scores[rows, winner]}
+        informative = own.informative & (winner >= 0)
+        return replace(
+            outcome, **called, scores=scores, informative=informative, distance=None
+        ), last
+
+    def _waiting(self, winner: np.ndarray) -> Iterator[tuple[int, _Step, np.ndarray]]:
+        """Each lower step, with the samples that have reached its parent by then."""
+        for number, step in enumerate(self._steps[1:], 1):
+            if len(members := np.flatnonzero(winner == step.parent)):
+                yield number, step, members
+
+    def judge(self, present: np.ndarray) -> "Callable[[MarkerBlock, np.ndarray], Doubts]":
+        return self._doubts
+
+    def _doubts(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:
+        """A doubt further down only stops the descent."""
+        top, roots = self._steps[0], lineages(self.model.parents)[winner, 0]
+        places = np.where(winner < 0, -1, np.searchsorted(top.classes, roots))
+        doubts = top.judge(markers.select(top.genes), places)
+        return doubts._replace(outlier=are_outliers(markers, self.model.norms or Norms()))
+
+    def review(self, outcome: Outcome, log: Log) -> None:
+        self._steps[0].method.review(outcome, log)
+
+    def explain(self, markers: MarkerBlock) -> Explanation:
+        """Of the last step that the sample took."""
+        step = self._steps[self._descend(markers)[1][0]]
+        found, contribution = (
+            step.method.explain(markers.select(step.genes)),
+            np.zeros(len(step.genes)),
+        )
+        contribution[step.genes] = found.columns["contribution"]
+        winner, second = np.append(step.classes, -1)[list(found.classes)].tolist()
+        return found._replace(columns={"contribution": contribution}, classes=(winner, second))

@@ -1,0 +1,65 @@
+"""Average each cell's scores with its neighbours', and call it again."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hope4genes._errors import Hope4GenesError
+from hope4genes._methods import method_named
+from hope4genes._model.result import Result
+from hope4genes._model.tree import best_two
+from hope4genes._pipeline.levels import with_levels
+
+
+def neighbour_graph(adata: Any, smooth: Any) -> Any:
+    """The weights of each cell's neighbours, as CSR. `smooth` is True, or a key of `obsp`."""
+    name = "connectivities" if smooth is True else smooth
+    if not isinstance(name, str) or name not in adata.obsp:
+        raise Hope4GenesError(
+            f"smooth= needs the neighbour graph obsp[{name!r}], which is not there. Run "
+            "scanpy.pp.neighbors first, or name another graph."
+        )
+    graph = sparse.csr_matrix(adata.obsp[name], dtype=np.float64)
+    if not (np.isfinite(graph.data) & (graph.data >= 0)).all():
+        raise Hope4GenesError(
+            f"obsp[{name!r}] has negative or missing weights. Name another graph."
+        )
+    return graph
+
+
+def smoothed(result: Result, graph: Any) -> Result:
+    """A cell counts as one neighbour of weight 1. One without a call stays so, and has no say."""
+    calls, values, parents = result.calls, result.scores.to_numpy(np.float64), result._parents
+    has_class = calls["nearest"].notna().to_numpy()
+    known = ~np.isnan(values) & has_class[:, None]
+    own = np.where(known, values, 0)
+    with np.errstate(invalid="ignore"):
+        means = (own + graph @ own) / (known + graph @ known)
+    scores = np.where(has_class[:, None], means, values)
+    best, second, totals = best_two(scores, parents)
+
+    def column(name: str, codes: np.ndarray, shown: str) -> pd.Categorical:
+        codes = np.where(calls[shown].notna(), codes, -1)
+        return pd.Categorical.from_codes(codes, dtype=calls[name].dtype)
+
+    record = result.provenance
+    are_shares = method_named(record["method"]).describe(record["options"]).scores_are_shares
+    calls = calls.assign(
+        prediction=column("prediction", best, "prediction"),
+        secondary=column("secondary", second, "prediction"),
+        nearest=column("nearest", best, "nearest"),
+    )
+    if are_shares:
+        calls["confidence"] = np.where(has_class, totals[np.arange(len(best)), best], np.nan)
+    line = (
+        "Each cell's scores were averaged with its neighbours'. Its flag and p-value are its own."
+    )
+    return replace(
+        result,
+        calls=with_levels(calls, parents),
+        scores=pd.DataFrame(scores, result.scores.index, result.scores.columns),
+        provenance=record | {"decisions": [*record["decisions"], line]},
+    )

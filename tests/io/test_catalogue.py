@@ -1,0 +1,166 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import hope4genes as h4g
+from hope4genes._io.catalogue import entries
+from hope4genes._shipped import shipped
+from hope4genes.cli import run
+from tests import simulate
+from tests.files import refused
+from tests.simulate import classify, quietly
+
+MODELS = h4g.models()
+X, SIGNATURE, _ = simulate.cohort()
+CONTENT = h4g.Signature(SIGNATURE).to_frame().to_csv(sep="\t", index=False).encode()
+
+
+@pytest.mark.parametrize("name", MODELS.index[MODELS["source"] == "shipped"])
+def test_each_shipped_model_is_what_the_catalogue_says(name):
+    model, row = h4g.read_signature(name), MODELS.loc[name]
+    assert "; ".join(model.classes) == row["classes"] and row.str.len().all()
+    table = model.to_frame()
+    kind = "tree" if "parent" in table else "markers" if "class" in table else "profiles"
+    assert kind == row["kind"]
+
+
+def test_they_add_at_most_8_mb():
+    assert sum(path.stat().st_size for path in shipped("models").glob("*.*")) < 8e6
+
+
+@pytest.mark.parametrize("name", ["immune", "cell-type"])
+def test_blood_cells_get_their_lineage(name):
+    blood = h4g.datasets.pbmc()
+    calls = classify(blood.expression, name).calls
+    calls = calls.get("level_1", calls["prediction"]).str.rstrip("s")
+    for label in "TB":
+        assert (calls[blood.labels == label] == f"{label} cell").mean() > 0.6
+
+
+def test_cells_with_neither_programme_are_in_g0():
+    markers = h4g.read_signature("cell-cycle")
+    phase = np.resize(["G0/G1", "G0/G1", "G1/S", "G2/M"], 100)
+    is_on = [[p != "G0/G1" and gene in markers[p] for p in phase] for gene in markers["G0/G1"]]
+    x = np.random.default_rng(0).normal(5, 1, (len(is_on), 100)) + 1.5 * np.array(is_on)
+    calls = classify(pd.DataFrame(x, markers["G0/G1"]), "cell-cycle").calls
+    assert calls["prediction"].tolist() == phase.tolist()
+
+
+def test_profiles_serve_one_sample_a_reference_and_fractions():
+    table = h4g.read_signature("tissue").to_frame().set_index("gene")
+    result = classify(table["Liver"], reference="tissue")
+    assert result.calls["prediction"].item() == "Liver" and result.provenance["model"] == "tissue"
+    mixture = np.expm1(table * np.log(2))[["Liver", "Lung"]] @ [0.3, 0.7]
+    shares = h4g.estimate_fractions(mixture, "tissue").fractions.iloc[0]
+    assert shares[["Liver", "Lung"]].tolist() == pytest.approx([0.3, 0.7])
+
+
+def test_the_name_version_and_citation_reach_a_reference_and_the_report(tmp_path):
+    x = h4g.datasets.pbmc().expression.iloc[:, :60]
+    quietly(h4g.fit_reference, x, h4g.read_signature("immune", top=9)).save(tmp_path / "r.h4g")
+    result = classify(x, reference=tmp_path / "r.h4g")
+    h4g.plot.report(result, tmp_path / "r.html")
+    credit = "immune (Pegasus 1.10.2; Li et al. 2020)"
+    assert credit in repr(result) and f"The model was {credit}" in (tmp_path / "r.html").read_text()
+
+
+def test_a_file_goes_before_a_name_and_a_slip_gets_suggestions(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("immune").write_bytes(CONTENT)
+    Path("lung").mkdir()
+    assert h4g.read_signature("immune").classes == ("A", "B", "C")
+    assert h4g.read_signature("lung") == h4g.read_signature("LUNG")
+    with refused("no file or model pam5. Did you mean pam50"):
+        h4g.read_signature("pam5")
+    assert run(["models", "liver"]) == 2
+    assert "liver-hoshida or liver-chiang? `hope4genes models`" in capsys.readouterr().err
+
+
+def test_the_command_lists_and_describes(capsys):
+    assert run(["models"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [line.split()[0] for line in lines] == list(MODELS.index)
+    assert run(["models", "myeloma"]) == 0
+    out = capsys.readouterr().out
+    assert "PMID 16728703" in out and "Not validated here" in out
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """The model `cms` comes from here. It answers with `status`, `body` and a claimed `length`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            found.requests.append((self.path, self.headers["Content-Length"]))
+            self.send_response(found.status)
+            self.send_header("Content-Length", str(found.length))
+            self.end_headers()
+            self.wfile.write(found.body)
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as found:
+        found.status, found.body, found.length, found.requests = 200, CONTENT, len(CONTENT), []
+        found.url = f"http://127.0.0.1:{found.server_port}/abc/markers.tsv"
+        found.folder = tmp_path / "cache"
+        entry = entries()["cms"]._replace(url=found.url, sha256=hashlib.sha256(CONTENT).hexdigest())
+        monkeypatch.setitem(entries(), "cms", entry)
+        monkeypatch.setenv("HOPE4GENES_MODELS", str(found.folder))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("HOPE4GENES_OFFLINE")
+        threading.Thread(target=found.serve_forever, args=(0.01,), daemon=True).start()
+        yield found
+        found.shutdown()
+
+
+def test_the_first_use_says_what_it_fetches_and_later_ones_fetch_nothing(server, monkeypatch):
+    assert "cms" in h4g.models().index and not server.requests
+    with pytest.warns(h4g.Hope4GenesWarning, match=f"cms from {server.url} .*licence is GPL-3"):
+        first = h4g.classify(X, "cms")
+    assert [path.name for path in server.folder.iterdir()] == ["markers.tsv"]
+    monkeypatch.setenv("HOPE4GENES_OFFLINE", "1")
+    assert h4g.classify(X, "cms").provenance == first.provenance
+    assert server.requests == [("/abc/markers.tsv", None)]
+    assert_frame_equal(first.calls, h4g.classify(X, SIGNATURE).calls)
+
+
+def test_without_a_folder_of_its_own_it_uses_the_users_cache(server, monkeypatch, tmp_path):
+    monkeypatch.delenv("HOPE4GENES_MODELS")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    quietly(h4g.read_signature, "cms")
+    assert (tmp_path / "hope4genes/markers.tsv").read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("trouble", "words"),
+    [
+        ({"status": 404}, "answered 404"),
+        ({"body": CONTENT.lower()}, "wrong checksum"),
+        ({"body": CONTENT[:99]}, "broke off|wrong checksum"),
+        ({"closed": True}, "no connection"),
+        ({"offline": True}, "HOPE4GENES_OFFLINE"),
+    ],
+)
+def test_a_failure_gives_the_address_and_the_folder(server, monkeypatch, trouble, words):
+    vars(server).update(trouble)
+    if "closed" in trouble:
+        server.shutdown()
+        server.server_close()
+    monkeypatch.setenv("HOPE4GENES_OFFLINE", str(int("offline" in trouble)))
+    with refused(f"({words}).*{server.url}.*{server.folder}"):
+        classify(X, "cms")
+    assert list(server.folder.glob("*")) == []
+
+
+def test_a_file_placed_by_hand_is_used_only_if_its_checksum_is_right(server):
+    server.folder.mkdir()
+    (path := server.folder / "markers.tsv").write_bytes(CONTENT)
+    assert h4g.read_signature("cms").classes == ("A", "B", "C")
+    path.write_bytes(CONTENT + b"\n")
+    with refused("wrong checksum, so remove that file"):
+        h4g.read_signature("cms")
+    assert not server.requests
