@@ -69,7 +69,8 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
     rows = int(band_height * _ROWS_PER_INCH)
     images = [_shrunk(band, rows) for band in bands.values()]
     shown = np.concatenate(images)
-    sizes = np.abs(shown[np.isfinite(shown) & (shown != 0)])
+    usual = shown[:, result.calls["flag"].to_numpy(object)[order] != "outlier"]
+    sizes = np.abs(usual[np.isfinite(usual) & (usual != 0)])
     limit = float(f"{np.quantile(sizes, 0.97):.1g}") if len(sizes) else 1.0
     scale = ScalarMappable(
         Normalize(-limit, limit), colormaps["RdBu_r"].resampled(65).with_extremes(bad=NO_CALL)

@@ -50,12 +50,21 @@ class Outcome:
     least_p: np.ndarray | None = None
     # What the logits were multiplied by, so that the confidence is no more than is earned.
     damping: np.ndarray | None = None
-    # Positions in `FLAGS`. The pipeline fills it in.
+    # Positions in `FLAGS`.
     flag: np.ndarray | None = None
 
     @property
     def chances(self) -> np.ndarray:
         return self.p_value if self.chance is None else self.chance
+
+    def set_flags(self, doubts: Doubts) -> None:
+        """An outlier's lead means little, so half of its confidence goes to a uniform guess."""
+        self.flag, rows = doubts.flags(self.chances), doubts.outlier
+        if self.damping is not None and self.confidence is not None:
+            guess = 1 / self.scores.shape[1]
+            is_share = rows & (self.scores[np.arange(len(rows)), self.winner] == self.confidence)
+            self.scores[is_share] = (self.scores[is_share] + guess) / 2
+            self.confidence[rows] = (self.confidence[rows] + guess) / 2
 
     @classmethod
     def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":

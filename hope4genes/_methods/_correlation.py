@@ -61,8 +61,9 @@ class Correlating(Method):
         shares, log_sums = softmax(logits, 1.0)
         best, skews = scores[rows, winner], skew * self.skews[winner]
         p_value = correlation_p_value(best, n_genes, skews, scores.shape[1])
+        factor = None
         if norms := self.model.norms:
-            damped(shares, logits, damping(logits, winner, second, p_value, norms.trust))
+            damped(shares, logits, factor := damping(logits, winner, second, p_value, norms.trust))
         return Outcome(
             winner,
             second,
@@ -72,6 +73,7 @@ class Correlating(Method):
             confidence=shares[rows, winner],
             energy=-log_sums,
             novelty=-best,
+            damping=factor,
             informative=np.abs(scores).sum(axis=1) > 0,
         )
 

@@ -81,7 +81,7 @@ class _Job:
         outcome, model, log_size = self.method.apply(markers), self.method.model, np.empty(0)
         seen = outcome.informative
         outcome.informative = markers.informative if seen is None else markers.informative & seen
-        outcome.flag = self.judge(markers, outcome.winner).flags(outcome.chances)
+        outcome.set_flags(self.judge(markers, outcome.winner))
         outcome.chance = outcome.least_p = outcome.damping = None
         if self.watch_drift:
             log_size = log_sizes(model, markers)

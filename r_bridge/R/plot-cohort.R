@@ -29,7 +29,8 @@ plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
         right = .inches(genes, 0.6) + 0.25, top = .stripsHeight(strips)
     )
     on.exit(graphics::par(old))
-    values <- unlist(bands, use.names = FALSE)
+    usual <- setdiff(seq_len(nrow(shown)), which(shown$flag == "outlier"))
+    values <- do.call(rbind, bands)[, usual]
     sizes <- abs(values[is.finite(values) & values != 0])
     limit <- if (length(sizes)) signif(stats::quantile(sizes, 0.95), 2L) else 1
     .drawBands(bands, limit, classColors(calls), genes)

@@ -87,6 +87,7 @@ def test_a_broken_column_is_named_and_changes_no_other_call(method, kind):
     column = {"unlogged": 2 ** x["s0"], "row numbers": np.arange(len(x)), "z-scores": x["s0"] - 7}
     result = classify(x.assign(odd=column[kind]), signature, method=method, **QUICK)
     assert flags(result)["odd"] == "outlier" and "1 sample (odd)" in said(result)
+    assert method != "graded" or result.scores.loc["odd"].max() <= 2 / 3
     expected = classify(x, signature, method=method, **QUICK).calls.drop(columns="fdr")
     assert_frame_equal(result.calls[:-1].drop(columns="fdr"), expected)
 

@@ -110,8 +110,9 @@ def join(assays: list[Assay], n: int, p: int) -> tuple[Outcome, np.ndarray]:
         novelty=-sums[3] / tested,
         informative=winner >= 0,
         damping=factor,
-        flag=_doubts(assays, winner).flags(chance),
+        chance=chance,
     )
+    outcome.set_flags(_doubts(assays, winner))
     return outcome, detected
 
 
