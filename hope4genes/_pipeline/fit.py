@@ -17,7 +17,6 @@ from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
-from hope4genes._model.state import State
 from hope4genes._pipeline.anchors import with_anchors
 from hope4genes._pipeline.apply import Plan
 from hope4genes._pipeline.background import with_background
@@ -44,39 +43,40 @@ def fit_model(
     background = None
     if options.fits_cohort and not method.uses_background:
         found, background = with_anchors(found)
-    panel, loader, n_genes = found.panel, found.loader, len(found.panel.genes)
-    cohort = found.markers.take(found.used)
-    centre, scale = np.zeros(n_genes), np.ones(n_genes)
-    state: State | None = None
-    known = None
-    if options.fits_cohort:
-        _, mean, sd, _ = variation(cohort.values)
-        if found.labels is not None:
-            known = _label_codes(found.labels.iloc[found.samples[found.used]], panel, log)
-        groups = None if options.balance is None else _groups(found, options.balance, log)
-        given = Cohort(cohort, panel, mean, sd, known, found.n_silent, found.is_database, groups)
-        centre, scale, state = method.fit(given, options, log)
-    elif options.center_word == "(given)":
+    panel, loader, n_used = found.panel, found.loader, len(found.used)
+    centre, scale = np.zeros(len(panel.genes)), np.ones(len(panel.genes))
+    if options.center_word == "(given)":
         centre = _given_centre(options, panel, log)
-    origin = Origin(len(cohort), {})
-    model = Model(name, signature, panel, loader.steps, centre, scale, state, found.dropped, origin)
+    model = Model(
+        name, signature, panel, loader.steps, centre, scale, None, found.dropped,
+        Origin(n_used, {}), background=background, norms=Norms(),
+    )  # fmt: skip
     if options.fits_cohort:
-        model.typical.update(typical_figures(model, cohort), n_genes=found.expression.shape[0])
+        model = _learned(model, found, options, log)
     is_whole = len(found.samples) == len(found.expression.samples)
     if method.uses_background and not options.ranks_samples:
-        loader, background = with_background(found, options.fits_cohort)
-        is_whole = False
-    model = replace(model, background=background, norms=Norms())
-    if found.screened is not None and method.takes == "trees":
-        model = replace(fit_tree(model, given, options, log), norms=found.screened.norms)
-    elif found.screened is not None:
-        model = with_norms(model, cohort, found.screened.norms, known)
-    model = replace(
-        model, origin=origin_of(len(cohort), labels is not None, options, log, signature)
-    )
+        (loader, background), is_whole = with_background(found, options.fits_cohort), False
+    origin = origin_of(n_used, labels is not None, options, log, signature)
     # After the origin, since a reference that is shared must not name its samples.
     warn_of_outliers(found.expression.samples[found.samples[found.outliers]], log)
+    model = replace(model, origin=origin, background=background)
     return Plan(found.expression, model, loader, found.markers if is_whole else None)
+
+
+def _learned(model: Model, found: Inspected, options: Options, log: Log) -> Model:
+    """The model with all that comes from the cohort's markers."""
+    assert found.screened is not None
+    method, markers = method_named(model.method), found.markers.take(found.used)
+    (_, mean, sd, _), panel, known = variation(markers.values), model.panel, None
+    if found.labels is not None:
+        known = _label_codes(found.labels.iloc[found.samples[found.used]], panel, log)
+    groups = None if options.balance is None else _groups(found, options.balance, log)
+    cohort = Cohort(markers, panel, mean, sd, known, found.n_silent, found.is_database, groups)
+    model = replace(model, **method.fit(cohort, options, log)._asdict())
+    model.typical.update(typical_figures(model, markers), n_genes=found.expression.shape[0])
+    if method.takes == "trees":
+        return replace(fit_tree(model, cohort, options, log), norms=found.screened.norms)
+    return with_norms(model, markers, found.screened.norms, known)
 
 
 def origin_of(

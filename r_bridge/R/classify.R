@@ -12,7 +12,7 @@
 #' @param signature A name from [listModels()], such as `"pam50"` or `"immune"`.
 #'   Or the markers of each class: a named list of genes or of named weights, a
 #'   `GeneSetCollection`, a `GeneColorSet`, a data.frame with the columns `gene`
-#'   and `class` (and optionally `weight`, `direction`, and `parent` for a tree),
+#'   and `class` (and optionally `weight`, `direction`, and a tree's `parent`),
 #'   a CMScaller template, or the path of a file. Or centroids: a matrix or
 #'   data.frame of genes by classes, or genefu's `pam50`. For several assays, a
 #'   list of these with the names of `x`.

@@ -58,9 +58,9 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' \item{`sheet`}{The sheet of a workbook, by name or number.}
 #' }
 #' @return A data.frame with the columns `gene`, `class`, `weight` and
-#'   `direction`, to pass to [hope4genes()]. A tree adds `parent`. Centroids have
-#'   `gene` and a column for each class. The attribute `model` holds a name from
-#'   the catalogue, which results then cite.
+#'   `direction`, to pass to [hope4genes()]. A tree adds `parent`. Centroids
+#'   have `gene` and a column for each class. The attribute `model` holds a name
+#'   from the catalogue, which results then cite.
 #' @examples
 #' path <- tempfile(fileext = ".gmt")
 #' writeLines(c("T\t\tCD3D\tCD3E", "B\t\tMS4A1\tCD79A"), path)

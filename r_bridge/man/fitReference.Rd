@@ -35,7 +35,7 @@ assays of the same samples.}
 \item{signature}{A name from \code{\link[=listModels]{listModels()}}, such as \code{"pam50"} or \code{"immune"}.
 Or the markers of each class: a named list of genes or of named weights, a
 \code{GeneSetCollection}, a \code{GeneColorSet}, a data.frame with the columns \code{gene}
-and \code{class} (and optionally \code{weight}, \code{direction}, and \code{parent} for a tree),
+and \code{class} (and optionally \code{weight}, \code{direction}, and a tree's \code{parent}),
 a CMScaller template, or the path of a file. Or centroids: a matrix or
 data.frame of genes by classes, or genefu's \code{pam50}. For several assays, a
 list of these with the names of \code{x}.}

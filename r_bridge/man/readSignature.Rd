@@ -26,9 +26,9 @@ table of differential expression, and all for the others.}
 }
 \value{
 A data.frame with the columns \code{gene}, \code{class}, \code{weight} and
-\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}. A tree adds \code{parent}. Centroids have
-\code{gene} and a column for each class. The attribute \code{model} holds a name from
-the catalogue, which results then cite.
+\code{direction}, to pass to \code{\link[=hope4genes]{hope4genes()}}. A tree adds \code{parent}. Centroids
+have \code{gene} and a column for each class. The attribute \code{model} holds a name
+from the catalogue, which results then cite.
 }
 \description{
 \code{\link[=hope4genes]{hope4genes()}} takes a signature's path as it is. Use this to look at the

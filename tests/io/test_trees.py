@@ -19,7 +19,7 @@ def pegasus(name, genes, *children):
 FORMS = [
     {"T": {"markers": T, "children": {"CD4": CD4, "CD8": CD8}}, "B": B},
     {"T": {"genes": T, "note": "x", "CD4": CD4, "CD8": {"markers": CD8}}, "B": "MS4A1"},
-    {"all": {"T": {"markers": T, "CD4": {"CD4": 1}, "CD8": CD8}, "B": B}},
+    {"all": {"T": {"markers": T, "CD4": {"CD4": "1.0"}, "CD8": CD8}, "B": B}},
     [
         {"name": "T", "genes": T, "children": [{"name": "CD4", "genes": CD4}, pegasus("CD8", CD8)]},
         {"name": "B", "genes": B},
@@ -54,6 +54,11 @@ def test_a_parent_with_no_markers_takes_its_childrens(tmp_path):
     assert tree["Lymph"] == ("CD4", "CD8A", "MS4A1")
     assert h4g.read_signature(tree, classes=["B", "T"]).classes == ("B", "T", "CD4", "CD8")
     assert h4g.read_signature(tree, classes="T") == h4g.Signature({"CD4": CD4, "CD8": ["CD8A"]})
+
+
+def test_a_slip_in_a_parents_name_is_warned_of(tmp_path):
+    with pytest.warns(h4g.Hope4GenesWarning, match="never called: Treg of Tt"):
+        h4g.read_signature(put(tmp_path, TABLE + "FOXP3,Treg,Tt\n"))
 
 
 @pytest.mark.parametrize(

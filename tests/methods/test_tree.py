@@ -112,6 +112,10 @@ def test_other_methods_get_the_finest_classes(options):
         classify(X, TREE["T"]["children"], method="tree")
 
 
+def test_assays_get_the_finest_classes_too():
+    assert list(classify({"a": X}, {"a": TREE}).scores) == ["CD4", "CD8", "B1", "B2", "NK"]
+
+
 def test_a_second_annotation_leaves_no_level_behind():
     adata = anndata.AnnData(X.T)
     h4g.annotate(adata, TREE)

@@ -95,16 +95,14 @@ def _classes(nodes: Any, path: list[str], seen: set[str]) -> Iterator[Marker]:
 
 def _parts(node: Any) -> tuple[Any, Any]:
     """A class's own markers and its children. Either may be None."""
-    if not isinstance(node, Mapping) or all(isinstance(v, int | float) for v in node.values()):
-        return node, None
     genes, children = _field(node, _MARKERS), _field(node, _CHILDREN)
+    if not isinstance(node, Mapping) or (genes is None and not is_nested({"": node})):
+        return node, None  # genes, or weights by gene
     if children is not None or _field(node, (*_NAMES, "systematicname")):
         return genes, children
     # Beside the markers, each list or mapping is a child.
-    others = {name: value for name, value in node.items() if key(str(name)) not in _MARKERS}
-    return genes, {
-        name: value for name, value in others.items() if not genes or not isinstance(value, str)
-    }
+    others = ((name, value) for name, value in node.items() if key(str(name)) not in _MARKERS)
+    return genes, {name: value for name, value in others if not (genes and isinstance(value, str))}
 
 
 def _markers(name: str, genes: Any) -> Iterator[Marker]:

@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -136,8 +137,18 @@ def as_signature(
             f"The signature has {len(signature):,} classes, and the limit is {limits.CLASSES:,}. "
             "Choose some with classes=, or check that its columns are not swapped."
         )
+    _review_tree(signature._parents, log)
     signature._credit = credit
     return signature
+
+
+def _review_tree(parents: Mapping[str, str], log: Log) -> None:
+    sizes = Counter(parents.values())
+    if alone := [f"{name} of {parent}" for name, parent in parents.items() if sizes[parent] == 1]:
+        log.warn(
+            "An only child has no sibling to be told from, so it is never called: "
+            f"{examples(alone)}. Check the parent's spelling, or add its other children."
+        )
 
 
 def _with_tissue(filters: Filters, entry: Entry, log: Log) -> Filters:

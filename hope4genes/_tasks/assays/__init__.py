@@ -10,6 +10,7 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
+from hope4genes._model.signature import Signature
 from hope4genes._pipeline.calls import make_calls
 from hope4genes._pipeline.coverage import coverage_table, with_status
 from hope4genes._pipeline.evidence import RunEvidence
@@ -72,6 +73,9 @@ def _run_one(
         # Centroids become markers.
         options = options if signature is None else replace(options, method="graded")
         classifier = as_classifier(signature, reference, options, own)
+        if isinstance(classifier, Signature) and classifier._parents:
+            own.note("Assays are joined class by class, so the tree's finest classes were used.")
+            classifier = classifier._flattened()
         evidence = run(open_matrix(expression, options, own), classifier, options, own).evidence
     except Hope4GenesError as error:
         raise Hope4GenesError(f"{name}: {error}") from error
