@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hope4genes._model.block import stored_values
+
 # No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
 _MOST_NATURAL, _MOST_BINARY = 9.22, 50.0
 _MANY_ZEROS = 0.2
@@ -26,7 +28,7 @@ def log_unit(values: Any, transform: str = "none") -> float | None:
     """
     if transform != "none":
         return 1.0 if transform == "cp10k" else float(np.log(2))
-    listed = values if isinstance(values, np.ndarray) else values.data
+    listed = stored_values(values)
     if (top := np.nanmax(listed, initial=0)) > _MOST_BINARY:
         return None
     has_zeros = np.count_nonzero(listed) < (1 - _MANY_ZEROS) * values.shape[0] * values.shape[1]

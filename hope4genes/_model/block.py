@@ -102,6 +102,11 @@ def dense(values: Any) -> np.ndarray:
     return values if isinstance(values, np.ndarray) else values.toarray()
 
 
+def stored_values(values: Any) -> np.ndarray:
+    """All of an array, or what a sparse matrix lists. It is not a copy."""
+    return values if isinstance(values, np.ndarray) else values.data
+
+
 def as_rows(values: Any) -> "Rows":
     """A float64 array or CSR matrix as the kernels take it. Indices are unsigned for speed."""
     if isinstance(values, np.ndarray):

@@ -110,10 +110,14 @@ class Result:
         return self._evidence.explain(position)
 
     @property
+    def _parent_names(self) -> dict[str, str]:
+        """The parent of each class that has one."""
+        return self.coverage["parent"].dropna().to_dict() if "parent" in self.coverage else {}
+
+    @property
     def _parents(self) -> np.ndarray:
         """For each column of `scores`, its parent's position, or -1."""
-        named = self.coverage["parent"].dropna().to_dict() if "parent" in self.coverage else {}
-        return parent_codes(list(self.scores.columns), named)
+        return parent_codes(list(self.scores.columns), self._parent_names)
 
     def _position(self, sample: Hashable) -> int:
         index = self.calls.index

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hope4genes._log import Log
+from hope4genes._model.block import stored_values
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Preprocessing
 from hope4genes._model.options import Options
@@ -25,10 +26,9 @@ def choose_preprocessing(
     values, columns, transform = expression._values, columns_of(found), options.transform
     span = slice(0, len(subset)) if len(subset) == values.shape[0] else subset
     block = values.read(span, columns, totals=needs_totals(transform or "none"))
-    missing = missing_code(block.values, log) if transform in (None, "none") else None
+    missing = missing_code(block.values, transform, log)
     block = without_code(block, missing)
-    is_dense = isinstance(block.values, np.ndarray)
-    listed = block.values if is_dense else block.values.data
+    listed = stored_values(block.values)
     if transform is None and (kind := kind_of(block.values)) != "log":
         totals = values.read(span, columns[:1], totals=True).totals
         assert totals is not None

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 _LEAST_PER_GROUP = 200
+_SAMPLES_FOR_DETECTION = 200
 
 
 def fit_subset(
@@ -23,6 +24,11 @@ def fit_subset(
             chosen |= rank <= _LEAST_PER_GROUP
     positions = np.flatnonzero(chosen)
     return positions, np.argsort(hashes[positions], kind="stable")
+
+
+def detection_subset(samples: pd.Index, seed: int) -> np.ndarray:
+    """The positions, ascending, of enough samples to tell what kind of values these are."""
+    return fit_subset(samples, seed, _SAMPLES_FOR_DETECTION, [])[0]
 
 
 def name_hashes(samples: pd.Index, seed: int) -> np.ndarray:

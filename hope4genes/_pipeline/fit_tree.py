@@ -42,6 +42,8 @@ def fit_tree(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
             undivided += [model.classes[parent]] * bool(len(rows))
             continue
         forks.append(fork)
+        if not np.isin(np.flatnonzero(children), parents).any():  # no fork lies below
+            continue
         markers = cohort.markers.take(rows).select(fork.genes)
         called = Graded(fork.model(model), markers.present, options).apply(markers).winner
         called = np.where(

@@ -13,7 +13,7 @@ from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
 from hope4genes._pipeline.outliers import robust_sd
 
-ENOUGH_SAMPLES = 2000
+_ENOUGH_SAMPLES = 2000
 # The share of samples with more evidence than noise, beyond the share that noise would give.
 _NONE_TO_CLEAR = 0.1, 0.4
 # A mean of fewer samples is unsteady, and would give away a patient's values.
@@ -25,11 +25,11 @@ def with_norms(
     model: Model, cohort: MarkerBlock, limits: Norms, labels: np.ndarray | None = None
 ) -> Model:
     """`cohort` has no outlier by the `limits`. `labels` are class positions, or -1 for none."""
-    cohort, own = cohort.take(slice(ENOUGH_SAMPLES)), method_named(model.method)
+    cohort, own = cohort.take(slice(_ENOUGH_SAMPLES)), method_named(model.method)
     # A method that simulates would take as long again, so the highest mean z stands in for it.
     quick = own if own.is_quick else method_named(DEFAULT_METHOD)
-    outcome = quick(replace(model, norms=Norms()), cohort.present, Options()).apply(cohort)
-    classes = outcome.winner if labels is None else labels[:ENOUGH_SAMPLES]
+    outcome = quick(replace(model, norms=None), cohort.present, Options()).apply(cohort)
+    classes = outcome.winner if labels is None else labels[:_ENOUGH_SAMPLES]
     floor = np.zeros(len(cohort)) if outcome.least_p is None else outcome.least_p
     norms = replace(limits, trust=_trust(outcome.chances, floor))
     # In a cohort of one class, no class's markers rise above the centre.

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._model.block import MarkerBlock, as_rows, dense
+from hope4genes._model.block import MarkerBlock, as_rows, dense, stored_values
 from hope4genes._model.model import Preprocessing
 from hope4genes._model.values import Block, Samples, Values
 from hope4genes._pipeline.transform import EACH, apply_transform, log_each, needs_totals
@@ -175,7 +175,7 @@ def without_code(block: Block, code: float | None) -> Block:
     if code is None:
         return block
     values = _clean(block.values)
-    data = values if isinstance(values, np.ndarray) else values.data
+    data = stored_values(values)
     data[data == code] = np.nan
     return block._replace(values=values)
 

@@ -13,7 +13,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._genes.portable import portable_names
 from hope4genes._io.gene_map import read_gene_map
 from hope4genes._log import Log
-from hope4genes._model.block import MarkerBlock
+from hope4genes._model.block import MarkerBlock, stored_values
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Preprocessing
 from hope4genes._model.moments import Moments
@@ -21,7 +21,7 @@ from hope4genes._model.options import Options
 from hope4genes._model.values import Block, in_memory, spans
 from hope4genes._pipeline.batches import FEWEST_SAMPLES
 from hope4genes._pipeline.find_markers import columns_of, duplicates_rule
-from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.fit_subset import detection_subset, fit_subset
 from hope4genes._pipeline.outliers import screen, warn_of_outliers
 from hope4genes._pipeline.preprocess import Loader, without_code
 from hope4genes._pipeline.sample_labels import oriented_by_labels
@@ -30,7 +30,7 @@ from hope4genes._pool import available_cores
 from hope4genes._progress import progress
 
 _VALUES_PER_BLOCK = 8_000_000
-_SAMPLES_FOR_DETECTION, _GENES_TO_SCREEN = 200, 500
+_GENES_TO_SCREEN = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,18 +124,18 @@ def read_training(
     rows = dict(sorted(rows.items()))
     columns = columns_of(rows)
 
-    subset, _ = fit_subset(expression.samples, options.seed, _SAMPLES_FOR_DETECTION, [])
+    subset = detection_subset(expression.samples, options.seed)
     values, totals = expression._values.read(subset, columns, totals=True)
     assert totals is not None
     transform = options.transform
-    missing = missing_code(values, log) if transform in (None, "none") else None
+    missing = missing_code(values, transform, log)
     if transform is None:
         kind = kind_of(without_code(Block(values), missing).values)
         transform = "none" if kind == "log" else choose_transform(kind, totals, log)
     rule = duplicates_rule(rows, options.duplicates, transform, log)
     steps = Preprocessing(transform, rule, sparse.issparse(values))
     loader = Loader(columns, list(rows.values()), steps, missing=missing)
-    listed = np.count_nonzero(values.data if sparse.issparse(values) else values)
+    listed = np.count_nonzero(stored_values(values))
     if (density := listed / np.prod(values.shape)) > 0.5:
         known = _without_outliers(expression, loader, known, options, log)
     return Training(expression, pd.Index(list(rows)), loader, known, density)

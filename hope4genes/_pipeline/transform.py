@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._model.block import as_rows
+from hope4genes._model.block import as_rows, stored_values
 
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
 _ABOVE_LOGS, _ABOVE_PERCENT = 30.0, 100.0
@@ -38,7 +38,7 @@ def kind_of(values: Any) -> str:
     Only the markers are looked at, so a table and its marker rows get the same answer.
     """
     values = _without_odd_samples(values)
-    listed = values.ravel() if isinstance(values, np.ndarray) else values.data
+    listed = stored_values(values).ravel()
     nonzero = listed[np.isfinite(listed) & (listed != 0)]
     if nonzero.size == 0:
         return "log"
@@ -66,15 +66,17 @@ def _without_odd_samples(values: Any) -> Any:
     odd = is_large if 2 * is_large.sum() < n else ~is_large
     if not odd.any():
         return values
-    listed = np.count_nonzero(values if isinstance(values, np.ndarray) else values.data)
+    listed = np.count_nonzero(stored_values(values))
     # Among cells, a whole type may have no marker that is large.
     most = _ODD_SAMPLES if listed > size / 2 else _ODD_CELLS
     return values[~odd] if n >= 4 and odd.sum() <= max(1, most * n) else values
 
 
-def missing_code(values: Any, log: Log) -> float | None:
+def missing_code(values: Any, transform: str | None, log: Log) -> float | None:
     """The one whole number, such as -999, that lies far outside values that are otherwise logs."""
-    listed = values if isinstance(values, np.ndarray) else values.data
+    if transform not in (None, "none"):  # the user says that they are not logs
+        return None
+    listed = stored_values(values)
     is_far = (np.abs(listed) > _ABOVE_LOGS) & np.isfinite(listed)
     if not is_far.any() or np.ptp(far := listed[is_far]):
         return None
@@ -99,7 +101,7 @@ def floors_of(values: np.ndarray) -> np.ndarray | None:
 
 def raw_signs(values: Any) -> tuple[bool, bool]:
     """Whether the values' type or size rules out logs, and if not, whether any has a fraction."""
-    listed = values if isinstance(values, np.ndarray) else values.data
+    listed = stored_values(values)
     if listed.dtype.kind != "f" or (listed > _ABOVE_LOGS).any():
         return True, False
     return False, bool((listed > np.floor(listed)).any())

@@ -56,17 +56,17 @@ class Evaluation:
         table, n = self.confusion, int(self.confusion.to_numpy().sum())
         if len(table) > MANY_CLASSES:
             table = table.loc[table.any(axis=1), table.any(axis=0)]
-        kept = f". {self.share_kept:.1%} have a call"
-        kept += f", and {self.accuracy_kept:.1%} of those are right" * (self.share_kept > 0)
-        kept *= self.share_kept < 1
-        kept += f". {self.share_at_parent:.1%} stopped at a right parent" * (
-            self.share_at_parent > 0
-        )
-        return (
+        line = (
             f"Accuracy {self.accuracy:.1%} ({round(self.accuracy * n):,} of {n:,}), "
-            f"balanced accuracy {self.balanced_accuracy:.1%}{kept}\n"
-            f"{table.to_string()}"
+            f"balanced accuracy {self.balanced_accuracy:.1%}"
         )
+        if self.share_kept < 1:
+            line += f". {self.share_kept:.1%} have a call"
+            if self.share_kept > 0:
+                line += f", and {self.accuracy_kept:.1%} of those are right"
+        if self.share_at_parent > 0:
+            line += f". {self.share_at_parent:.1%} stopped at a right parent"
+        return f"{line}\n{table.to_string()}"
 
 
 def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
@@ -139,9 +139,8 @@ def _as_fine_as(truth: pd.Series, calls: pd.DataFrame) -> pd.Categorical:
 
 def _share_at_parent(result: Any, truth: pd.Series, prediction: pd.Categorical) -> float:
     """The share of the calls that stopped at an ancestor of the label."""
-    if not isinstance(result, Result) or "parent" not in result.coverage:
+    if not isinstance(result, Result) or not (parents := result._parent_names):
         return 0.0
-    parents = result.coverage["parent"].dropna().to_dict()
     pairs = Counter(zip(truth, prediction, strict=True))
     stopped = (n for (label, call), n in pairs.items() if call in path_to(label, parents)[:-1])
     return sum(stopped) / len(truth)

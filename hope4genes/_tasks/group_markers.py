@@ -20,7 +20,7 @@ def group_markers(
     markers, classes = result._evidence.markers(), result.scores.columns
     markers = markers.assign(sign=np.where(markers["direction"] == "down", -1, 1))
     signs = {name: own.set_index("gene")["sign"] for name, own in markers.groupby("class")}
-    means, nothing = mean_values(result, samples, groups), pd.Series(dtype=float)
+    means, nothing = _mean_values(result, samples, groups), pd.Series(dtype=float)
     columns: dict[str, list[str]] = {"markers_for": [], "markers_against": []}
     for group, pair in enumerate(zip(best, second, strict=True)):
         own, rival = (signs.get(classes[c], nothing) if c >= 0 else nothing for c in pair)
@@ -32,7 +32,7 @@ def group_markers(
     return columns
 
 
-def mean_values(result: Result, samples: np.ndarray, groups: np.ndarray) -> pd.DataFrame:
+def _mean_values(result: Result, samples: np.ndarray, groups: np.ndarray) -> pd.DataFrame:
     """Markers x groups: the mean standardised value, over some members picked by their names."""
     is_held = result._evidence.holds(samples)
     samples, groups = samples[is_held], groups[is_held]

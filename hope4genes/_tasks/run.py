@@ -78,14 +78,15 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
 
 def _suited_tree(signature: Signature, options: Options, log: Log) -> Signature:
     """A tree needs a network for each fork. For any other method, it is made flat."""
-    takes = method_named(method_for(signature, options.method)).takes
-    if takes == "trees" and not (signature._parents and options.fits_cohort):
-        if options.method not in (None, DEFAULT_METHOD):
-            raise Hope4GenesError(
-                f'method="{options.method}" needs classes with parents, and the default center=. '
-                "Leave method= out."
-            )
-    elif takes == "trees" or not signature._parents:
+    takes_trees = method_named(method_for(signature, options.method)).takes == "trees"
+    if takes_trees and signature._parents and options.fits_cohort:
+        return signature
+    if takes_trees and options.method not in (None, DEFAULT_METHOD):
+        raise Hope4GenesError(
+            f'method="{options.method}" needs classes with parents, and the default center=. '
+            "Leave method= out."
+        )
+    if not signature._parents:
         return signature
     log.note(
         "Only the default method and center= go from coarse to fine. So the tree's finest classes "

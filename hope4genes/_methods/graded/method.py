@@ -164,9 +164,7 @@ class Graded(Method):
             if state.across is not None:
                 contribution += self._parts(z, pair, state.across)
             if state.within is not None:
-                mean, own_slope = markers.own_scale
-                own_z = (markers.to_array()[0] - mean) * own_slope
-                contribution += self._parts(own_z, pair, state.within)
+                contribution += self._parts(markers.in_own_units()[0], pair, state.within)
             temperature = state.temperature / factor
             contribution, lead = contribution / temperature, lead / temperature
         baseline = float(lead - contribution.sum()) if state else 0.0

@@ -1,6 +1,6 @@
 """Classify from coarse to fine. docs/method.md has the rule and the reasons."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -41,6 +41,7 @@ class Tree(Method):
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, TreeState)
         self.model, parents, self._steps = model, model.parents, []
+        self._roots = lineages(parents)[:, 0]
         for fork in model.state.forks:
             classes, own = np.flatnonzero(fork.classes), present[fork.genes]
             method = Graded(fork.model(model), own, options)
@@ -78,7 +79,9 @@ class Tree(Method):
         winner, second = (np.append(top.classes, -1)[c] for c in (outcome.winner, outcome.second))
         scores = np.zeros((len(markers), len(self.model.classes)))
         scores[:, top.classes], last = outcome.scores, np.zeros(len(markers), np.int64)
-        for number, step, members in self._waiting(winner):
+        for number, step in enumerate(self._steps[1:], 1):
+            if not len(members := np.flatnonzero(winner == step.parent)):
+                continue
             found = step.method.apply(part := markers.take(members).select(step.genes))
             assert found.confidence is not None
             inherited, others = scores[members, step.parent], scores[members]
@@ -99,19 +102,13 @@ class Tree(Method):
             outcome, **called, scores=scores, informative=informative, distance=None
         ), last
 
-    def _waiting(self, winner: np.ndarray) -> Iterator[tuple[int, _Step, np.ndarray]]:
-        """Each lower step, with the samples that have reached its parent by then."""
-        for number, step in enumerate(self._steps[1:], 1):
-            if len(members := np.flatnonzero(winner == step.parent)):
-                yield number, step, members
-
     def judge(self, present: np.ndarray) -> "Callable[[MarkerBlock, np.ndarray], Doubts]":
         return self._doubts
 
     def _doubts(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:
         """A doubt further down only stops the descent."""
-        top, roots = self._steps[0], lineages(self.model.parents)[winner, 0]
-        places = np.where(winner < 0, -1, np.searchsorted(top.classes, roots))
+        top = self._steps[0]
+        places = np.where(winner < 0, -1, np.searchsorted(top.classes, self._roots[winner]))
         doubts = top.judge(markers.select(top.genes), places)
         return doubts._replace(outlier=are_outliers(markers, self.model.norms or Norms()))
 
@@ -121,10 +118,8 @@ class Tree(Method):
     def explain(self, markers: MarkerBlock) -> Explanation:
         """Of the last step that the sample took."""
         step = self._steps[self._descend(markers)[1][0]]
-        found, contribution = (
-            step.method.explain(markers.select(step.genes)),
-            np.zeros(len(step.genes)),
-        )
+        found = step.method.explain(markers.select(step.genes))
+        contribution = np.zeros(len(step.genes))
         contribution[step.genes] = found.columns["contribution"]
         winner, second = np.append(step.classes, -1)[list(found.classes)].tolist()
         return found._replace(columns={"contribution": contribution}, classes=(winner, second))

@@ -8,7 +8,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.amounts import Amounts, log_unit
-from hope4genes._model.block import are_absolute
+from hope4genes._model.block import are_absolute, stored_values
 from hope4genes._model.docstrings import documented
 from hope4genes._model.expression import Expression
 from hope4genes._model.fractions import Fractions
@@ -21,7 +21,7 @@ from hope4genes._pipeline.find_markers import (
     find_markers,
     open_matrix,
 )
-from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._pipeline.fit_subset import detection_subset
 from hope4genes._pipeline.preprocess import Loader, without_code
 from hope4genes._pipeline.transform import kind_of, missing_code
 from hope4genes._pool import available_cores
@@ -30,7 +30,7 @@ from hope4genes._tasks.fractions.mixer import Mixer
 from hope4genes._tasks.fractions.profiles import as_amounts, base_name, shared
 from hope4genes._version import __version__
 
-_VALUES_PER_BLOCK, _SAMPLES_FOR_DETECTION = 1_000_000, 200
+_VALUES_PER_BLOCK = 1_000_000
 _POOR_FIT = 0.3
 
 
@@ -119,12 +119,12 @@ def _mixer(
     expression: Expression, amounts: Amounts, found: RowsByGene, options: Options, log: Log
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
-    subset, _ = fit_subset(expression.samples, options.seed, _SAMPLES_FOR_DETECTION, [])
-    block = expression._values.read(subset, columns_of(found))
-    missing = missing_code(block.values, log) if options.transform in (None, "none") else None
+    columns = columns_of(found)
+    block = expression._values.read(detection_subset(expression.samples, options.seed), columns)
+    missing = missing_code(block.values, options.transform, log)
     values, unit = without_code(block, missing).values, 0.0
     if options.transform == "none" or (options.transform is None and kind_of(values) == "log"):
-        if not are_absolute(values if isinstance(values, np.ndarray) else values.data):
+        if not are_absolute(stored_values(values)):
             raise Hope4GenesError(
                 "The values lie about 0, like log ratios or z-scores, which do not add up in a "
                 "mixture. Give counts, or other absolute values."
@@ -140,7 +140,7 @@ def _mixer(
         )
     rule = duplicates_rule(found, options.duplicates or ("mean" if unit else "sum"), "none", log)
     steps = Preprocessing("none", rule, False)
-    loader = Loader(columns_of(found), list(found.values()), steps, missing=missing)
+    loader = Loader(columns, list(found.values()), steps, missing=missing)
     return Mixer(amounts, loader, unit)
 
 
