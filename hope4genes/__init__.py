@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hope4genes._model.signature import Signature
     from hope4genes._tasks.annotate import annotate
     from hope4genes._tasks.classify import classify
+    from hope4genes._tasks.compare import Comparison, compare
     from hope4genes._tasks.cross_validate import cross_validate
     from hope4genes._tasks.derive import derive_signature
     from hope4genes._tasks.evaluate import Evaluation, evaluate
@@ -24,8 +25,10 @@ if TYPE_CHECKING:
     from hope4genes._tasks.fractions import estimate_fractions
     from hope4genes._tasks.models import models
     from hope4genes._tasks.reference import Reference, load_reference
+    from hope4genes._views.prose import methods_text
 
 __all__ = [
+    "Comparison",
     "Evaluation",
     "Expression",
     "Hope4GenesError",
@@ -36,12 +39,14 @@ __all__ = [
     "__version__",
     "annotate",
     "classify",
+    "compare",
     "cross_validate",
     "derive_signature",
     "estimate_fractions",
     "evaluate",
     "fit_reference",
     "load_reference",
+    "methods_text",
     "models",
     "read_expression",
     "read_signature",
@@ -50,6 +55,7 @@ __all__ = [
 # Names load on first use, so that `hope4genes --help` does not wait for pandas.
 _SUBMODULES = ("datasets", "plot", "r")
 _HOMES = {
+    "Comparison": "_tasks.compare",
     "Evaluation": "_tasks.evaluate",
     "Expression": "_model.expression",
     "Reference": "_tasks.reference",
@@ -57,12 +63,14 @@ _HOMES = {
     "Signature": "_model.signature",
     "annotate": "_tasks.annotate",
     "classify": "_tasks.classify",
+    "compare": "_tasks.compare",
     "cross_validate": "_tasks.cross_validate",
     "derive_signature": "_tasks.derive",
     "estimate_fractions": "_tasks.fractions",
     "evaluate": "_tasks.evaluate",
     "fit_reference": "_tasks.fit",
     "load_reference": "_tasks.reference",
+    "methods_text": "_views.prose",
     "models": "_tasks.models",
     "read_expression": "_io.matrix.read",
     "read_signature": "_io.signatures.read",

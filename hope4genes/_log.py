@@ -20,6 +20,14 @@ class Log:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     quiet: bool = False
+    # The name of each file that was read, by what it gave.
+    files: dict[str, str] = field(default_factory=dict)
+
+    def read(self, what: str, source: object) -> None:
+        """Record a source if it is a file. Its folder is left out, since results are shared."""
+        if isinstance(source, str | os.PathLike):
+            name = os.path.basename(os.path.abspath(source))
+            self.files.setdefault(what, "(stdin)" if source == "-" else name)
 
     def note(self, line: str) -> None:
         """Record a decision, and log it at INFO level."""

@@ -11,15 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 from hope4genes._errors import Hope4GenesError, check_choice, import_extra
 from hope4genes._model.fractions import Fractions
+from hope4genes._model.names import as_name
 from hope4genes._model.result import Result
-from hope4genes._views.facts import check_result, check_top, known_labels, result_colors
+from hope4genes._views.facts import check_result, check_top, result_colors
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from hope4genes._tasks.compare import Comparison
+
 __all__ = [
     "accuracy",
     "class_colors",
+    "comparison",
     "confusion",
     "energy",
     "evidence",
@@ -31,7 +35,14 @@ __all__ = [
 ]
 
 
-def heatmap(result: Result, *, labels: Any = None, top: int | None = None) -> "Figure":
+def heatmap(
+    result: Result,
+    *,
+    labels: Any = None,
+    top: int | None = None,
+    tracks: Any = None,
+    colors: Mapping[str, Any] | None = None,
+) -> "Figure":
     """The markers of each class in each sample, below strips of call, flag, confidence and FDR.
 
     Samples go by call and then by confidence. Genes and samples are named if there is room.
@@ -44,6 +55,12 @@ def heatmap(result: Result, *, labels: Any = None, top: int | None = None) -> "F
         Known classes, shown as another strip.
     top : int, optional
         Keep this many markers of each class, those with the largest weights.
+    tracks : DataFrame or mapping, optional
+        More strips: a table with a row for each sample, or `{name: anything that labels takes}`.
+        Numbers are shaded from low to high. Other values each get a colour, and white is missing.
+    colors : mapping, optional
+        Your own: `{class: colour}`, `{track: {value: colour}}`, and for a track of numbers
+        `{track: [low, ..., high]}`. Any of matplotlib's names will do.
 
     Returns
     -------
@@ -57,10 +74,11 @@ def heatmap(result: Result, *, labels: Any = None, top: int | None = None) -> "F
     """
     with _figure(result) as figure:
         from hope4genes._figures.heatmap import draw_heatmap
+        from hope4genes._views.tracks import look_of
 
         if top is not None:
             check_top(top)
-        draw_heatmap(figure, result, known_labels(result, labels), top)
+        draw_heatmap(figure, result, look_of(result, labels, tracks, _in_hex(colors)), top)
     return figure
 
 
@@ -239,6 +257,34 @@ def accuracy(
     return figure
 
 
+def comparison(found: "Comparison") -> "Figure":
+    """The cross table of a comparison, or a measurement's quartiles in each class.
+
+    Parameters
+    ----------
+    found : Comparison
+        What `compare` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> result = h4g.classify(golub.expression, golub.signature)
+    >>> figure = h4g.plot.comparison(h4g.compare(result, golub.labels))
+    """
+    from hope4genes._tasks.compare import Comparison
+
+    _check_kind(found, Comparison, "compare")
+    with _figure() as figure:
+        from hope4genes._figures.tables import draw_comparison
+
+        draw_comparison(figure, found)
+    return figure
+
+
 def fractions(found: Fractions) -> "Figure":
     """Each sample's shares as a stacked bar, below its fit.
 
@@ -257,11 +303,7 @@ def fractions(found: Fractions) -> "Figure":
     >>> reference = h4g.fit_reference(pbmc.train_expression, labels=pbmc.train_labels)
     >>> figure = h4g.plot.fractions(h4g.estimate_fractions(pbmc.expression, reference=reference))
     """
-    if not isinstance(found, Fractions):
-        raise Hope4GenesError(
-            f"This plot is drawn from what estimate_fractions returns, not from a "
-            f"{type(found).__name__}. Pass the whole of it."
-        )
+    _check_kind(found, Fractions, "estimate_fractions")
     with _figure() as figure:
         from hope4genes._figures.fractions import draw_fractions
 
@@ -269,17 +311,36 @@ def fractions(found: Fractions) -> "Figure":
     return figure
 
 
-def report(result: Result, path: str | os.PathLike[str], *, labels: Any = None) -> None:
-    """Write one self-contained HTML page about a result.
+def report(
+    result: Any,
+    path: str | os.PathLike[str],
+    *,
+    labels: Any = None,
+    sample: Hashable | None = None,
+    groupby: Any = None,
+    embedding: Any = None,
+    key: str = "hope4genes",
+) -> None:
+    """Write one self-contained HTML page about a cohort, one patient, or clusters of cells.
 
     Parameters
     ----------
-    result : Result
-        What `classify` returned.
+    result : Result or AnnData
+        What `classify` returned, or what `annotate` wrote into. A result of one sample gives that
+        patient's page.
     path : path
         The file to write, ending in `.html`.
     labels : path, Series, mapping or sequence, optional
-        Known classes, to add the accuracy.
+        Known classes, to add the accuracy. For an AnnData, also a column of `obs`.
+    sample : str or other name, optional
+        Write the page of this one sample of a `Result`.
+    groupby : path, Series, mapping or sequence, optional
+        The clusters of a `Result`'s samples. An AnnData shows those that `annotate` was given.
+    embedding : array, DataFrame or str, optional
+        Two coordinates for each sample, or their name in `obsm`. By default an AnnData's UMAP,
+        t-SNE, spatial or PCA coordinates.
+    key : str, default "hope4genes"
+        For an AnnData: the `key_added` of `annotate`.
 
     Returns
     -------
@@ -293,7 +354,7 @@ def report(result: Result, path: str | os.PathLike[str], *, labels: Any = None) 
     """
     from hope4genes._report import write_report
 
-    write_report(result, path, labels)
+    write_report(result, path, labels, sample, groupby, embedding, key)
 
 
 def class_colors(result: Result) -> dict[str, str]:
@@ -318,6 +379,31 @@ def class_colors(result: Result) -> dict[str, str]:
     """
     check_result(result)
     return result_colors(result)
+
+
+def _check_kind(found: Any, kind: type, maker: str) -> None:
+    if not isinstance(found, kind):
+        raise Hope4GenesError(
+            f"This plot is drawn from what {maker} returns, not from a {type(found).__name__}. "
+            "Pass the whole of it."
+        )
+
+
+def _in_hex(colors: Any, is_whole: bool = True) -> Any:
+    from matplotlib.colors import is_color_like, to_hex
+
+    if colors is None or isinstance(colors, Mapping):
+        return colors and {as_name(name): _in_hex(own, False) for name, own in colors.items()}
+    if not is_whole and is_color_like(colors):
+        return to_hex(colors).upper()
+    if (
+        not is_whole
+        and isinstance(colors, list | tuple)
+        and colors
+        and all(map(is_color_like, colors))
+    ):
+        return [_in_hex(color, False) for color in colors]
+    raise Hope4GenesError(f'colors= holds {colors!r}. Give colours by name, as in {{"B": "red"}}.')
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from hope4genes._model.block import MarkerBlock
 from hope4genes._model.columns import FLAGS
 from hope4genes._model.options import Options
 from hope4genes._model.result import Result
-from hope4genes._pipeline.evidence import KeptMarkers, RunEvidence
+from hope4genes._pipeline.evidence import DataNames, KeptMarkers, RunEvidence
 from hope4genes._tasks.assays.evidence import JointEvidence
 from hope4genes._tasks.assays.joint import place
 from hope4genes._tasks.evaluate import Evaluation
@@ -53,6 +53,7 @@ def flat_evaluation(evaluation: Evaluation) -> dict[str, Any]:
         "share_kept": evaluation.share_kept,
         "accuracy_kept": evaluation.accuracy_kept,
         "share_at_parent": evaluation.share_at_parent,
+        "accuracy_interval": np.array(evaluation.accuracy_interval),
     }
 
 
@@ -62,8 +63,9 @@ def restored(
     coverage: pd.DataFrame,
     rows: np.ndarray,
     record: dict[str, Any],
+    classes: np.ndarray,
 ) -> Result:
-    """The result that was `flattened`, cut down to R's `rows`, which count from 1."""
+    """The result that was `flattened`, with R's `rows` (from 1) and its names of the `classes`."""
     if record["format_version"] > _FORMAT_VERSION:
         raise Hope4GenesError("This result was made by a newer hope4genes. Upgrade to use it.")
     provenance = json.loads(record["provenance"])
@@ -74,8 +76,9 @@ def restored(
     if "flag" not in calls:  # saved by a release that had neither column
         unknown = pd.Categorical([None] * len(calls), FLAGS)
         calls = calls.assign(nearest=calls["prediction"], flag=unknown)
-    table = pd.DataFrame(scores, calls.index, record["classes"])
-    evidence = _evidence(record["evidence"], rows - 1, table, options)
+    table = pd.DataFrame(scores, calls.index, list(classes))
+    names = dict(zip(record["classes"], classes, strict=True))
+    evidence = _evidence(record["evidence"], rows - 1, table, options, names)
     return Result(calls, table, coverage.rename_axis("class"), provenance, _evidence=evidence)
 
 
@@ -96,15 +99,19 @@ def _flat_evidence(result: Result) -> dict[str, Any]:
 
 
 def _evidence(
-    flat: dict[str, Any], rows: np.ndarray, scores: pd.DataFrame, options: Options
+    flat: dict[str, Any],
+    rows: np.ndarray,
+    scores: pd.DataFrame,
+    options: Options,
+    renamed: dict[str, str],
 ) -> Any:
     classes, samples = tuple(scores.columns), scores.index
     if "assays" not in flat:
-        return _assay(flat, rows, samples, options)
+        return _assay(flat, rows, samples, options, renamed)
     parts = {}
     for name, part in flat["assays"].items():
         own = pd.Index(json.loads(part["samples"]))
-        whole = _assay(part, np.arange(len(own)), own, options)
+        whole = _assay(part, np.arange(len(own)), own, options, renamed)
         parts[name] = place(name, whole, classes, samples)
     winner, second = (_unpacked(packed)[rows] for packed in flat["pairs"])
     damping = _unpacked(flat["damping"])[rows] if "damping" in flat else np.ones(len(rows))
@@ -119,24 +126,33 @@ def _flat_assay(evidence: RunEvidence, kept: np.ndarray) -> dict[str, Any]:
     values = markers.values
     arrays = (values,) if markers.is_dense else (values.data, values.indices, values.indptr)
     census = kept, markers.present, markers.detected, markers.informative
+    rows = evidence.row_names().items()
     return {
         "reference": to_bytes(model),
+        "names": json.dumps({gene: row for gene, row in rows if row != (gene, "")}),
         "values": [_packed(array) for array in arrays],
         "census": [_packed(array) for array in census],
     }
 
 
 def _assay(
-    flat: dict[str, Any], rows: np.ndarray, names: pd.Index, options: Options
+    flat: dict[str, Any],
+    rows: np.ndarray,
+    names: pd.Index,
+    options: Options,
+    classes: dict[str, str],
 ) -> RunEvidence:
-    model = from_bytes(flat["reference"])
+    model = from_bytes(flat["reference"]).renamed(classes)
     kept, present, detected, informative = map(_unpacked, flat["census"])
     arrays, shape = tuple(map(_unpacked, flat["values"])), (len(kept), len(present))
     values = arrays[0].reshape(shape) if len(arrays) == 1 else sparse.csr_matrix(arrays, shape)
     markers = MarkerBlock(values, present, detected, informative)
     method = method_named(model.method)(model, present, options)
     places = pd.Index(kept).get_indexer(rows)
-    return RunEvidence(method, _Saved(markers, places), names, places >= 0)
+    renamed = json.loads(flat.get("names", "{}"))  # older results have none
+    own, symbols = zip(*(renamed.get(gene, (gene, "")) for gene in model.panel.genes), strict=True)
+    data = DataNames(own, {"symbol": symbols}, [(row,) for row in range(len(own))])
+    return RunEvidence(method, _Saved(markers, places), names, data, places >= 0)
 
 
 @dataclass

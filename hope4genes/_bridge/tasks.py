@@ -16,6 +16,7 @@ from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._log import Log
 from hope4genes._tasks.reference import Reference
+from hope4genes._views.facts import commonest
 from hope4genes._views.stacks import stacks
 
 Message = dict[str, Any]
@@ -35,7 +36,10 @@ def expression_of(message: Message, ask: Ask) -> Any:
 def classify(expression: Any, signature: Message | None, options: Message) -> Message:
     if "reference" in options:
         options["reference"] = _reference_of(options["reference"])
+    files = options.pop("files", {})  # those that R has read itself
     result = _call(hope4genes.classify, expression, _signature_of(signature), **options)
+    if files:
+        result.provenance.setdefault("files", {}).update(files)
     return flattened(result)
 
 
@@ -61,6 +65,20 @@ def fractions(expression: Any, signature: Message | None, options: Message) -> M
 def stacked(shares: pd.DataFrame, fit: Any) -> Message:
     view = stacks(shares, pd.Series(fit, shares.index))
     return view._asdict() | {"shares": Matrix(view.shares), "colors": pd.Series(view.colors)}
+
+
+def evaluate(calls: pd.DataFrame, labels: Any) -> Message:
+    return flat_evaluation(hope4genes.evaluate(calls, labels))
+
+
+def compare(first: Any, second: Any, numeric: Any, seed: Any) -> Message:
+    found = hope4genes.compare(first, second, numeric=numeric, seed=seed)
+    return vars(found) | {"table": Matrix(found.table.astype(float)), "summary": found._figures()}
+
+
+def commonest_part(table: pd.DataFrame, sizes: str | None) -> Message:
+    part, note = commonest(table, sizes)
+    return {"table": Matrix(part), "note": note}
 
 
 def derive(expression: Any, signature: None, options: Message) -> Message:

@@ -16,12 +16,13 @@ from hope4genes._tasks.groups import call_groups
 from hope4genes._views import facts
 from hope4genes._views.bands import marker_bands
 from hope4genes._views.colors import FLAG_COLORS
-from hope4genes._views.digest import Digester, Gene
+from hope4genes._views.digest import Gene, digest_of
+from hope4genes._views.tracks import look_of
 
 View = dict[str, Any]
 
 
-def explain(result: Result, sample: str) -> View:
+def explain(result: Result, sample: Any) -> View:
     table = result.explain(sample)
     # A marker may itself be called `baseline`, and R refuses a repeated row name.
     names = np.where(table.index.duplicated(), "(baseline)", table.index)
@@ -37,8 +38,12 @@ def groups(result: Result, labels: Any) -> View:
     return {"table": found.table, "columns": found.by_sample()}
 
 
-def report(result: Result, path: str, labels: Any) -> None:
-    hope4genes.plot.report(result, path, labels=labels)
+def report(result: Result, path: str, labels: Any, groupby: Any, embedding: Any) -> None:
+    hope4genes.plot.report(result, path, labels=labels, groupby=groupby, embedding=embedding)
+
+
+def methods(result: Result) -> str:
+    return hope4genes.methods_text(result)
 
 
 def order(result: Result) -> View:
@@ -51,7 +56,7 @@ def order(result: Result) -> View:
     }
 
 
-def heatmap(result: Result, labels: Any, top: Any) -> View:
+def heatmap(result: Result, labels: Any, top: Any, tracks: Any, colors: Any) -> View:
     if top is not None:
         facts.check_top(top)
     positions = facts.sample_order(result, facts.MOST_COLUMNS)
@@ -60,12 +65,14 @@ def heatmap(result: Result, labels: Any, top: Any) -> View:
         f"{len(bands[name])} of " * (len(bands[name]) < size) + counted(size, "marker")
         for name, size in n_markers.items()
     ]
-    truth = facts.known_labels(result, labels)
+    look = look_of(result, labels, tracks, colors)
     return {
         "order": positions + 1,
         "bands": {name: Matrix(band) for name, band in bands.items()},
         "sizes": sizes,
-        "labels": None if truth is None else truth.to_numpy()[positions],
+        "colors": pd.Series(look.colors),
+        "tracks": {name: track.fills[positions] for name, track in look.tracks.items()},
+        "keys": {name: pd.Series(track.key) for name, track in look.tracks.items() if track.key},
         "flagColors": pd.Series(FLAG_COLORS),
         "valueName": "Standardised value" + " (down negated)" * has_down,
     }
@@ -73,7 +80,7 @@ def heatmap(result: Result, labels: Any, top: Any) -> View:
 
 def evidence(result: Result, sample: str, top: Any) -> View:
     facts.check_top(top)
-    digest = Digester(result, top)(sample)
+    digest = digest_of(result, sample, top)
     rival = f" over {digest.runner_up}" if digest.runner_up else ""
     if facts.has_runs(result):
         axis = "Size of z, against (left) and for (right) the call"
@@ -106,4 +113,5 @@ def network(result: Result, sample: str) -> View:
         "states": Matrix(states.droplevel("class")),
         "classes": states.index.get_level_values("class").to_numpy(object),
         "outcome": f"settles on {winner}" if winner else "reaches no class",
+        "ending": facts.run_ending(result, winner, states.shape[1] > 1),
     }

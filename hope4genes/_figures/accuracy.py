@@ -14,20 +14,19 @@ from matplotlib.ticker import MultipleLocator, PercentFormatter
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     FAINT,
-    INK,
     MUTED,
     WIDTH,
     add_legend,
     bare,
     heading,
-    inches,
     labels_of,
     right_labels,
 )
+from hope4genes._figures.tables import draw_counts
 from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._tasks.evaluate import NO_CALL_COLUMN, Evaluation
 from hope4genes._views.colors import NO_CALL
-from hope4genes._views.facts import result_colors
+from hope4genes._views.facts import commonest, result_colors
 
 # Shape and dash tell the lines apart too, and lines often lie on one another.
 _LOOKS = (
@@ -45,42 +44,23 @@ def draw_confusion(figure: Figure, result: Result, evaluation: Evaluation) -> No
     table, colors = evaluation.confusion, result_colors(result)
     if table.shape[1] > MANY_CLASSES + 1:
         table = table.loc[table.any(axis=1), table.any(axis=0)]
-    counts = table.to_numpy()
-    totals = counts.sum(axis=1, keepdims=True)
-    shares = counts / np.maximum(totals, 1)
-    rows, columns = labels_of(table.index), labels_of(table.columns)
-    cell = max(min(0.7, 4.4 / max(counts.shape)), inches(f"{counts.max():,}") + 0.1, 0.27)
-    left, below = max(map(inches, rows)), max(map(inches, columns))
-    upright = below < cell - 0.05
-    width = max(5.2, cell * len(columns) + left + 1.6)
-    figure.set_size_inches(width, cell * len(rows) + (0.15 if upright else below) + 1.1)
-    axes = figure.add_subplot()
-    axes.pcolormesh(shares, cmap="Blues", vmin=-0.02, vmax=1.1, edgecolor="white", linewidth=1)
-    for (row, column), count in np.ndenumerate(counts):
-        if count:
-            color = "white" if shares[row, column] > 0.6 else INK
-            axes.text(column + 0.5, row + 0.5, f"{count:,}", ha="center", va="center", c=color)
-    bare(axes)
-    chip = 0.08 / cell
-    for row, name in enumerate(table.index):
-        axes.barh(row + 0.5, chip, 0.94, -1.3 * chip, color=colors.get(name, "black"))
-    for column, name in enumerate(table.columns):
-        axes.bar(column + 0.5, chip, 0.94, len(rows) + 0.3 * chip, color=colors.get(name, NO_CALL))
-    axes.set_xticks(np.arange(len(columns)) + 0.5, columns, rotation=0 if upright else 90)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
-    axes.set(xlim=(-1.3 * chip, len(columns)), ylim=(len(rows) + 1.3 * chip, 0))
+    totals, n = table.sum(axis=1), int(table.to_numpy().sum())
+    table, note = commonest(table)
+    axes = draw_counts(figure, table, colors)
     axes.set(xlabel="Call", ylabel="Known label")
     rights = {name: name if name in result.scores else NO_CALL_COLUMN for name in table.index}
     recalls = [
         f"{table.loc[name].get(rights[name], 0):,} of {total:,}" if total else ""
-        for name, total in zip(table.index, totals[:, 0], strict=True)
+        for name, total in totals[table.index].items()
     ]
-    side = right_labels(axes, np.arange(len(rows)) + 0.5, recalls, color=MUTED)
+    side = right_labels(axes, np.arange(len(table)) + 0.5, recalls, color=MUTED)
     side.set_ylabel("Called right", color=MUTED)
     heading(
         figure,
-        f"Accuracy {evaluation.accuracy:.1%} in {counted(int(counts.sum()), 'labelled sample')}",
-        f"Balanced accuracy {evaluation.balanced_accuracy:.1%}. Shading is the share of the row.",
+        f"Accuracy {evaluation.accuracy:.1%} in {counted(n, 'labelled sample')}",
+        "95% interval {:.0%} to {:.0%}. ".format(*evaluation.accuracy_interval)
+        + f"Balanced accuracy {evaluation.balanced_accuracy:.1%}. "
+        + f"Shading is the share of the row. {note}",
     )
 
 

@@ -1,8 +1,9 @@
 """The look that all plots share, and the handling of users' names in them."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
-from functools import cache
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
 from typing import Any
 
 from matplotlib import font_manager
@@ -17,6 +18,8 @@ MUTED = "#666666"
 FAINT = "#E3E3E3"
 WIDTH = 8.0
 FONT_SIZE = 8.5
+# matplotlib's settings are global, so two threads would each put back the other's.
+_SETTINGS_LOCK = threading.RLock()
 
 # DejaVu Sans comes with matplotlib, but has no Chinese, Japanese or Korean.
 _FALLBACK_FONTS = (
@@ -25,7 +28,8 @@ _FALLBACK_FONTS = (
 )
 
 
-def style() -> AbstractContextManager[None]:
+@contextmanager
+def style(more: Mapping[Any, Any] | None = None) -> Iterator[None]:
     """Settings for the figures made inside this context, and for no others."""
     settings: dict[Any, Any] = {
         "font.family": list(_fonts()),
@@ -49,7 +53,8 @@ def style() -> AbstractContextManager[None]:
         "ytick.labelcolor": INK,
     }
     # Starting from the defaults keeps a user's theme from undoing the layout.
-    return context(["default", settings])
+    with _SETTINGS_LOCK, context(["default", {**settings, **(more or {})}]):
+        yield
 
 
 @cache
@@ -58,6 +63,7 @@ def _fonts() -> tuple[str, ...]:
     return "DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)
 
 
+@lru_cache(4096)
 def inches(text: str, size: float = FONT_SIZE) -> float:
     """The width of one line of text."""
     font = font_manager.FontProperties(family=list(_fonts()), size=size)

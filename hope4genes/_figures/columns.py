@@ -21,7 +21,6 @@ from hope4genes._views.colors import FLAG_COLORS, NO_CALL
 from hope4genes._views.facts import (
     call_codes,
     describe_call,
-    result_colors,
     shown_classes,
 )
 
@@ -29,9 +28,8 @@ STRIP = 0.17
 _MOST_NAMED_SAMPLES = 40
 
 
-def call_strips(result: Result, order: np.ndarray) -> dict[str, np.ndarray]:
+def call_strips(result: Result, order: np.ndarray, colors: dict[str, str]) -> dict[str, np.ndarray]:
     """The RGBA colour of each shown sample's call, and of its flag if any sample has one."""
-    colors = result_colors(result)
     by_code = [*(colors[name] for name in result.scores.columns), NO_CALL]
     strips = {"Call": to_rgba_array(by_code)[call_codes(result)[order]]}
     if result._flag_counts():
@@ -51,7 +49,7 @@ def draw_strips(axes: Axes, strips: dict[str, np.ndarray]) -> None:
     for row, colors in enumerate(strips.values()):
         paint(axes, colors[None], row + 0.08, row + 0.92)
     bare(axes)
-    axes.set_yticks(np.arange(len(strips)) + 0.5, list(strips))
+    axes.set_yticks(np.arange(len(strips)) + 0.5, labels_of(strips))
     axes.set_ylim(len(strips), 0)
 
 
@@ -98,7 +96,7 @@ def order_note(result: Result, order: np.ndarray) -> str:
         note += "" if pd.isna(call) else f"Called {label(call)}: "
         return note + describe_call(result, result.calls.index[0])
     if (shown := len(shown_classes(result))) < result.scores.shape[1]:
-        note += f"The {shown} of {result.scores.shape[1]} classes with a call. "
+        note += f"The {shown} of {result.scores.shape[1]:,} classes with the most calls. "
     note += "Samples by call, the surest first"
     if len(order) < len(result.calls):
         note += f" ({len(order):,} shown, evenly spaced)"

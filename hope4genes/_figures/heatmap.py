@@ -1,6 +1,6 @@
 """The marker heatmap."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from hope4genes._figures.canvas import (
     MUTED,
     bare,
     heading,
+    inches,
     label,
     labels_of,
     minus,
@@ -40,10 +41,9 @@ from hope4genes._views.bands import marker_bands
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import (
     MOST_COLUMNS,
-    result_colors,
     sample_order,
-    shown_classes,
 )
+from hope4genes._views.tracks import Look
 
 _ROWS_PER_INCH = 120
 _MOST_NAMED_GENES = 64
@@ -51,7 +51,7 @@ _FDR_STEPS = (0, 0.01, 0.05, 0.2, 1)
 _FDR_COLORS = ("#1B4D3E", "#5AA58A", "#CDE6D5", "#F6E8C3")
 
 
-def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: int | None) -> None:
+def draw_heatmap(figure: Figure, result: Result, look: Look, top: int | None) -> None:
     """See `plot.heatmap`."""
     order = sample_order(result, MOST_COLUMNS)
     bands, n_markers, has_down = marker_bands(result, order, top)
@@ -59,12 +59,15 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
     most = max(map(len, bands.values()))
     named = most * len(bands) <= _MOST_NAMED_GENES
     band_height = max(0.3, 1.4 / len(bands), most * 0.125 if named else 4.4 / len(bands))
-    strips = _strips(result, order, truth)
+    strips, chips = _strips(result, order, look), _placed_keys(look, figure_width(result) - 2.4)
 
     heights = [STRIP * len(strips), band_height * len(bands), 0.1]
+    heights += [STRIP * (chips[-1].line + 1)] if chips else []
     names = sample_names(result.calls.index[order], len(result.calls))
     figure.set_size_inches(figure_width(result), sum(heights) + 1.4 + names_height(names))
-    above, main, keys = figure.subplots(3, 1, height_ratios=heights)
+    above, main, keys, *below = figure.subplots(len(heights), 1, height_ratios=heights)
+    if chips:
+        _draw_keys(below[0], chips, figure_width(result) - 2.4)
     draw_strips(above, strips)
     rows = int(band_height * _ROWS_PER_INCH)
     images = [_shrunk(band, rows) for band in bands.values()]
@@ -78,7 +81,7 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
     _draw_bands(main, images, scale)
     if named:
         _name_genes(main, [band.index for band in bands.values()])
-    _name_classes(main, result, n_markers, list(map(len, bands.values())))
+    _name_classes(main, look.colors, n_markers, list(map(len, bands.values())))
     mark_calls(main, result, order)
     name_samples(main, names, len(order))
 
@@ -93,8 +96,6 @@ def draw_heatmap(figure: Figure, result: Result, truth: pd.Series | None, top: i
         detail += " Grey values are missing."
     if assays:
         detail += f" Each band holds {label(assays, 40)}, in that order."
-    if truth is not None and not truth.dropna().isin(result.scores.columns).all():
-        detail += " A black label is no class of the signature."
     add_flag_legend(figure, result)
     heading(figure, f"Marker genes in {counted(len(result.calls), 'sample')}", detail)
 
@@ -108,18 +109,48 @@ def _strip_scales() -> dict[str, tuple[ScalarMappable, Any]]:
     }
 
 
-def _strips(result: Result, order: np.ndarray, truth: pd.Series | None) -> dict[str, np.ndarray]:
+def _strips(result: Result, order: np.ndarray, look: Look) -> dict[str, np.ndarray]:
     """The RGBA colour of each shown sample in each strip."""
-    colors = result_colors(result)
-    strips = call_strips(result, order)
-    if truth is not None:
-        known = ["white" if pd.isna(name) else colors.get(name, "k") for name in truth.iloc[order]]
-        strips["Label"] = to_rgba_array(known)
+    strips = call_strips(result, order, look.colors)
+    for name, track in look.tracks.items():
+        strips[name] = to_rgba_array(track.fills[order].tolist())
     for name, (scale, _) in _strip_scales().items():
         values = result.calls[name.lower()].to_numpy(float)[order]
         if np.isfinite(values).any():
             strips[name] = scale.to_rgba(np.ma.masked_invalid(values))
     return strips
+
+
+class _Chip(NamedTuple):
+    """One entry of a track's key, so many inches along a line."""
+
+    track: str
+    line: int
+    start: float
+    text: str
+    color: str
+
+
+def _placed_keys(look: Look, width: float) -> list[_Chip]:
+    chips, line = [], -1
+    for name, track in look.tracks.items():
+        start = width
+        for text, color in zip(labels_of(track.key), track.key.values(), strict=True):
+            if start + (length := inches(text, 7.5) + 0.3) > width:
+                line, start = line + 1, 0.0
+            chips.append(_Chip(name, line, start, text, color))
+            start += length
+    return chips
+
+
+def _draw_keys(axes: Axes, chips: list[_Chip], width: float) -> None:
+    bare(axes)
+    for _, line, start, text, color in chips:
+        axes.add_artist(Rectangle((start, line - 0.3), 0.12, 0.6, fc=color, ec=MUTED, lw=0.3))
+        axes.text(start + 0.16, line, text, size=7.5, va="center", in_layout=False)
+    firsts = {chip.track: chip.line for chip in reversed(chips)}
+    axes.set_yticks(list(firsts.values()), labels_of(firsts))
+    axes.set(xlim=(0, width), ylim=(chips[-1].line + 0.5, -0.5))
 
 
 def _shrunk(band: pd.DataFrame, most_rows: int) -> np.ndarray:
@@ -142,12 +173,13 @@ def _name_genes(axes: Axes, bands: list[pd.Index]) -> None:
     places = [
         row + (i + 0.5) / len(band) for row, band in enumerate(bands) for i in range(len(band))
     ]
-    right_labels(axes, places, [label(gene, 20) for band in bands for gene in band], size=7)
+    right_labels(axes, places, [label(gene, 26) for band in bands for gene in band], size=7)
 
 
-def _name_classes(axes: Axes, result: Result, sizes: dict[str, int], shown: list[int]) -> None:
-    classes, colors = shown_classes(result), result_colors(result)
-    names = []
+def _name_classes(
+    axes: Axes, colors: dict[str, str], sizes: dict[str, int], shown: list[int]
+) -> None:
+    classes, names = list(sizes), []
     for row, (name, text) in enumerate(zip(classes, labels_of(classes), strict=True)):
         size = sizes.get(name, 0)
         part = f"{shown[row]:,} of " if shown[row] < size else ""

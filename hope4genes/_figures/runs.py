@@ -28,7 +28,13 @@ from hope4genes._figures.canvas import (
 )
 from hope4genes._model.result import Result
 from hope4genes._views.colors import NO_CALL
-from hope4genes._views.facts import describe_call, result_colors, run_position, run_winner
+from hope4genes._views.facts import (
+    describe_call,
+    result_colors,
+    run_ending,
+    run_position,
+    run_winner,
+)
 
 _SNAPSHOTS = 4
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -104,7 +110,7 @@ def draw_network(figure: Figure, result: Result, sample: Hashable) -> None:
     heading(
         figure,
         f"{label(sample)}: the network {outcome}",
-        "One run. Each dot is a marker, which excites its own class and inhibits the others.",
+        f"One run. Each dot is a marker. {run_ending(result, winner, moves)}",
     )
 
 

@@ -20,7 +20,7 @@ from hope4genes._figures.canvas import (
 )
 from hope4genes._model.result import Result
 from hope4genes._views.colors import NO_CALL
-from hope4genes._views.digest import Digest, Digester, Gene
+from hope4genes._views.digest import Digest, Gene, digest_of
 from hope4genes._views.facts import describe_call, description, has_runs, result_colors
 
 _ROW = 0.19
@@ -29,7 +29,7 @@ _SEVERAL = "several classes"
 
 def draw_evidence(figure: Figure, result: Result, sample: Hashable, top: int) -> None:
     """See `plot.evidence`."""
-    digest = Digester(result, top)(sample)
+    digest = digest_of(result, sample, top)
     colors = result_colors(result)
     shows_runs = has_runs(result)
     heights = [_ROW * len(digest.totals) * (1.6 if shows_runs else 1.1), _ROW * len(digest.genes)]
@@ -87,7 +87,7 @@ def _draw_genes(axes: Axes, genes: list[Gene], fills: list[str]) -> None:
         if not np.isnan(gene.ends_on):
             start = "on" if gene.start > 0 else "off"
             notes[row] += f", starts {start}, ends on {gene.ends_on:.0%}"
-    name_bars(axes, [label(gene.name) for gene in genes], notes)
+    name_bars(axes, [label(gene.shown) for gene in genes], notes)
     reach = 1.05 * max((abs(gene.support) for gene in genes), default=1)
     axes.set_xlim(-reach, reach)
     if not np.isnan([gene.ends_on for gene in genes]).all():

@@ -48,7 +48,7 @@ def draw_scores(figure: Figure, result: Result) -> None:
     if len(order) == 1:
         _draw_one_sample(figure, result, low, high)
         return
-    strips = call_strips(result, order)
+    strips = call_strips(result, order, colors)
     samples = sample_names(result.calls.index[order], len(result.calls))
     heights = [STRIP * len(strips), len(classes) * min(0.8, max(0.36, 3.6 / len(classes)))]
     figure.set_size_inches(figure_width(result), sum(heights) + 0.95 + names_height(samples))

@@ -24,14 +24,20 @@ from hope4genes._model.names import as_names
 from hope4genes._model.signature import Signature
 
 _TABLES = (".tsv", ".txt", ".csv", ".xlsx")
-_ENDINGS = {"calls": (*_TABLES, ".cls"), "table": _TABLES, "signature": (*_TABLES, ".gmt")}
+_ENDINGS = {
+    "calls": (*_TABLES, ".cls"),
+    "table": _TABLES,
+    "signature": (*_TABLES, ".gmt"),
+    "text": (".txt", ".md"),
+    "cells": (".h5ad",),
+}
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 _ROWS_AT_ONCE = 50_000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def check_output(path: FilePath | None, kind: str = "calls") -> None:
-    """Refuse a path before any long work. `kind` is `calls`, `table` or `signature`."""
+    """Refuse a path before any long work. `kind` is a key of `_ENDINGS`."""
     if path is None or path == "-":
         return
     check_writable(path)
@@ -44,6 +50,14 @@ def check_output(path: FilePath | None, kind: str = "calls") -> None:
         )
     if suffix == ".xlsx":
         import_extra("openpyxl", "excel", "Writing a workbook")
+    if suffix == ".h5ad":
+        import_extra("anndata", "singlecell", "Writing an h5ad file")
+
+
+def write_text(text: str, path: FilePath) -> None:
+    """Write it as UTF-8."""
+    with _text_file(path) as file:
+        file.write(text)
 
 
 def write_calls(calls: pd.DataFrame, path: FilePath | None) -> None:

@@ -13,7 +13,9 @@ from hope4genes._log import Log
 from hope4genes._methods._cohort import Cohort
 from hope4genes._methods._flags import Doubts, Judge
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
+from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.state import State
@@ -83,16 +85,6 @@ class Fitted(NamedTuple):
     state: State
 
 
-class Explanation(NamedTuple):
-    """One sample's evidence. Each column has one value per panel gene."""
-
-    # `contribution`; or for a method that has runs, `start` and `ends_on` with no baseline.
-    columns: dict[str, np.ndarray]
-    baseline: float | None
-    classes: tuple[int, int]  # winner and runner-up
-    lead: float
-
-
 class Description(NamedTuple):
     """A method in words, for the plots, the report and the errors."""
 
@@ -103,6 +95,7 @@ class Description(NamedTuple):
     # None keeps the words of the table of columns.
     columns: Mapping[str, str | None]
     scores_are_shares: bool = False
+    learned: str = "each gene's centre and spread"  # what the fit takes from a cohort
 
 
 class Method(ABC):
@@ -114,6 +107,8 @@ class Method(ABC):
     takes: ClassVar[Literal["markers", "centroids", "profiles", "trees"]] = "markers"
     # The options of the table that only some methods use.
     options: ClassVar[tuple[str, ...]] = ()
+    # The options that most methods use, and this one does not.
+    ignores: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
     uses_background: ClassVar[bool] = False
     # Whether it simulates a network, and so has `null_energies` and `trajectory`.
@@ -179,8 +174,14 @@ class Method(ABC):
         """Classify each sample. What it says of one without evidence is ignored."""
 
     @abstractmethod
-    def explain(self, markers: MarkerBlock) -> Explanation:
-        """The evidence in a block of one sample."""
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
+        """The evidence in samples that have some. See `Evidence.explain`."""
+
+    def typical(self) -> np.ndarray:
+        """Classes x genes, standardised: each class's mean in the fit, or NaN."""
+        if (means := (self.model.norms or Norms()).means) is None:
+            return np.full((len(self.model.classes), len(self.model.centre)), np.nan)
+        return np.where(means.any(axis=1, keepdims=True), means, np.nan)
 
     def block_size(self, n_samples: int, threads: int) -> int:
         """How many samples make a block that is worth a thread, yet ends soon after Ctrl-C."""
@@ -196,6 +197,16 @@ class Method(ABC):
     def trajectory(self, markers: MarkerBlock) -> pd.DataFrame:
         """See `Evidence.trajectory`."""
         raise without_runs(self.model.method, "network of genes")
+
+
+def pairs_of(winner: np.ndarray, second: np.ndarray, pair: Pair | None) -> np.ndarray:
+    """Samples x 2: each one's own two classes, unless a `pair` is given for all."""
+    return np.column_stack([winner, second]) if pair is None else np.tile(pair, (len(winner), 1))
+
+
+def by_contribution(parts: np.ndarray, pairs: np.ndarray) -> Explanation:
+    """For a lead that is just the sum of the genes' `parts`."""
+    return Explanation({"contribution": parts}, np.zeros(len(parts)), pairs, parts.sum(axis=1))
 
 
 def without_runs(method: str, what: str) -> Hope4GenesError:

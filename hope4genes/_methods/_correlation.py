@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Explanation, Method, Outcome
+from hope4genes._methods._base import Description, Method, Outcome, by_contribution, pairs_of
 from hope4genes._methods._cohort import Cohort
 from hope4genes._methods._confidence import damped, damping
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.centroids import follow_genes
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
@@ -33,6 +34,7 @@ class Correlating(Method):
 
     takes = "centroids"
     options = ("balance",)
+    ignores = ("use_weights", "database", "min_markers", "on_missing_class")
     is_quick = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
@@ -44,8 +46,8 @@ class Correlating(Method):
         """Of each sample, less the centre, with each centroid."""
 
     @abstractmethod
-    def parts(self, markers: MarkerBlock) -> np.ndarray:
-        """Classes x genes, for one sample: what sums to its correlations."""
+    def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
+        """Templates x genes: what sums to the correlations of one sample's observed values."""
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
@@ -77,13 +79,16 @@ class Correlating(Method):
             informative=np.abs(scores).sum(axis=1) > 0,
         )
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.rows import top_two
 
-        winner, second = (int(c[0]) for c in top_two(self.correlations(markers).values))
-        parts = self.parts(markers)
-        lead = parts[winner] - parts[second]
-        return Explanation({"contribution": lead}, 0.0, (winner, second), float(lead.sum()))
+        pairs = pairs_of(*top_two(self.correlations(markers).values), pair)
+        x = markers.to_array() - self.model.centre
+        lead, templates = np.zeros(x.shape), templates_of(self.centroids, markers.present)
+        for s, seen in enumerate(~np.isnan(x)):
+            own, rival = self.parts(x[s, seen], templates[pairs[s]][:, seen])
+            lead[s, seen] = own - rival
+        return by_contribution(lead, pairs)
 
     def shown_panel(self) -> Panel:
         return Panel.by_highest(self.model.panel.classes, self.model.panel.genes, self.centroids)

@@ -17,7 +17,6 @@ from hope4genes._methods._correlation import (
     description,
     pearson,
     review_cohort,
-    templates_of,
 )
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.block import MarkerBlock, variation
@@ -61,11 +60,8 @@ class Centroid(Correlating):
     def correlations(self, markers: MarkerBlock) -> Correlations:
         return pearson(markers, self.model.centre, self.centroids)
 
-    def parts(self, markers: MarkerBlock) -> np.ndarray:
-        x = markers.to_array()[0] - self.model.centre
-        seen, parts = ~np.isnan(x), np.zeros(self.centroids.shape)
-        parts[:, seen] = templates_of(self.centroids, markers.present)[:, seen] * unit_rows(x[seen])
-        return parts
+    def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
+        return templates * unit_rows(x)
 
 
 def _estimated_centre(cohort: Cohort) -> np.ndarray:

@@ -8,14 +8,16 @@ import numpy as np
 from hope4genes._log import Log
 from hope4genes._methods._base import (
     Description,
-    Explanation,
     Method,
     Outcome,
+    by_contribution,
+    pairs_of,
     rounding,
     sampling_block_size,
 )
 from hope4genes._methods.graded.adapt import recentred
 from hope4genes._model.block import MarkerBlock, dense
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 
@@ -91,19 +93,16 @@ class Ntp(Method):
         if weights.min() < weights.max() and len(self.model.panel.classes) > 2:
             log.note("The signature's weights were ignored: ntp uses them for two classes only.")
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.ntp import cosines
         from hope4genes._kernels.rows import top_two
 
         z = self._z(markers)
-        scores = cosines(z, self.templates, self.factor)
-        winner, second = (int(c[0]) for c in top_two(scores))
-        sample = _unit(np.nan_to_num(z[0]) * self.factor)
-        templates = [_unit(self.templates[:, c] * ~np.isnan(z[0])) for c in (winner, second)]
-        contribution = sample * (templates[0] - templates[1] * (second >= 0))
-        return Explanation(
-            {"contribution": contribution}, 0.0, (winner, second), float(contribution.sum())
+        pairs = pairs_of(*top_two(cosines(z, self.templates, self.factor)), pair)
+        own, rival = (
+            _unit(self.templates.T[c] * ~np.isnan(z) * (c >= 0)[:, None]) for c in pairs.T
         )
+        return by_contribution(_unit(np.nan_to_num(z) * self.factor) * (own - rival), pairs)
 
     def _z(self, markers: MarkerBlock) -> np.ndarray:
         model = self.model
@@ -112,8 +111,9 @@ class Ntp(Method):
         return difference * (model.panel.orientation / model.scale)
 
 
-def _unit(vector: np.ndarray) -> np.ndarray:
-    return vector / (np.linalg.norm(vector) or 1)
+def _unit(rows: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows / np.where(lengths > 0, lengths, 1)
 
 
 METHOD = Ntp

@@ -56,11 +56,8 @@ class Spearman(Correlating):
             values[s] = (centroids * _unit_ranks(x[s, seen[s]])).sum(axis=1)
         return Correlations(values, seen.sum(axis=1), np.zeros(len(x)))
 
-    def parts(self, markers: MarkerBlock) -> np.ndarray:
-        x = markers.to_array()[0] - self.model.centre
-        seen, parts = ~np.isnan(x), np.zeros(self.centroids.shape)
-        parts[:, seen] = _unit_ranks(self.centroids[:, seen]) * _unit_ranks(x[seen])
-        return parts
+    def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
+        return _unit_ranks(templates) * _unit_ranks(x)
 
 
 def _unit_ranks(values: np.ndarray) -> np.ndarray:

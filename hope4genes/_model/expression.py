@@ -42,6 +42,8 @@ class Expression:
         self._spare_genes: list[str] = []
         # The file or container, if it may describe the samples too, as AnnData does in `obs`.
         self._source: Any = None
+        # The file that it came from, if any.
+        self._file: Any = None
         # What the reader decided and doubted, repeated in the provenance of each result.
         self._decisions: list[str] = []
         self._warnings: list[str] = []

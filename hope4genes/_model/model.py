@@ -1,5 +1,6 @@
 """All that a method needs to classify a sample, frozen."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -95,6 +96,16 @@ class Model:
             norms=self.norms and self.norms.subset(masks),
             dropped={**self.dropped, **lost},
         )
+
+    def renamed(self, names: Mapping[str, str]) -> "Model":
+        """The same model, with another name for each class that `names` lists."""
+        panel = replace(self.panel, classes=tuple(names.get(c, c) for c in self.classes))
+        vars(panel)["settled_order"] = self.panel.settled_order  # so that the draws stay the same
+        signature = self.signature
+        if signature is not None and signature._parents:
+            table = signature.to_frame()
+            signature = Signature(table.replace({"class": names, "parent": names}))
+        return replace(self, panel=panel, signature=signature)
 
     def scaling(self, present: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What the kernels need to standardise a block, given which genes the data has.

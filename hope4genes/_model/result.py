@@ -1,9 +1,9 @@
 """The outcome of classifying a cohort."""
 
 import textwrap
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._model.columns import FLAGS, STATUSES
 from hope4genes._model.docstrings import documented
-from hope4genes._model.tree import parent_codes
+from hope4genes._model.evidence import Evidence, in_blocks, mean_table
+from hope4genes._model.tree import best_two, parent_codes
 
 # With more classes than this, summaries and plots show only those that have a call.
 MANY_CLASSES = 20
@@ -21,32 +22,6 @@ def named_model(provenance: dict[str, Any]) -> str:
     """The name, version and citation of the catalogue's model behind a result."""
     details = (provenance.get(key) for key in ("model_version", "citation"))
     return f"{provenance['model']} ({'; '.join(filter(None, details))})"
-
-
-class Evidence(Protocol):
-    """What lies behind the calls. Samples go by position."""
-
-    def markers(self) -> pd.DataFrame:
-        """The markers in use, by class: `gene`, `class`, `weight`, `direction`."""
-
-    def holds(self, samples: np.ndarray) -> np.ndarray:
-        """Whether it has each one's values. A large result that R has saved lacks most."""
-
-    def standardised(self, samples: np.ndarray) -> pd.DataFrame:
-        """Marker genes x samples, centred and scaled as the method saw them, not negated."""
-
-    def explain(self, sample: int) -> pd.DataFrame:
-        """See `Result.explain`."""
-
-    def null_energies(self, sample: int) -> np.ndarray:
-        """If the method has runs: the starting energies of the shuffles with the same call."""
-
-    def trajectory(self, sample: int) -> pd.DataFrame:
-        """If the method has runs: one that ends in the sample's call, by neuron.
-
-        The index is (`gene`, `class`), and each column holds the states (1, -1 or 0; missing
-        for a neuron that takes no part) after the number of changes that names it.
-        """
 
 
 @documented
@@ -69,8 +44,9 @@ class Result:
         `constant` or `all_missing`, `dropped`, their names by reason, and `status`: `found` if
         it has a call, `not_found`, or `set_aside` if it had too few markers. A tree adds `parent`.
     provenance : dict
-        `version`, `method`, `seed`, `options`, `decisions` and `warnings`. A model of the catalogue
-        adds `model`, `model_version` and `citation`.
+        `version`, `method`, `seed`, `options`, `decisions` and `warnings`; the names of the `files`
+        that were read; and for a reference, its `origin`. A model of the catalogue adds `model`,
+        `model_version` and `citation`.
     """
 
     calls: pd.DataFrame
@@ -79,13 +55,15 @@ class Result:
     provenance: dict[str, Any]
     _evidence: Evidence = field(kw_only=True)
 
-    def explain(self, sample: Hashable) -> pd.DataFrame:
-        """The genes for and against one sample's call.
+    def explain(self, sample: Hashable | Iterable[Any]) -> pd.DataFrame:
+        """The genes for and against the call of one sample, or of a cluster.
 
         Parameters
         ----------
-        sample : str or other name
-            One of the names in the index of `calls`.
+        sample : name, list of names, or mask
+            One of the names in the index of `calls`. For a cluster, a list of them or a mask such
+            as `adata.obs["leiden"] == "3"`. Its call is the class with the highest mean score, and
+            each figure is the mean over its members.
 
         Returns
         -------
@@ -102,12 +80,45 @@ class Result:
         >>> h4g.classify(golub.expression, golub.signature).explain("S03").attrs["winner"]
         'ALL'
         """
+        if isinstance(sample, Hashable) and not isinstance(sample, range):
+            blocks = in_blocks(self._evidence, np.array([self._explainable(sample)]))
+        else:
+            members = self._members(sample)
+            means = self.scores.iloc[members].mean().to_numpy()[None]
+            best, second, _ = best_two(means, self._parents)
+            held = members[self._evidence.holds(members)]
+            blocks = in_blocks(self._evidence, held if len(held) else members, (best[0], second[0]))
+        return mean_table(blocks, list(self.scores.columns))
+
+    def _explainable(self, sample: Hashable) -> int:
         position = self._position(sample)
         if self.calls["status"].iloc[position] == "no_evidence":
             raise Hope4GenesError(
                 f"Sample {sample} has no call to explain: its markers are all missing or all equal."
             )
-        return self._evidence.explain(position)
+        return position
+
+    def _members(self, cluster: Any) -> np.ndarray:
+        """The positions of those of a cluster's samples that have evidence."""
+        index = self.calls.index
+        given = cluster if isinstance(cluster, pd.Series) else pd.Series(list(cluster))
+        if pd.api.types.is_bool_dtype(given):
+            if given is not cluster or given.index.equals(pd.RangeIndex(len(index))):
+                if len(given) != len(index):
+                    raise Hope4GenesError(
+                        f"The mask has {counted(len(given), 'value')}, and there are "
+                        f"{counted(len(index), 'sample')}. Give one for each."
+                    )
+                given = given.set_axis(index)
+            given = given.index[given.fillna(False).to_numpy(bool)]
+        for name in given[~given.isin(index)]:
+            self._position(name)
+        members = np.flatnonzero(index.isin(given) & (self.calls["status"] != "no_evidence"))
+        if not len(members):
+            raise Hope4GenesError(
+                "The cluster has no sample with evidence. Check its name, and whether that is text."
+            )
+        return members
 
     @property
     def _parent_names(self) -> dict[str, str]:

@@ -23,7 +23,7 @@ from hope4genes._pipeline.drift import (
     review_other_kind,
     warn_of_logs,
 )
-from hope4genes._pipeline.evidence import KeptMarkers, RereadMarkers, RunEvidence
+from hope4genes._pipeline.evidence import DataNames, KeptMarkers, RereadMarkers, RunEvidence
 from hope4genes._pipeline.preprocess import Loader
 from hope4genes._pipeline.transform import look_like_logs, raw_signs
 from hope4genes._pool import available_cores, thread_map
@@ -50,6 +50,7 @@ class Applied(NamedTuple):
     outcome: Outcome
     n_markers: np.ndarray
     evidence: RunEvidence
+    expression: Expression  # with its samples in columns
 
 
 class _Part(NamedTuple):
@@ -128,7 +129,9 @@ def apply_plan(plan: Plan, options: Options, log: Log, *, is_new_data: bool) -> 
     kept = [part.markers for part in parts if part.markers is not None]
     store = KeptMarkers(kept) if keep else RereadMarkers(values, loader)
     n_markers = np.concatenate([part.n_markers for part in parts])
-    return Applied(outcome, n_markers, RunEvidence(method, store, expression.samples))
+    names = DataNames(expression.genes, expression._annotations, loader.rows)
+    evidence = RunEvidence(method, store, expression.samples, names)
+    return Applied(outcome, n_markers, evidence, expression)
 
 
 def _review_scale(plan: Plan, outcome: Outcome, parts: list[_Part], log: Log) -> None:

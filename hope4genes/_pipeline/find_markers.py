@@ -23,6 +23,7 @@ def open_matrix(source: Any, options: Options, log: Log) -> Expression:
     """The matrix, with what its reader decided put on record."""
     expression = as_expression(source, log, **options.of_stage("read"))
     log.repeat(expression._decisions, expression._warnings)
+    log.read("expression", expression._file)
     if 0 in expression.shape:
         raise Hope4GenesError(f"The matrix is empty: {expression!r}. Give one with values.")
     return expression

@@ -5,7 +5,10 @@ from typing import Any
 
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path, check_writable
-from hope4genes._model.result import Result
+from hope4genes._io.cells import from_obs
+from hope4genes._io.text.table import comes_from
+from hope4genes._tasks.annotated import stored_result
+from hope4genes._views.clusters import clusters_of_anndata, clusters_of_result
 from hope4genes._views.facts import check_result
 
 
@@ -19,12 +22,36 @@ def check_report(path: str | os.PathLike[str]) -> None:
     import_extra("matplotlib", "plot", "The report")
 
 
-def write_report(result: Result, path: str | os.PathLike[str], labels: Any = None) -> None:
+def write_report(
+    source: Any,
+    path: str | os.PathLike[str],
+    labels: Any = None,
+    sample: Any = None,
+    groupby: Any = None,
+    embedding: Any = None,
+    key: str = "hope4genes",
+) -> None:
     """See `plot.report`."""
-    check_result(result)
     check_report(path)
-    from hope4genes._report.page import page
+    from hope4genes._report.cohort import cohort_page
+    from hope4genes._report.patient import patient_page
 
-    text = page(result, labels)
+    if comes_from(source, "anndata"):
+        if sample is not None or groupby is not None:
+            raise Hope4GenesError(
+                "sample= and groupby= are for a Result. Give groupby= to annotate, and for one "
+                "cell's page, use classify."
+            )
+        result = stored_result(source, key)
+        clusters = clusters_of_anndata(source, key, result, embedding)
+        text = cohort_page(result, from_obs(source, labels, "labels"), clusters)
+    else:
+        check_result(source)
+        if sample is not None or len(source.calls) == 1:
+            text = patient_page(source, 0 if sample is None else source._position(sample), labels)
+        elif groupby is None and embedding is None:
+            text = cohort_page(source, labels, None)
+        else:
+            text = cohort_page(source, labels, clusters_of_result(source, groupby, embedding))
     with atomic_path(path) as scratch:
         scratch.write_bytes(text.encode("utf-8", "replace"))

@@ -6,20 +6,19 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote
 
-import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from hope4genes._figures.canvas import style
 from hope4genes._report.markup import Html, tag
 
-_PIXELS_PER_INCH = 116
+_PIXELS_PER_INCH, _LEAST_PIXELS_PER_INCH = 116, 88
 
 
 def picture(caption: str, draw: Callable[..., None], *arguments: Any) -> Html:
     """`draw(figure, *arguments)` as a captioned SVG. No window opens, and pyplot is not used."""
     # Text stays text, so the browser can find glyphs that matplotlib's fonts lack.
     svg: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "hope4genes"}
-    with style(), mpl.rc_context(svg), warnings.catch_warnings():
+    with style(svg), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from")
         figure = Figure()
         draw(figure, *arguments)
@@ -32,5 +31,8 @@ def picture(caption: str, draw: Callable[..., None], *arguments: Any) -> Html:
         src="data:image/svg+xml," + quote(drawing, safe="/+=:;,() "),
         alt=figure.texts[0].get_text().replace(r"\$", "$"),
         width=round(figure.get_figwidth() * _PIXELS_PER_INCH),
+        style=f"min-width:{round(figure.get_figwidth() * _LEAST_PIXELS_PER_INCH)}px",
     )
-    return tag("figure", image, tag("figcaption", caption))
+    # On a narrow window it scrolls, since its text would shrink past reading.
+    frame = tag("div", image, class_="scroll", tabindex=0, role="group", **{"aria-label": "Plot"})
+    return tag("figure", frame, tag("figcaption", caption) if caption else "")

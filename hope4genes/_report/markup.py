@@ -1,6 +1,6 @@
 """HTML built so that text is escaped unless it is already markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 
@@ -35,3 +35,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], text: Sequenc
 
     body = tag("tbody", *(row("td", cells) for cells in rows))
     return tag("div", tag("table", tag("thead", row("th", header)), body), class_="scroll")
+
+
+def chip(name: str, color: str) -> Html:
+    """A name behind a square of its colour."""
+    return join(tag("span", class_="chip", style=f"background:{color}"), name)
+
+
+def definitions(entries: Mapping[str, object]) -> Html:
+    """Terms and what they mean."""
+    return tag("dl", *(join(tag("dt", name), tag("dd", text)) for name, text in entries.items()))

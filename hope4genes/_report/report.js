@@ -2,6 +2,8 @@
 "use strict";
 
 const PAGE_SIZE = 15;
+const MOST_PRINTED = 2000;
+const PAPER_WIDTH = 700; // of A4 inside its margins, in pixels
 const NO_CLASS = "#BBBBBB";
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -12,11 +14,11 @@ const columns = Object.entries(data.columns).map(([name, values]) => ({
   numeric: values.some((value) => typeof value === "number"),
 }));
 const everyone = data.columns.sample.map((_, row) => row);
-const words = columns.filter((column) => !column.numeric);
-const searched = everyone.map((row) =>
-  words.map((column) => column.values[row] ?? "").join("\n").toLowerCase());
+const names = data.columns.sample.map((name) => name.toLowerCase());
 const collator = new Intl.Collator("en", { numeric: true });
-const view = { rows: everyone, page: 0, column: null, descending: false, selected: 0 };
+// `order` holds every row, so that a sort keeps the last one's order among its ties.
+const view = { order: [...everyone], rows: [], page: 0, column: null, descending: false, selected: null };
+const count = (number) => number.toLocaleString("en");
 
 function make(name, properties, ...children) {
   const element = Object.assign(document.createElement(name), properties);
@@ -55,9 +57,9 @@ function cell(column, row) {
   return make("td", {}, value ?? "");
 }
 
-function showRows() {
-  const start = view.page * PAGE_SIZE;
-  const rows = view.rows.slice(start, start + PAGE_SIZE);
+function showRows(start = view.page * PAGE_SIZE, most = PAGE_SIZE) {
+  const rows = view.rows.slice(start, start + most);
+  if (!rows.includes(view.selected)) showEvidence(rows[0] ?? null);
   byId("calls").tBodies[0].replaceChildren(...rows.map((row) => {
     const line = make("tr", {}, ...columns.map((column) => cell(column, row)));
     if (row === view.selected) line.setAttribute("aria-current", "true");
@@ -65,15 +67,96 @@ function showRows() {
       byId("calls").querySelector("[aria-current]")?.removeAttribute("aria-current");
       line.setAttribute("aria-current", "true");
       showEvidence(row);
+      byId("evidence").focus({ preventScroll: true });
       byId("evidence").scrollIntoView({ block: "nearest" });
     };
     return line;
   }));
-  const [first, last, all] = [start + 1, start + rows.length, view.rows.length]
-    .map((count) => count.toLocaleString("en"));
-  byId("count").textContent = rows.length ? `${first} to ${last} of ${all}` : "No sample matches";
-  byId("previous").disabled = view.page === 0;
-  byId("next").disabled = start + PAGE_SIZE >= view.rows.length;
+  const span = `${count(start + 1)} to ${count(start + rows.length)} of ${count(view.rows.length)}`;
+  const chosen = filters().length ? ` (${filters().join("; ")})` : "";
+  byId("count").textContent = (rows.length ? span : "No sample matches") + chosen;
+  // A button that is disabled outright would drop the keyboard's focus.
+  byId("previous").setAttribute("aria-disabled", view.page === 0);
+  byId("next").setAttribute("aria-disabled", start + most >= view.rows.length);
+}
+
+function turnPage(step) {
+  const page = view.page + step;
+  if (page < 0 || page * PAGE_SIZE >= view.rows.length) return;
+  view.page = page;
+  showRows();
+}
+
+function backToRow() {
+  byId("calls").querySelector("[aria-current] button")?.focus();
+}
+
+// Fills a menu with the values that a column holds, and returns its test of a row.
+function menu(id, values, order, all, blank) {
+  const sizes = new Map();
+  for (const value of values) sizes.set(value, (sizes.get(value) ?? 0) + 1);
+  const held = [...order, null].filter((value) => sizes.has(value));
+  byId(id).append(new Option(all),
+    ...held.map((value) => new Option(`${value ?? blank} (${count(sizes.get(value))})`)));
+  byId(id).hidden = !held.length;
+  byId(id).onchange = refresh;
+  const chosen = () => held[byId(id).selectedIndex - 1];
+  return {
+    keeps: (row) => chosen() === undefined || values[row] === chosen(),
+    words: () => chosen() === undefined ? [] : [`${id}: ${chosen() ?? blank}`],
+  };
+}
+
+const menus = [
+  menu("class", data.columns.prediction, data.classes, "All classes", "No call"),
+  menu("flag", data.columns.flag ?? [], ["none", ...Object.keys(data.flags)], "All flags", "No flag"),
+];
+
+function filters() {
+  const query = byId("search").value.trim();
+  return [...menus.flatMap((own) => own.words()), ...(query ? [`name holds: ${query}`] : [])];
+}
+
+// As the package's own files have it: an apostrophe stops a spreadsheet from running a name.
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  const runs = /^'*[=@]|^'*[+-](?![0-9.]*$)/.test(value.trimStart());
+  return `"${runs ? "'" : ""}${value.replaceAll('"', '""')}"`;
+}
+
+function download() {
+  const rows = view.rows.map((row) => columns.map((column) => column.values[row]));
+  const lines = [columns.map((column) => column.name), ...rows]
+    .map((cells) => `${cells.map(csvCell).join(",")}\r\n`);
+  // Without the byte-order mark, Excel would not take it for UTF-8.
+  const href = URL.createObjectURL(new Blob(["\uFEFF", ...lines], { type: "text/csv" }));
+  make("a", { href, download: "calls.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+// Paper has no pages to turn, nothing to unfold and no scroll bars.
+let beforePaper = null;
+function prepareForPaper() {
+  if (beforePaper) return;
+  beforePaper = { folded: [...document.querySelectorAll("details:not([open])")], selected: view.selected };
+  for (const part of beforePaper.folded) part.open = true;
+  showRows(0, MOST_PRINTED);
+  if (view.rows.length > MOST_PRINTED) byId("count").append(". The rest are not printed: filter or download them.");
+  const tables = [...document.querySelectorAll(".scroll > table")];
+  for (const table of tables) table.classList.add("narrowest");
+  const widths = tables.map((table) => table.offsetWidth);
+  tables.forEach((table, place) => {
+    table.classList.remove("narrowest");
+    table.style.setProperty("--fit", Math.min(1, PAPER_WIDTH / (1.03 * widths[place])));
+  });
+}
+
+function restoreScreen() {
+  if (!beforePaper) return;
+  for (const part of beforePaper.folded) part.open = false;
+  showEvidence(beforePaper.selected);
+  beforePaper = null;
+  showRows();
 }
 
 // Missing values go last in either direction.
@@ -85,8 +168,7 @@ function compare(a, b) {
 
 function refresh() {
   const query = byId("search").value.trim().toLowerCase();
-  view.rows = everyone.filter((row) => searched[row].includes(query));
-  if (view.column) view.rows.sort(compare);
+  view.rows = view.order.filter((row) => names[row].includes(query) && menus.every((own) => own.keeps(row)));
   view.page = 0;
   showRows();
 }
@@ -99,6 +181,7 @@ function header(column) {
     view.column = column;
     byId("calls").querySelector("[aria-sort]")?.removeAttribute("aria-sort");
     head.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
+    view.order.sort(compare);
     refresh();
   };
   return head;
@@ -126,10 +209,14 @@ function block(title, headings, firstNumber, rows) {
 }
 
 function scoresBlock(row) {
-  const scores = data.scores[row];
+  const [places, scores] = data.scores.map((part) => part[row]);
+  const title = places.length < data.classes.length ? "The highest scores" : "Scores";
   const bar = bars([...scores, data.shares ? 1 : 0]);
-  return block("Scores", ["Class", "", data.scoreName], 2, data.classes.map((name, place) =>
-    [classCell(name), bar(scores[place], colors.get(name)), number(formatted(scores[place]))]));
+  return block(title, ["Class", "", data.scoreName], 2, places.map((c, place) => [
+    classCell(data.classes[c]),
+    bar(scores[place], colors.get(data.classes[c])),
+    number(formatted(scores[place])),
+  ]));
 }
 
 function totalsBlock(totals) {
@@ -163,10 +250,17 @@ function showEvidence(row) {
   view.selected = row;
   const sample = data.columns.sample[row];
   const panel = byId("evidence");
-  if (data.evidence[row] === null) {
-    panel.replaceChildren(make("h3", {}, `${sample}: no evidence`),
+  panel.hidden = row === null;
+  if (row === null) return panel.replaceChildren();
+  const back = make("button", { className: "screen back", onclick: backToRow }, "Back to the table");
+  if (data.columns.status[row] === "no_evidence") {
+    return panel.replaceChildren(back, make("h3", {}, `${sample}: no evidence`),
       make("p", {}, "Its markers are all missing or all equal."));
-    return;
+  }
+  if (data.evidence[row] === null) {
+    return panel.replaceChildren(back,
+      make("h3", {}, `${sample}: ${data.columns.prediction[row] ?? "no call"}`), scoresBlock(row),
+      make("p", { className: "muted" }, "Its single genes were not kept with the calls."));
   }
   const [first, second, totals, genes] = data.evidence[row];
   const [winner, rival] = [data.names[first], data.names[second]];
@@ -178,6 +272,7 @@ function showEvidence(row) {
     : [`Strongest genes for ${winner}`, `Strongest genes against ${winner}`];
   const bar = bars(genes.map((gene) => Math.abs(gene[3])));
   panel.replaceChildren(
+    back,
     make("h3", {}, `${sample}: ${outcome}`),
     flag in data.flags ? make("p", { className: "flag" }, `Flagged ${flag}: ${data.flags[flag]}.`) : "",
     make("div", { className: "columns" },
@@ -190,7 +285,10 @@ function showEvidence(row) {
 byId("calls").createTHead().append(make("tr", {}, ...columns.map(header)));
 byId("calls").createTBody();
 byId("search").oninput = refresh;
-byId("previous").onclick = () => { view.page -= 1; showRows(); };
-byId("next").onclick = () => { view.page += 1; showRows(); };
+byId("previous").onclick = () => turnPage(-1);
+byId("next").onclick = () => turnPage(1);
+byId("download").onclick = download;
+byId("evidence").onkeydown = (event) => { if (event.key === "Escape") backToRow(); };
+addEventListener("beforeprint", prepareForPaper);
+addEventListener("afterprint", restoreScreen);
 refresh();
-showEvidence(0);

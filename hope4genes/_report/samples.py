@@ -12,18 +12,17 @@ from hope4genes._model.result import Result
 from hope4genes._pipeline.levels import level_columns
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
-from hope4genes._views.digest import Digester
+from hope4genes._views.digest import digests
 from hope4genes._views.facts import (
     description,
     has_runs,
     result_colors,
     sample_order,
-    shown_classes,
 )
 
 # At about 600 bytes each, these keep the page small enough to send by email.
 MOST_SAMPLES = 10_000
-_GENES_PER_SIDE = 8
+_GENES_PER_SIDE, _MOST_SCORES = 8, 10
 
 
 def listed_samples(result: Result) -> np.ndarray:
@@ -44,13 +43,13 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     columns = {"sample": [str(name) for name in calls.index]}
     for name in (*first, *calls.columns.drop(first)):
         if calls[name].notna().any() or name == "prediction":
-            columns[name] = [_plain(value, 7) for value in calls[name].tolist()]
-    evidence, names = _evidence(result, calls)
+            columns[name] = [_plain(value) for value in calls[name].tolist()]
+    evidence, names = _evidence(result, kept)
     data = {
         "columns": columns,
-        "classes": list(shown := shown_classes(result)),
+        "classes": list(result.scores.columns),
         "colors": list(result_colors(result).items()),
-        "scores": [[_plain(v, 3) for v in row] for row in result.scores[shown].to_numpy()[kept]],
+        "scores": _scores(result, kept),
         "flags": FLAG_MEANINGS,
         "scoreName": description(result).score,
         "unit": description(result).lead_unit,
@@ -63,33 +62,45 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     return Html(text.replace("<", r"\u003c"))
 
 
-def _evidence(result: Result, calls: pd.DataFrame) -> tuple[list[Any], list[str | None]]:
+def _scores(result: Result, kept: np.ndarray) -> list[Any]:
+    """For each sample, pairs of a class's position and its score: of many, only the highest."""
+    values = result.scores.to_numpy(float)[kept]
+    places = np.broadcast_to(np.arange(values.shape[1]), values.shape)
+    if values.shape[1] > _MOST_SCORES:
+        places = np.argsort(-values, axis=1, kind="stable")[:, :_MOST_SCORES]
+    scores = np.take_along_axis(values, places, axis=1).round(3)
+    return [places.tolist(), np.where(np.isfinite(scores), scores, None).tolist()]  # type: ignore[call-overload]
+
+
+def _evidence(result: Result, kept: np.ndarray) -> tuple[list[Any], list[str | None]]:
     """Each sample's digest, with every name replaced by its place in one list of names."""
-    digester = Digester(result, _GENES_PER_SIDE)
     names: dict[str | None, int] = {}
+    evidence: list[Any] = [None] * len(kept)
+    if result._evidence is None:
+        return evidence, []
 
     def packed(texts: tuple[str | None, ...], numbers: tuple[Any, ...]) -> list[Any]:
-        return [*(names.setdefault(t, len(names)) for t in texts), *(_plain(n) for n in numbers)]
+        rounded = [round(float(n), 4) if math.isfinite(n) else None for n in numbers]
+        return [names.setdefault(text, len(names)) for text in texts] + rounded
 
-    width = 6 if has_runs(result) else 4
-    evidence: list[Any] = []
-    with progress("Writing the report", len(calls)) as advance:
-        for sample, status in calls["status"].items():
-            if status == "no_evidence":
-                evidence.append(None)
-            else:
-                digest = digester(sample)
-                totals = [packed((name,), parts) for name, parts in digest.totals.items()]
-                genes = [packed(gene[:2], gene[2:width]) for gene in digest.genes]
-                evidence.append([*packed((digest.winner, digest.runner_up), ()), totals, genes])
+    has_values = (result.calls["status"].iloc[kept] != "no_evidence").to_numpy()
+    rows, width = (
+        np.flatnonzero(has_values & result._evidence.holds(kept)),
+        4 + 2 * has_runs(result),
+    )
+    with progress("Writing the report", len(rows)) as advance:
+        for row, digest in zip(rows, digests(result, kept[rows], _GENES_PER_SIDE), strict=True):
+            totals = [packed((name,), parts) for name, parts in digest.totals.items()]
+            genes = [packed((gene.shown, gene.marks), gene[2:width]) for gene in digest.genes]
+            evidence[row] = [*packed((digest.winner, digest.runner_up), ()), totals, genes]
             advance(1)
     return evidence, list(names)
 
 
-def _plain(value: Any, digits: int = 4) -> Any:
+def _plain(value: Any) -> Any:
     """A value that JSON can hold."""
     if pd.isna(value):
         return None
     if isinstance(value, float | np.floating):
-        return float(f"{value:.{digits}g}") if math.isfinite(value) else None
+        return float(f"{value:.7g}") if math.isfinite(value) else None
     return value

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._model.result import Result
 from hope4genes._model.tree import MOST_LEVELS
 from hope4genes._pipeline.levels import PREFIX
+from hope4genes._tasks.best_markers import best_markers, in_own_names
 from hope4genes._tasks.classify import classify
-from hope4genes._tasks.groups import call_groups
+from hope4genes._tasks.groups import Groups, call_groups
 from hope4genes._tasks.smooth import neighbour_graph, smoothed
 
 
@@ -58,7 +60,8 @@ def annotate(
     - `obs[key]`, the prediction, and `obs[key + "_" + column]` for each other column of
       `Result.calls`.
     - `obsm[key + "_scores"]`, an array of cells x classes.
-    - `uns[key]`: the provenance, `classes` (the columns of the scores) and `coverage`.
+    - `uns[key]`: the provenance, `classes` (the columns of the scores), `coverage`, and `markers`:
+      for each class that was called, its markers under the names in `var_names`, the best first.
     - With `groupby`: `obs[key + "_group"]` and `obs[key + "_group_flag"]`, the call and the flag of
       each cell's group; `uns[key]["groups"]`, one row per group, with its runner-up and the markers
       for and against; and `uns[key]["group_scores"]`, an array of groups x classes.
@@ -82,24 +85,42 @@ def annotate(
     result = result if graph is None else smoothed(result, graph)
 
     adata = adata.copy() if copy else adata
+    write_into(
+        adata, result, key_added, groupby, None if groups is None else call_groups(result, groups)
+    )
+    return adata if copy else None
+
+
+def write_into(adata: Any, result: Result, key: str, groupby: Any, found: Groups | None) -> None:
+    """See `annotate`."""
     classes = list(result.scores.columns)
+    called = [
+        *result.calls["prediction"].unique(),
+        *([] if found is None else found.table["prediction"]),
+    ]
+    best = best_markers(result, called)
+    markers = dict(zip(map(uns_key, best), in_own_names(result, best.values()), strict=True))
     record = {**result.provenance, "classes": classes, "coverage": result.coverage}
+    record["markers"] = markers
     columns = {
-        key_added if name == "prediction" else f"{key_added}_{name}": column.array
+        key if name == "prediction" else f"{key}_{name}": column.array
         for name, column in result.calls.items()
     }
-    if groups is not None:
-        found = call_groups(result, groups)
-        columns |= {f"{key_added}_{name}": column for name, column in found.by_sample().items()}
+    if found is not None:
+        columns |= {f"{key}_{name}": column for name, column in found.by_sample().items()}
         record |= {"groupby": groupby, "groups": found.table, "group_scores": found.scores}
     # First, since this turns a view into an object of its own. An array, because HDF5 cannot
     # name a DataFrame's column after a class such as "CD4+/CD25+".
-    adata.obsm[f"{key_added}_scores"] = result.scores.to_numpy(copy=True)
-    _forget_last_run(adata, key_added, classes)
+    adata.obsm[f"{key}_scores"] = result.scores.to_numpy(copy=True)
+    _forget_last_run(adata, key, classes)
     for name, values in columns.items():
         adata.obs[name] = _as_categories(values) if values.dtype.kind == "O" else values
-    adata.uns[key_added] = _storable(record)
-    return adata if copy else None
+    adata.uns[key] = _storable(record)
+
+
+def uns_key(name: str) -> str:
+    """A class's name as HDF5 can hold it: with a slash that only looks like one."""
+    return name.replace("/", "\N{DIVISION SLASH}") if name.strip(".") else f"({name})"
 
 
 def _check(adata: Any, key: str, copy: bool) -> None:
@@ -142,8 +163,9 @@ def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
     stale = ["group", "group_flag"] * ("groups" in last) + levels * (last.get("method") == "tree")
     for name in adata.obs.columns.intersection([f"{key}_{ending}" for ending in stale]):
         del adata.obs[name]
+    adata.uns.pop(f"{key}_group_colors", None)
     if list(last.get("classes", [])) != classes:  # scanpy's colours go by position
-        for name in (key, *(f"{key}_{end}" for end in ("secondary", "nearest", "group", *levels))):
+        for name in (key, *(f"{key}_{end}" for end in ("secondary", "nearest", *levels))):
             adata.uns.pop(f"{name}_colors", None)
 
 

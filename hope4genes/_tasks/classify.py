@@ -1,7 +1,7 @@
 """Classify samples."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -95,7 +95,16 @@ def classify(
     options = Options.among(locals())
     if isinstance(expression, Mapping):
         return classify_assays(expression, signature, reference, options)
-    return classify_labelled(expression, signature, reference, options)[0]
+    return classify_labelled(expression, signature, reference, options).result
+
+
+class Labelled(NamedTuple):
+    """A result, each sample's label and group if they were given, and the matrix."""
+
+    result: Result
+    labels: pd.Series | None
+    groups: pd.Series | None
+    expression: Expression
 
 
 def classify_labelled(
@@ -105,7 +114,7 @@ def classify_labelled(
     options: Options,
     labels: Any = None,
     groupby: Any = None,
-) -> tuple[Result, pd.Series | None, pd.Series | None]:
+) -> Labelled:
     """`classify`, and each sample's label and group if given. They are checked before the work."""
     log = Log()
     classifier = as_classifier(signature, reference, options, log)
@@ -117,10 +126,13 @@ def classify_labelled(
         check_labels(known.dropna(), classifier.classes)
     if groupby is not None:
         groups = oriented_by_labels(expression, groupby, Log(), "groupby")[1]
-    result = as_result(run(expression, classifier, options, log), classifier, options, log)
+    for what, given in (("labels", labels), ("groupby", groupby)):
+        log.read(what, given)
+    applied = run(expression, classifier, options, log)
+    result = as_result(applied, classifier, options, log)
     if known is not None and len(known) == len(result.calls) and not known.index.is_unique:
         known = known.set_axis(result.calls.index)  # repeated names were made unique
-    return result, known, groups
+    return Labelled(result, known, groups, applied.expression)
 
 
 def _refuse_signature(expression: Expression) -> None:

@@ -15,6 +15,7 @@ from hope4genes._model.names import as_names
 from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._model.tree import path_to
 from hope4genes._pipeline.levels import level_columns
+from hope4genes._tasks.association import wilson_interval
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
 NO_CALL_COLUMN = "(no call)"
@@ -42,6 +43,8 @@ class Evaluation:
     share_at_parent : float
         For the `Result` of a tree: the share of samples that stopped above their label, on the
         right path. They do not count as right. A call that goes below its label does.
+    accuracy_interval : pair of float
+        Wilson's 95% interval of `accuracy`, which takes the samples as independent.
     """
 
     accuracy: float
@@ -51,6 +54,7 @@ class Evaluation:
     share_kept: float = np.nan
     accuracy_kept: float = np.nan
     share_at_parent: float = 0.0
+    accuracy_interval: tuple[float, float] = (np.nan, np.nan)
 
     def __repr__(self) -> str:
         table, n = self.confusion, int(self.confusion.to_numpy().sum())
@@ -60,13 +64,14 @@ class Evaluation:
             f"Accuracy {self.accuracy:.1%} ({round(self.accuracy * n):,} of {n:,}), "
             f"balanced accuracy {self.balanced_accuracy:.1%}"
         )
+        low, high = self.accuracy_interval
         if self.share_kept < 1:
             line += f". {self.share_kept:.1%} have a call"
             if self.share_kept > 0:
                 line += f", and {self.accuracy_kept:.1%} of those are right"
         if self.share_at_parent > 0:
             line += f". {self.share_at_parent:.1%} stopped at a right parent"
-        return f"{line}\n{table.to_string()}"
+        return f"{line}\n95% interval of the accuracy: {low:.1%} to {high:.1%}\n{table.to_string()}"
 
 
 def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
@@ -90,10 +95,14 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     >>> round(h4g.evaluate(result, golub.labels).accuracy, 2)
     0.94
     """
+    return evaluated(result, labels, Log())
+
+
+def evaluated(result: Result | pd.DataFrame, labels: Any, log: Log) -> Evaluation:
+    """See `evaluate`."""
     calls = result.calls if isinstance(result, Result) else result
     if not isinstance(calls, pd.DataFrame) or not {"prediction", "fdr"} <= set(calls.columns):
         raise Hope4GenesError("evaluate takes the result of classify, or its table of calls.")
-    log = Log()
     truth = as_labels(labels, calls.index, log)
     labelled = truth.notna().to_numpy()
     calls, truth = calls[labelled], truth[labelled]
@@ -121,6 +130,7 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
         float(kept.mean()),
         float(right[kept].mean()) if kept.any() else np.nan,
         _share_at_parent(result, truth, prediction),
+        wilson_interval(int(right.sum()), len(right)),
     )
 
 

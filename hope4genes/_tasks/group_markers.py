@@ -5,6 +5,7 @@ import pandas as pd
 
 from hope4genes._model.result import Result
 from hope4genes._pipeline.fit_subset import name_hashes
+from hope4genes._tasks.best_markers import in_own_names
 
 _MEMBERS, _AT_ONCE, _SHOWN = 100, 2000, 5
 
@@ -15,21 +16,21 @@ def group_markers(
     """`samples` are positions, and `groups` has the group of each. The last two are per group.
 
     For the call speak its markers that are high. Against it speak those that are low, and the
-    runner-up's that are high.
+    runner-up's that are high. They are named as the data names them.
     """
     markers, classes = result._evidence.markers(), result.scores.columns
     markers = markers.assign(sign=np.where(markers["direction"] == "down", -1, 1))
     signs = {name: own.set_index("gene")["sign"] for name, own in markers.groupby("class")}
     means, nothing = _mean_values(result, samples, groups), pd.Series(dtype=float)
-    columns: dict[str, list[str]] = {"markers_for": [], "markers_against": []}
+    columns: dict[str, list[pd.Index]] = {"markers_for": [], "markers_against": []}
     for group, pair in enumerate(zip(best, second, strict=True)):
         own, rival = (signs.get(classes[c], nothing) if c >= 0 else nothing for c in pair)
         z = means.get(group, nothing)
         support, rival = own * z.reindex(own.index), rival.drop(own.index, errors="ignore")
         against = pd.concat([-support, rival * z.reindex(rival.index)])
         for column, evidence in zip(columns.values(), (support, against), strict=True):
-            column.append(", ".join(evidence[evidence > 0].nlargest(_SHOWN).index))
-    return columns
+            column.append(evidence[evidence > 0].nlargest(_SHOWN).index)
+    return {name: list(map(", ".join, in_own_names(result, own))) for name, own in columns.items()}
 
 
 def _mean_values(result: Result, samples: np.ndarray, groups: np.ndarray) -> pd.DataFrame:

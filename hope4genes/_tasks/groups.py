@@ -25,11 +25,11 @@ class Groups(NamedTuple):
 
     def by_sample(self) -> dict[str, pd.Categorical]:
         """The call and the flag of each sample's group."""
-        columns = {"group": "prediction", "group_flag": "flag"}
-        return {
-            name: self.table[column].array.take(self.members, allow_fill=True)
-            for name, column in columns.items()
-        }
+        calls, flags = (
+            self.table[column].array.take(self.members, allow_fill=True)
+            for column in ("prediction", "flag")
+        )
+        return {"group": calls.remove_unused_categories(), "group_flag": flags}
 
     def summary(self) -> str:
         """One line for each group."""
@@ -73,15 +73,21 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
         "below_threshold",
     )
     called, classes = np.where(outcome == "ok", best, -1), calls["prediction"].dtype
+
+    def named(codes: np.ndarray) -> pd.Categorical:
+        """The three columns of classes share their categories, so that they can be compared."""
+        used = classes.categories[np.setdiff1d([best, second], [-1])]
+        return pd.Categorical.from_codes(codes, dtype=classes).set_categories(used)
+
     table = pd.DataFrame(
         {
-            "prediction": pd.Categorical.from_codes(called, dtype=classes),
+            "prediction": named(called),
             "score": totals[np.arange(len(best)), best],
             "agreement": np.where(called >= 0, share_of("prediction", called), np.nan),
             "n_cells": np.bincount(members[members >= 0], minlength=len(names)),
             "status": pd.Categorical(outcome, STATUSES),
-            "secondary": pd.Categorical.from_codes(np.where(called < 0, -1, second), dtype=classes),
-            "nearest": pd.Categorical.from_codes(best, dtype=classes),
+            "secondary": named(np.where(called < 0, -1, second)),
+            "nearest": named(best),
             "flag": pd.Categorical(flag, FLAGS),
             **group_markers(result, voters, members[voters], best, second),
         },

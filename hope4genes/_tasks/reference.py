@@ -17,6 +17,7 @@ class Reference:
     """
 
     _model: Model
+    _file: str | None = None
 
     @property
     def signature(self) -> Signature:
@@ -88,4 +89,4 @@ def load_reference(path: str | os.PathLike[str]) -> Reference:
     >>> h4g.load_reference("leukaemia.h4g")
     Reference (graded) from 20 samples: 2 classes, 100 markers, transform none
     """
-    return Reference(read_model(path))
+    return Reference(read_model(path), os.fspath(path))

@@ -48,6 +48,7 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
     signature, reference = one_given(signature, reference)
     if reference is not None:
         model = as_model(reference, options)
+        log.read("reference", reference._file if isinstance(reference, Reference) else reference)
         check_thresholds(options, model.method)
         return model
     if options.batch is not None and not options.fits_cohort:
@@ -140,7 +141,7 @@ def as_result(
     applied: Applied, classifier: Signature | Model, options: Options, log: Log
 ) -> Result:
     """The result of a run."""
-    outcome, n_markers, evidence = applied
+    outcome, n_markers, evidence, _ = applied
     model = evidence.model
     calls, scores = make_calls(
         outcome, n_markers, model.panel.classes, evidence.samples, options, log
@@ -172,11 +173,17 @@ def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dic
         "version": __version__,
         "method": model.method,
         **{key: text for key, text in named.items() if text is not None},
+        **({"origin": _origin(model)} if was_given else {}),
+        **({"files": log.files} if log.files else {}),
         "seed": options.seed,
         "options": {**given, **settled},
         "decisions": log.decisions,
         "warnings": log.warnings,
     }
+
+
+def _origin(model: Model) -> dict[str, Any]:
+    return {"n_samples": model.origin.n_samples, "labelled": model.origin.provenance["labelled"]}
 
 
 def as_model(reference: Any, options: Options) -> Model:

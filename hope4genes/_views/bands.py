@@ -7,6 +7,7 @@ import pandas as pd
 
 from hope4genes._model.result import Result
 from hope4genes._views.facts import shown_classes
+from hope4genes._views.symbols import shown_genes
 
 
 class Bands(NamedTuple):
@@ -25,11 +26,12 @@ def marker_bands(result: Result, samples: np.ndarray, top: int | None) -> Bands:
     markers = result._evidence.markers()
     markers = markers[markers["gene"].isin(values.index)]
     has_assays = "assays" in result.provenance["options"]
-    bands, sizes = {}, {}
+    bands, sizes, symbols = {}, {}, shown_genes(result)
     for name in shown_classes(result):
         own = markers[markers["class"] == name]
         shown, sizes[name] = _heaviest(own, top, has_assays), len(own)
-        bands[name] = values.loc[shown["gene"]].mul(np.where(_is_down(shown), -1, 1), axis=0)
+        band = values.loc[shown["gene"]].mul(np.where(_is_down(shown), -1, 1), axis=0)
+        bands[name] = band.rename(index=symbols)
     return Bands(bands, sizes, bool(_is_down(markers).any()))
 
 

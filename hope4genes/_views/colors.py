@@ -23,10 +23,11 @@ PALETTE = (
 
 def colors_of(classes: Iterable[str]) -> dict[str, str]:
     """A colour for each class, by its place in the signature."""
-    return {name: _color(place) for place, name in enumerate(classes)}
+    return {name: color_at(place) for place, name in enumerate(classes)}
 
 
-def _color(place: int) -> str:
+def color_at(place: int) -> str:
+    """The colour of this place, from 0."""
     if place < len(PALETTE):
         return PALETTE[place]
     # Steps of the golden ratio never repeat a hue, though so many cannot all be told apart.

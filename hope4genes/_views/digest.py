@@ -1,13 +1,15 @@
 """`Result.explain` cut down to what fits in a picture."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._model.evidence import Explained, in_blocks
 from hope4genes._model.result import Result
-from hope4genes._views.facts import has_runs
+from hope4genes._views.symbols import shown_genes
 
 
 class Gene(NamedTuple):
@@ -20,6 +22,7 @@ class Gene(NamedTuple):
     support: float
     start: float
     ends_on: float
+    shown: str  # the name, with its symbol if it is an id
 
 
 class Digest(NamedTuple):
@@ -34,72 +37,75 @@ class Digest(NamedTuple):
     genes: list[Gene]
 
 
-class Digester:
-    """Digests the evidence of a result's samples, with `top` genes on each side."""
-
-    def __init__(self, result: Result, top: int) -> None:
-        self._result, self._top = result, top
-        markers = result._evidence.markers()
-        self._genes = pd.Index(markers["gene"].unique())
-        self._classes = classes = result.scores.columns
-        # Genes x classes: 1 for a marker that goes up, -1 for one that goes down.
-        self._signs = np.zeros((len(self._genes), len(classes)), np.int8)
-        places = self._genes.get_indexer(markers["gene"]), classes.get_indexer(markers["class"])
-        self._signs[places] = np.where(markers["direction"] == "down", -1, 1)
-
-    def __call__(self, sample: Hashable) -> Digest:
-        table = self._result.explain(sample)
-        winner, runner_up = (_name(table.attrs[key]) for key in ("winner", "runner_up"))
-        # pandas copies `attrs` at every step, which would take most of the time.
-        table.attrs = {}
-        shows_runs = has_runs(self._result)
-        n = len(table) if shows_runs else len(table) - 1
-        signs = self._signs[self._genes.get_indexer(table.index[:n])]
-        groups = self._groups(signs, winner, runner_up)
-        z = table["z"].to_numpy(float)[:n]
-        totals: dict[str, tuple[float, ...]]
-        if shows_runs:
-            start, ends_on = (table[column].to_numpy(float) for column in ("start", "ends_on"))
-            own = 0 if winner is None else signs[:, self._classes.get_loc(winner)]
-            support = z * np.where(own != 0, own, -np.sign(signs.sum(axis=1)))
-            taking_part = {name: part & (np.abs(start) == 1) for name, part in groups.items()}
-            totals = {
-                name: (float(np.mean(start[part] > 0)), float(np.nanmean(ends_on[part])))
-                for name, part in taking_part.items()
-                if part.any()
-            }
-        else:
-            start = ends_on = np.full(n, np.nan)
-            parts = np.nan_to_num(table["contribution"].to_numpy(float), posinf=0)
-            support = parts[:n]
-            totals = {name: (support[part].sum(),) for name, part in groups.items() if part.any()}
-            totals |= {"Baseline": (parts[n],), "Lead": (parts.sum(),)}
-            if runner_up is None:  # the lead over no rival is infinite
-                totals = {}
-        marks = table["class"].to_numpy()
-        genes = [
-            Gene(table.index[i], marks[i], z[i], support[i], start[i], ends_on[i])
-            for i in self._strongest(support)
-        ]
-        return Digest(winner, runner_up, totals, genes)
-
-    def _groups(
-        self, signs: np.ndarray, winner: str | None, runner_up: str | None
-    ) -> dict[str, np.ndarray]:
-        """The genes behind each total. With no winner, every class gets one."""
-        marks = dict(zip(self._classes, signs.T != 0, strict=True))
-        if winner is None:
-            return {f"Markers of {name}": members for name, members in marks.items()}
-        groups, left = {}, np.ones(len(signs), bool)
-        for name in filter(None, (winner, runner_up)):
-            groups[f"Markers of {name}"], left = marks[name] & left, left & ~marks[name]
-        return {**groups, "Other markers": left}
-
-    def _strongest(self, support: np.ndarray) -> np.ndarray:
-        order = np.argsort(-support, kind="stable")
-        ranked = support[order]
-        return np.concatenate([order[ranked > 0][: self._top], order[ranked < 0][-self._top :]])
+def digest_of(result: Result, sample: Hashable, top: int) -> Digest:
+    """One sample's evidence, with `top` genes on each side."""
+    return next(digests(result, np.array([result._explainable(sample)]), top))
 
 
-def _name(value: object) -> str | None:
-    return value if isinstance(value, str) else None
+def digests(result: Result, samples: np.ndarray, top: int) -> Iterator[Digest]:
+    """The same for each of the samples at these positions, which all have evidence."""
+    markers, classes = result._evidence.markers(), [*result.scores.columns, None]
+    symbols = shown_genes(result)
+    for block in in_blocks(result._evidence, samples):
+        # Classes x genes: 1 for a marker that goes up, -1 for one that goes down. No class is last.
+        signs = np.zeros((len(classes), len(block.genes) + 1), np.int8)
+        rows = result.scores.columns.get_indexer(markers["class"])
+        places = rows, pd.Index(block.genes).get_indexer(markers["gene"])
+        signs[places] = np.where(markers["direction"] == "down", -1, 1)
+        yield from _of_block(block, signs[:, :-1], classes, symbols, top)
+
+
+def _of_block(
+    block: Explained,
+    signs: np.ndarray,
+    classes: list[str | None],
+    symbols: dict[str, str],
+    top: int,
+) -> Iterator[Digest]:
+    genes, marks, z, (columns, baseline, pairs, _) = block
+    if baseline is None:
+        start, ends_on, own = columns["start"] * 1.0, columns["ends_on"], signs[pairs[:, 0]]
+        support = np.nan_to_num(z) * np.where(own != 0, own, -np.sign(signs.sum(axis=0)))
+    else:
+        start = ends_on = np.broadcast_to(np.nan, z.shape)
+        support = columns["contribution"]
+    figures = z, support, start, ends_on
+    groups_of = cache(partial(_groups, signs, classes))
+    for s, (first, second) in enumerate(pairs.tolist()):
+        groups = groups_of(first, second)
+        totals: dict[str, tuple[float, ...]] = {}
+        if baseline is None:
+            for name, members in groups.items():
+                if (part := members & (start[s] != 0)).any():
+                    totals[name] = np.mean(start[s, part] > 0), np.nanmean(ends_on[s, part])
+        elif np.isfinite(baseline[s]):  # the lead over no rival is infinite
+            totals = {name: (support[s] @ part,) for name, part in groups.items()}
+            totals |= {"Baseline": (baseline[s],), "Lead": (support[s].sum() + baseline[s],)}
+        chosen = _strongest(support[s], top)
+        names = genes[chosen].tolist()
+        numbers = (values[s, chosen].tolist() for values in figures)
+        shown = map(symbols.get, names, names)
+        strongest = list(map(Gene, names, marks[chosen], *numbers, shown))
+        yield Digest(classes[first], classes[second], totals, strongest)
+
+
+def _groups(
+    signs: np.ndarray, classes: list[str | None], winner: int, runner_up: int
+) -> dict[str, np.ndarray]:
+    """The genes behind each total. With no winner, every class gets one."""
+    if winner < 0:
+        return {f"Markers of {name}": signs[c] != 0 for c, name in enumerate(classes[:-1])}
+    own, rival = signs[winner] != 0, signs[runner_up] != 0
+    names = f"Markers of {classes[winner]}", f"Markers of {classes[runner_up]}", "Other markers"
+    parts = own, rival & ~own, ~(own | rival)
+    return {name: part for name, part in zip(names, parts, strict=True) if part.any()}
+
+
+def _strongest(support: np.ndarray, top: int) -> np.ndarray:
+    ends = np.arange(len(support))
+    if len(support) > 2 * top:
+        low, high = np.partition(support, (top - 1, -top))[[top - 1, -top]]
+        ends = np.flatnonzero((support <= low) | (support >= high))
+    order = ends[np.argsort(-support[ends], kind="stable")]
+    ranked = support[order]
+    return np.concatenate([order[ranked > 0][:top], order[ranked < 0][-top:]])

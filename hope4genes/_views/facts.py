@@ -2,13 +2,11 @@
 
 from collections.abc import Hashable
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError
-from hope4genes._log import Log
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Description, without_runs
 from hope4genes._model.columns import FLAG_MEANINGS
@@ -17,13 +15,14 @@ from hope4genes._views.colors import colors_of
 
 # About one pixel each. More would be dropped or blurred by whatever shows the picture.
 MOST_COLUMNS = 800
+MOST_ROWS = 40  # of classes
 
 
 def check_result(result: object) -> None:
     """Refuse anything but a Result, such as its `calls` table."""
     if not isinstance(result, Result):
         raise Hope4GenesError(
-            f"A plot is drawn from what classify returns, not from a {type(result).__name__}. "
+            f"This is made from what classify returns, not from a {type(result).__name__}. "
             "Pass the whole Result."
         )
 
@@ -33,12 +32,35 @@ def result_colors(result: Result) -> dict[str, str]:
 
     Of very many classes, those with a call come first, since the first colours differ most.
     """
-    first = shown_classes(result) if result.scores.shape[1] > MANY_CLASSES else ()
+    first = (
+        [*shown_classes(result), *called_classes(result)]
+        if result.scores.shape[1] > MANY_CLASSES
+        else ()
+    )
     return colors_of(dict.fromkeys([*first, *result.coverage.index, *result.scores.columns]))
 
 
 def shown_classes(result: Result) -> pd.Index:
-    """The classes that a plot has room for: of very many, only those with a call."""
+    """The classes that a plot has room for: the commonest of `called_classes`."""
+    classes = called_classes(result)
+    if len(classes) <= MOST_ROWS:
+        return classes
+    sizes = result.calls["prediction"].value_counts(sort=False).reindex(classes)
+    return classes[classes.isin(sizes.nlargest(MOST_ROWS).index)]
+
+
+def commonest(table: pd.DataFrame, sizes: str | None = None) -> tuple[pd.DataFrame, str]:
+    """The part of a cross table, or of one with a column of `sizes`, that a plot has room for."""
+    totals = table[sizes] if sizes else table.sum(axis=1)
+    part = table[table.index.isin(totals.nlargest(MOST_ROWS).index)]
+    if not sizes:
+        part = part.loc[:, part.columns.isin(part.sum().nlargest(MOST_ROWS + 1).index)]
+    note = f"Only the commonest classes are shown, {len(part)} of {len(table):,} rows."
+    return part, note if part.shape != table.shape else ""
+
+
+def called_classes(result: Result) -> pd.Index:
+    """All classes, or of very many only those with a call."""
     classes = result.scores.columns
     called = classes[classes.isin(result.calls["prediction"].dropna().unique())]
     return called if len(classes) > MANY_CLASSES and len(called) else classes
@@ -68,13 +90,6 @@ def sample_order(result: Result, most: int) -> np.ndarray:
         number = max(1, round(len(members) * most / len(order)))
         kept.append(members[((np.arange(number) + 0.5) * len(members) / number).astype(int)])
     return np.concatenate(kept)
-
-
-def known_labels(result: Result, labels: Any) -> pd.Series | None:
-    """Each sample's label, if labels were given."""
-    from hope4genes._io.labels.read import as_labels
-
-    return None if labels is None else as_labels(labels, result.calls.index, Log())
 
 
 def description(result: Result) -> Description:
@@ -131,3 +146,13 @@ def run_winner(result: Result, position: int) -> str | None:
         return None
     call = result.calls["prediction"].iloc[position]
     return result.scores.iloc[position].idxmax() if pd.isna(call) else call
+
+
+def run_ending(result: Result, winner: str | None, has_moved: bool) -> str:
+    """Why a run of the network stopped."""
+    share = "95%" if result.provenance["options"]["rule"] == "paper" else "90%"
+    if winner is None:
+        return f"It stopped when no marker could change, before any class had {share} of them on."
+    if not has_moved:
+        return f"It took no step, since {share} of this class's markers were on from the start."
+    return f"It stopped once {share} of this class's markers were on, whatever the others did."

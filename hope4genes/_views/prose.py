@@ -9,7 +9,7 @@ from hope4genes._model.options import THRESHOLDS
 from hope4genes._model.result import MANY_CLASSES, Result, named_model
 from hope4genes._pipeline.levels import level_columns
 from hope4genes._pipeline.transform import DESCRIPTIONS
-from hope4genes._views.facts import description
+from hope4genes._views.facts import check_result, description, has_runs
 
 _CENTRES = {
     "cohort": "Each gene was centred within the cohort.",
@@ -19,8 +19,25 @@ _CENTRES = {
 }
 
 
-def methods_paragraph(result: Result) -> str:
-    """What was done, with this run's own figures and settings."""
+def methods_text(result: Result) -> str:
+    """A paragraph on what was done, with this run's figures and settings, to paste into a paper.
+
+    Parameters
+    ----------
+    result : Result
+        What `classify` returned.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> h4g.methods_text(h4g.classify(golub.expression, golub.signature))[:39]
+    'We classified 18 samples into 2 classes'
+    """
+    check_result(result)
     record, calls, coverage = result.provenance, result.calls, result.coverage
     options, classes = record["options"], result.scores.columns
     sentences = [
@@ -31,9 +48,13 @@ def methods_paragraph(result: Result) -> str:
         *([f"The model was {named_model(record)}."] if "model" in record else []),
         *_preparation(options),
         description(result).paragraph,
-        "False discovery rates (FDR) were computed over the samples by the Benjamini-Hochberg "
-        "procedure.",
+        what_was_learned(result),
     ]
+    if len(calls) > 1:
+        sentences.append(
+            "False discovery rates (FDR) were computed over the samples by the Benjamini-Hochberg "
+            "procedure."
+        )
     given = [name for name in THRESHOLDS if options.get(name) is not None]
     if limits := [f"{THRESHOLDS[name].phrase} {options[name]:g}" for name in given]:
         sentences.append(f"Samples with {' or '.join(limits)} were left unassigned.")
@@ -42,10 +63,11 @@ def methods_paragraph(result: Result) -> str:
         fate = "left unassigned" if options.get("abstain") else "kept with their calls"
         sentences.append(f"Doubtful samples were flagged ({counts}), and were {fate}.")
     called = calls[calls["status"] == "ok"]
-    sentences.append(
-        f"A class was assigned to {counted(len(called), 'sample')}, of which "
-        f"{(called['fdr'] < 0.05).sum():,} had an FDR below 0.05."
-    )
+    if len(calls) > 1:
+        sentences.append(
+            f"A class was assigned to {counted(len(called), 'sample')}, of which "
+            f"{(called['fdr'] < 0.05).sum():,} had an FDR below 0.05."
+        )
     return " ".join(sentences)
 
 
@@ -64,13 +86,53 @@ def _preparation(options: dict[str, Any]) -> list[str]:
         sentences.append(f"Values were {DESCRIPTIONS[transform]}.")
     if options["reference"]:
         sentences.append("Each sample was compared with a reference that was fitted beforehand.")
-        if options.get("adapt"):
-            sentences.append("The reference was first moved to the platform of the cohort.")
     elif options["batch"] is not None:
         sentences.append("Each gene was centred within each batch.")
     else:
         sentences.append(_CENTRES[options["center"]])
     return sentences
+
+
+def what_was_learned(result: Result) -> str:
+    """From the cohort, or from the reference's."""
+    options, origin = result.provenance["options"], result.provenance.get("origin")
+    learned = description(result).learned
+    if not options["reference"]:
+        if options["center"] != "cohort":
+            return "Nothing was learned from the cohort, so no call depended on the other samples."
+        return (
+            f"From the cohort itself, without labels, the method learned {learned}. So each call "
+            "depended on the other samples."
+        )
+    source = f"From the reference's own cohort, the method had learned {learned}."
+    if origin and origin["labelled"] and origin["n_samples"] == result.scores.shape[1]:
+        source = "The reference held one given profile for each class."
+    elif origin:
+        cohort = counted(origin["n_samples"], f"{'un' * (not origin['labelled'])}labelled sample")
+        source = f"From the reference's {cohort}, the method had learned {learned}."
+    if options.get("adapt"):
+        return f"{source} The shift to this platform was then learned from the cohort, unlabelled."
+    return f"{source} Nothing was learned from the data that was classified."
+
+
+def evidence_terms(result: Result) -> dict[str, object]:
+    """The words that go with one sample's genes."""
+    terms: dict[str, object] = {
+        "Marks": "The classes of which the gene is a marker. A marker of another class speaks for "
+        "the call when it is low.",
+        "z": "The gene's standardised value: 0 is usual, above 0 is high and below 0 is low.",
+    }
+    if has_runs(result):
+        return terms | {
+            "Starts": "Whether the marker was on when the network started.",
+            "Ends on": "The share of the runs at whose end it was on.",
+        }
+    return terms | {
+        "Lead": f"How far the call is ahead of the runner-up, in {description(result).lead_unit}.",
+        "Contribution": "The gene's part in the lead.",
+        "Baseline": "The part of the lead that no gene of this sample gives, as when one class "
+        "is commoner.",
+    }
 
 
 def glossary(result: Result) -> dict[str, object]:
@@ -87,10 +149,14 @@ def glossary(result: Result) -> dict[str, object]:
 
 
 def settings(result: Result) -> dict[str, object]:
-    """The provenance's plain values, without the options that only other methods use."""
-    record = result.provenance
-    foreign = {option for name in method_names() for option in method_named(name).options}
-    foreign -= set(method_named(record["method"]).options)
-    left_out = {"decisions", "warnings", "options", *foreign}
-    entries = record | record["options"]
-    return {name: v for name, v in entries.items() if v is not None and name not in left_out}
+    """The options that bear on this result."""
+    options, method = result.provenance["options"], method_named(result.provenance["method"])
+    unused = {option for name in method_names() for option in method_named(name).options}
+    unused = unused - set(method.options) | {*method.ignores, "threads", "block_size"}
+    unused |= {"center"} if options["reference"] else {"adapt"}
+    is_fitted = options["center"] == "cohort" and not options["reference"]
+    if not (is_fitted and len(result.calls) > options["max_fit_samples"]):
+        unused |= (
+            {"max_fit_samples"} if "shuffles" in method.options else {"max_fit_samples", "seed"}
+        )
+    return {name: v for name, v in options.items() if v is not None and name not in unused}

@@ -22,6 +22,7 @@ _COMMANDS = (
     "models",
     "fit",
     "validate",
+    "compare",
     "fractions",
     "check",
     "derive",

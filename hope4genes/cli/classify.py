@@ -14,13 +14,18 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.command()
 @click.argument("expression")
 @click.argument("signature", required=False)
-@click.option("-o", "--output", metavar="FILE", help="TSV, CSV, xlsx or CLS. Default: stdout.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="TSV, CSV, xlsx, CLS or h5ad. Default: stdout."
+)
+@click.option("--scores", metavar="FILE", help="Also write each sample's score for each class.")
 @click.option("--reference", metavar="FILE", help="From `fit`, in place of SIGNATURE.")
 @click.option(
     "--labels", metavar="FILE", help="Known classes, to report the accuracy. Or FILE:COLUMN."
 )
 @click.option("--groupby", metavar="FILE", help="Clusters, to call each too. Or FILE:COLUMN.")
 @click.option("--report", metavar="FILE", help="Write a self-contained HTML report.")
+@click.option("--report-on", metavar="NAME", help="Make the report the page of this one sample.")
+@click.option("--methods-text", metavar="FILE", help="Write the paragraph for a paper's methods.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run a h5ad or Zarr on this Dask cluster.")
 @flags(*ALL)
 @signature_flags
@@ -28,10 +33,13 @@ def classify(
     expression: str,
     signature: str | None,
     output: str | None,
+    scores: str | None,
     reference: str | None,
     labels: str | None,
     groupby: str | None,
     report: str | None,
+    report_on: str | None,
+    methods_text: str | None,
     scheduler: str | None,
     **options: Any,
 ) -> None:
@@ -39,17 +47,21 @@ def classify(
 
     SIGNATURE is a file, or a name from `hope4genes models`. EXPRESSION may be - for stdin.
     """
-    from hope4genes._io.write import check_output, write_calls
+    from hope4genes._io.write import check_output, write_calls, write_table, write_text
     from hope4genes._tasks.classify import classify_labelled
     from hope4genes._tasks.groups import call_groups
 
-    protect(output or "-", report)
-    if output is not None:
-        check_output(output)
+    protect(output or "-", report, scores, methods_text)
+    is_h5ad = output is not None and output.lower().endswith(".h5ad")
+    check_output(output, "cells" if is_h5ad else "calls")
+    check_output(scores, "table")
+    check_output(methods_text, "text")
     if report is not None:
         from hope4genes._report import check_report
 
         check_report(report)
+    elif report_on is not None:
+        raise h4g.Hope4GenesError("--report-on chooses the sample of a report. Add --report FILE.")
     markers = filtered_signature(signature, options)
     with ExitStack() as stack:
         if scheduler is not None:
@@ -57,16 +69,26 @@ def classify(
 
             stack.enter_context(joined_cluster(scheduler))
         settings = Options(**given(options))
-        result, known, groups = classify_labelled(
+        result, known, groups, matrix = classify_labelled(
             expression, markers, reference, settings, labels, groupby
         )
         found = None if groups is None else call_groups(result, groups)
     evaluation = None if known is None else h4g.evaluate(result, known)
     if report is not None:
+        from hope4genes._io.cells.obs import embedding_in
         from hope4genes._report import write_report
 
-        write_report(result, report, labels=known)
-    write_calls(result.calls.assign(**({} if found is None else found.by_sample())), output)
+        write_report(result, report, known, report_on, groups, embedding_in(expression))
+    if scores is not None:
+        write_table(result.scores.rename_axis("sample"), scores)
+    if methods_text is not None:
+        write_text(h4g.methods_text(result) + "\n", methods_text)
+    if output is not None and is_h5ad:
+        from hope4genes._tasks.annotated_file import write_annotated
+
+        write_annotated(output, matrix, result, groupby, groups, found)
+    else:
+        write_calls(result.calls.assign(**({} if found is None else found.by_sample())), output)
     click.echo(result._summary(), err=True)
     if found is not None:
         click.echo(found.summary(), err=True)

@@ -14,7 +14,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 # Only an array needs its names given, and the command line takes none.
 ALL = tuple(name for name, option in OPTIONS.items() if option.kind != "names")
 _SPELLED = (*ALL, "reference", "labels", "classes", "tissue", "species", "top", "folds", "groups")
-_SPELLED += ("groupby",)
+_SPELLED += ("groupby", "numeric")
 _ARGUMENT = re.compile(rf"(?<![\w-])({'|'.join(_SPELLED)})=(?:\"([^\"]*)\"|(True)|(\d+))?")
 
 

@@ -6,7 +6,8 @@
 #'
 #' @param x Genes in rows and samples in columns: a matrix, data.frame,
 #'   `dgCMatrix`, `DelayedMatrix`, `ExpressionSet`, `SummarizedExperiment` or
-#'   subclass, `Seurat` object, `DGEList` or `EList`. It may also be a named
+#'   subclass, `Seurat` object, `DGEList`, `EList`, `EListRaw` or `MAList`.
+#'   It may also be a named
 #'   vector for one sample, the path of a file, or a named list of several
 #'   assays of the same samples.
 #' @param signature A name from [listModels()], such as `"pam50"` or `"immune"`.
@@ -151,7 +152,8 @@ local(for (class in c(
 #'   calls get it as a prefix, as in `hope4genes_fdr`, and each sample's
 #'   group has its call in `hope4genes_group` and its flag in
 #'   `hope4genes_group_flag`. [groupCalls()] gives the whole table of groups.
-#' @return `x`, with the columns added or replaced.
+#' @return `x`, with the columns added or replaced. It also keeps what the
+#'   plots, [explainCall()] and [writeReport()] need, and can be given to them.
 #' @examples
 #' golub <- exampleCohort("golub")
 #' eset <- Biobase::ExpressionSet(golub$expression)
@@ -160,7 +162,7 @@ local(for (class in c(
 #' @export
 addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
                           name = "hope4genes") {
-    if (is.null(.sampleTable(x))) {
+    if (!.takesCalls(x)) {
         .fail(
             "An object of class ", class(x)[1L], " has no sample annotation ",
             "to add the calls to. Use hope4genes(), which returns them."
@@ -182,5 +184,5 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     stale <- paste0(name, c("_group", "_group_flag", paste0("_level_", 1:10)))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]
-    x
+    .withParts(x, c(attr(calls, "hope4genes"), name = name))
 }

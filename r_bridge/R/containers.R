@@ -1,9 +1,14 @@
 # Take any container apart into its matrix and its names. Python sources this
 # file too: see plain.R.
 
+# limma's and edgeR's lists, by the element that holds the values.
+.limmaClasses <- c(
+    counts = "DGEList", E = "EList", E = "EListRaw", M = "MAList"
+)
+
 .containerClasses <- c(
     "Matrix", "DelayedMatrix", "ExpressionSet", "SummarizedExperiment",
-    "Seurat", "DGEList", "EList"
+    "Seurat", "RGList", .limmaClasses
 )
 
 .isAny <- function(x, classes) {
@@ -31,8 +36,14 @@
             "An object of class ", class(x)[1L], " holds one matrix, so ",
             "layer= has nothing to choose from. Leave it out."
         )
-    } else if (.isAny(x, c("DGEList", "EList"))) {
-        values <- if (methods::is(x, "EList")) x$E else x$counts
+    } else if (methods::is(x, "RGList")) {
+        .fail(
+            "An RGList holds two raw channels. Make log ratios of them with ",
+            "limma::normalizeWithinArrays() first."
+        )
+    } else if (.isAny(x, .limmaClasses)) {
+        own <- Filter(function(class) methods::is(x, class), .limmaClasses)
+        values <- x[[names(own)[1L]]]
         .parts(values, dimnames(values), x$genes)
     } else if (.isTable(x)) {
         list(values = as.data.frame(x, optional = TRUE), about = NULL)

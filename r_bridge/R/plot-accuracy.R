@@ -21,6 +21,25 @@
 plotConfusion <- function(calls, labels) {
     evaluation <- evaluateCalls(calls, labels)
     counts <- evaluation$confusion
+    part <- .commonest(counts)
+    old <- .drawCounts(part$table, c("Known label", "Call"), classColors(calls))
+    on.exit(graphics::par(old))
+    .heading(
+        sprintf(
+            "Accuracy %.1f%% in %s",
+            100 * evaluation$accuracy, .samples(sum(counts))
+        ),
+        sprintf(
+            "95%% interval %s. Balanced accuracy %.1f%%. %s %s",
+            paste(.percent(evaluation$accuracy_interval), collapse = " to "),
+            100 * evaluation$balanced_accuracy,
+            "Shading is the share of the row.", part$note
+        )
+    )
+    invisible(counts)
+}
+
+.drawCounts <- function(counts, titles, colors = NULL) {
     rows <- .shortened(rownames(counts))
     columns <- .shortened(colnames(counts))
     left <- .inches(rows) + 0.65
@@ -30,7 +49,6 @@ plotConfusion <- function(calls, labels) {
     old <- .canvas(
         c(0, ncol(counts)), c(nrow(counts), 0), below + 0.6, left, 0.3
     )
-    on.exit(graphics::par(old))
     shares <- counts / pmax(1L, rowSums(counts))
     x <- col(counts)
     y <- row(counts)
@@ -40,25 +58,15 @@ plotConfusion <- function(calls, labels) {
     graphics::text(x - 0.5, y - 0.5, ifelse(counts > 0L, counts, ""),
         cex = size, col = ifelse(shares > 0.5, "white", "black")
     )
-    .classChips(counts, classColors(calls))
+    if (!is.null(colors)) .classChips(counts, colors)
     .beside(2L, y[, 1L] - 0.5, rows, size, 0.9)
     .beside(
         1L, x[1L, ] - 0.5, columns, size, 0.9, las = if (upright) 1L else 2L
     )
     lines <- function(inches) inches / graphics::par("csi") + 1.4
-    .beside(2L, NA, "Known label", line = lines(.inches(rows)), las = 0L)
-    .beside(1L, NA, "Call", line = lines(below), las = 0L)
-    .heading(
-        sprintf(
-            "Accuracy %.1f%% in %s",
-            100 * evaluation$accuracy, .samples(sum(counts))
-        ),
-        sprintf(
-            "Balanced accuracy %.1f%%. Shading is the share of the row.",
-            100 * evaluation$balanced_accuracy
-        )
-    )
-    invisible(counts)
+    .beside(2L, NA, titles[1L], line = lines(.inches(rows)), las = 0L)
+    .beside(1L, NA, titles[2L], line = lines(below), las = 0L)
+    old
 }
 
 .classChips <- function(counts, colors) {

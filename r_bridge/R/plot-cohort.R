@@ -8,6 +8,12 @@
 #' @inheritParams evaluateCalls
 #' @param top How many markers of each class to show, by weight. The default is
 #'   all.
+#' @param tracks More strips: a data.frame with a row for each sample, or a
+#'   named list of vectors. For an object from [addHope4Genes()], also names of
+#'   its annotation's columns. Numbers are shaded from low to high.
+#' @param colors Your own: a colour by class, and by track either colours named
+#'   by value or, for numbers, colours from low to high. For example,
+#'   `list(AML = "red", sex = c(F = "gold", M = "navy"))`.
 #' @return The names of the samples drawn, from left to right, invisibly.
 #' @examples
 #' cohort <- exampleCohort("all_subtypes")
@@ -15,28 +21,33 @@
 #' plotCallHeatmap(calls, cohort$labels)
 #' plotCallScores(calls)
 #' @export
-plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
-    view <- .onResult("heatmap", calls, .knownLabels(calls, labels), top)
+plotCallHeatmap <- function(calls, labels = NULL, top = NULL, tracks = NULL,
+                            colors = NULL) {
+    calls <- .asCalls(calls)
+    view <- .onResult(
+        "heatmap", calls, .knownLabels(calls, labels), top,
+        .tracks(calls, tracks), .inHex(colors)
+    )
     shown <- calls[view$order, ]
     bands <- view$bands
-    strips <- .strips(shown, classColors(calls), view$flagColors, view$labels)
+    strips <- .strips(shown, view$colors, view$flagColors, view$tracks)
+    keys <- c(.flagKey(calls, view$flagColors, strips), view$keys)
     titles <- .bandTitles(names(bands), view$sizes)
     named <- max(vapply(bands, nrow, 0L)) * length(bands) <= 48L
-    genes <- if (named) .shortened(unlist(lapply(bands, rownames)), 16L)
+    genes <- if (named) .shortened(unlist(lapply(bands, rownames)), 24L)
     old <- .canvas(c(0, nrow(shown)), c(length(bands), 0),
         bottom = 0.75 + .inches(.sampleNames(shown), 0.65),
-        left = .inches(c(titles, names(strips))) + 0.35,
-        right = .inches(genes, 0.6) + 0.25, top = .stripsHeight(strips)
+        left = .inches(c(titles, .shortened(names(strips)))) + 0.35,
+        right = .inches(genes, 0.6) + 0.25, top = .stripsHeight(strips, keys)
     )
     on.exit(graphics::par(old))
     usual <- setdiff(seq_len(nrow(shown)), which(shown$flag == "outlier"))
     values <- do.call(rbind, bands)[, usual]
     sizes <- abs(values[is.finite(values) & values != 0])
     limit <- if (length(sizes)) signif(stats::quantile(sizes, 0.95), 2L) else 1
-    .drawBands(bands, limit, classColors(calls), genes)
+    .drawBands(bands, limit, view$colors, genes)
     .beside(2L, seq_along(bands) - 0.5, titles, .fitting(length(bands)), 1)
-    .drawStrips(strips)
-    .flagKey(calls, view$flagColors, strips)
+    .drawStrips(strips, keys)
     .markSamples(shown)
     .drawKeys(limit, view$valueName, names(strips))
     .cohortHeading("Marker genes", calls, shown)
@@ -46,6 +57,7 @@ plotCallHeatmap <- function(calls, labels = NULL, top = NULL) {
 #' @rdname plotCallHeatmap
 #' @export
 plotCallScores <- function(calls) {
+    calls <- .asCalls(calls)
     view <- .onResult("order", calls)
     shown <- calls[view$order, ]
     scores <- classScores(shown)[, view$classes, drop = FALSE]
@@ -57,9 +69,11 @@ plotCallScores <- function(calls) {
     titles <- .bandTitles(colnames(scores), paste(called, "called"))
     strips <- .strips(shown, classColors(calls), view$flagColors)
     strips <- strips[names(strips) %in% c("Call", "Flag")]
+    keys <- .flagKey(calls, view$flagColors, strips)
     old <- .canvas(c(0, nrow(shown)), c(ncol(scores), 0),
         bottom = 0.2 + .inches(.sampleNames(shown), 0.65),
-        left = .inches(titles) + 0.25, right = 0.65, top = .stripsHeight(strips)
+        left = .inches(titles) + 0.25, right = 0.65,
+        top = .stripsHeight(strips, keys)
     )
     on.exit(graphics::par(old))
     colors <- .colorOf(colnames(scores), classColors(calls))
@@ -76,8 +90,7 @@ plotCallScores <- function(calls) {
     }
     .beside(2L, seq_along(colors) - 0.5, titles, .fitting(length(colors)))
     .beside(4L, NA, view$scoreName, line = 1.8, las = 0L)
-    .drawStrips(strips)
-    .flagKey(calls, view$flagColors, strips)
+    .drawStrips(strips, keys)
     .markSamples(shown)
     .cohortHeading("Class scores", calls, shown)
     invisible(rownames(shown))
@@ -104,48 +117,6 @@ plotCallScores <- function(calls) {
 .bandTitles <- function(classes, details) {
     form <- if (length(classes) <= 6L) "%s\n%s" else "%s (%s)"
     sprintf(form, .shortened(classes), details)
-}
-
-.strips <- function(shown, colors, flagColors, labels = NULL) {
-    strips <- list(Call = .colorOf(shown$prediction, colors))
-    if (any(shown$flag != "none")) {
-        strips$Flag <- .colorOf(shown$flag, flagColors)
-    }
-    if (!is.null(labels)) {
-        strips$Label <- .colorOf(
-            labels, colors, ifelse(is.na(labels), "white", "black")
-        )
-    }
-    strips$Confidence <- .confidenceColors()[1 + round(100 * shown$confidence)]
-    steps <- findInterval(shown$fdr, .fdrSteps, all.inside = TRUE)
-    strips$FDR <- .fdrColors[steps]
-    Filter(function(strip) !all(is.na(strip)), strips)
-}
-
-.stripsHeight <- function(strips) {
-    0.7 + 0.17 * (length(strips) + "Flag" %in% names(strips))
-}
-
-# A row above the strips.
-.flagKey <- function(calls, colors, strips) {
-    if ("Flag" %in% names(strips)) {
-        counts <- table(calls$flag)[-1L]
-        counts <- counts[counts > 0L]
-        graphics::legend(0, -.down(0.17 * length(strips) + 0.12),
-            sprintf("%s (%d)  ", names(counts), counts),
-            fill = colors[names(counts)], border = NA, bty = "n", cex = 0.7,
-            horiz = TRUE, yjust = 0.5, x.intersp = 0.5, xpd = TRUE
-        )
-    }
-}
-
-.drawStrips <- function(strips) {
-    bottoms <- -.down(0.17 * rev(seq_along(strips)) - 0.12)
-    for (i in seq_along(strips)) {
-        n <- length(strips[[i]])
-        .raster(rbind(strips[[i]]), 0, bottoms[i], n, bottoms[i] - .down(0.14))
-    }
-    .beside(2L, bottoms - .down(0.07), names(strips), 0.75)
 }
 
 # Each class gets the same height, so that 5 markers can be seen beside 500.

@@ -21,7 +21,7 @@ plotEvidence <- function(calls, sample, top = 10L) {
     view <- .onResult("evidence", calls, sample, top)
     genes <- view$genes
     colors <- classColors(calls)
-    names <- .shortened(genes$name)
+    names <- .shortened(genes$shown, 28L)
     notes <- sprintf("z %+.2f", genes$z)
     marked <- c(
         intersect(names(colors), genes$marks),
@@ -53,6 +53,7 @@ plotEvidence <- function(calls, sample, top = 10L) {
 #' @rdname plotEvidence
 #' @export
 plotEnergy <- function(calls, sample) {
+    calls <- .asCalls(calls)
     sample <- .sampleName(calls, sample)
     view <- .onResult("energy", calls, sample)
     energy <- calls[match(sample, rownames(calls)), "energy"]
@@ -112,7 +113,7 @@ plotNetwork <- function(calls, sample) {
     .legend(key, fill = c("#222222", .faint, "white"))
     .heading(
         paste0(.shortened(sample), ": the network ", view$outcome),
-        "One run. Each row is a marker that takes part."
+        paste("One run. Each row is a marker.", view$ending)
     )
     invisible(states)
 }

@@ -36,6 +36,12 @@
         expression = expression, signature = .signature(signature, assays),
         options = options
     )
+    files <- Filter(function(path) .isPath(path) && .isRFile(path), list(
+        expression = x, signature = signature
+    ))
+    if (task == "classify" && length(files)) {
+        arguments$options$files <- lapply(files, basename)
+    }
     .python(task, arguments, lapply(sources, `[[`, "values"))
 }
 
@@ -156,9 +162,9 @@
 }
 
 # One label per sample, from a vector, a table, a file or a column of `x`.
-.labels <- function(labels, x, argument) {
+.labels <- function(labels, x, argument, columns = .sampleTable(x)) {
     if (.isPath(labels) && is.null(names(labels))) {
-        .labelsNamedBy(labels, x, argument)
+        .labelsNamedBy(labels, x, argument, columns)
     } else if (is.atomic(labels) && !is.null(labels)) {
         I(labels)
     } else {
@@ -166,10 +172,13 @@
     }
 }
 
-.labelsNamedBy <- function(labels, x, argument) {
-    columns <- .sampleTable(x)
+.labelsNamedBy <- function(labels, x, argument, columns) {
     if (labels %in% colnames(columns)) {
-        return(I(unname(as.vector(columns[[labels]]))))
+        values <- columns[[labels]]
+        if (!is.factor(values)) values <- as.vector(values)
+        # A layer of a Seurat object may hold only some of its cells.
+        names(values) <- if (methods::is(x, "Seurat")) rownames(columns)
+        return(I(values))
     }
     if (.isRFile(labels)) {
         return(.labels(.loaded(labels, "labels"), x, argument))
@@ -195,5 +204,7 @@
         Biobase::pData(x)
     } else if (methods::is(x, "Seurat")) {
         x[[]]
+    } else if (.isAny(x, .limmaClasses)) {
+        if (methods::is(x, "DGEList")) x$samples else x$targets
     }
 }

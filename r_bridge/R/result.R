@@ -1,65 +1,10 @@
-# A result is a data.frame of calls, with the rest in an attribute.
-
-.asResult <- function(parts) structure(parts$calls, hope4genes = parts)
-
-# The attribute, cut down to the rows that `calls` still has.
-.partsOf <- function(calls) {
-    parts <- attr(calls, "hope4genes")
-    if (!is.data.frame(calls) || is.null(parts)) {
-        .fail(
-            "This needs the data.frame that hope4genes() returned, not ",
-            .describe(calls), " without its scores. Rows may be dropped with ",
-            "calls[rows, ], but choosing columns or merging loses the scores."
-        )
-    }
-    rows <- match(rownames(calls), rownames(parts$calls))
-    made <- parts$calls[rows, ]
-    same <- function(column) {
-        identical(as.vector(calls[[column]]), as.vector(made[[column]]))
-    }
-    found <- length(rows) > 0L && !anyNA(rows)
-    if (!found || !same("prediction") || !same("p_value")) {
-        .fail(
-            "The calls have no rows, or their row names or values were ",
-            "changed, so they no longer match their scores. Use the ",
-            "data.frame as hope4genes() returned it, or some of its rows."
-        )
-    }
-    parts$calls <- made
-    parts$scores <- parts$scores[rows, , drop = FALSE]
-    parts$rows <- I(rows)
-    parts
-}
-
-# Run a task whose first argument is a result.
-.onResult <- function(task, calls, ...) {
-    parts <- .partsOf(calls)[c("calls", "scores", "coverage", "rows", "record")]
-    .python(task, list(result = parts, rest = list(...)))
-}
-
-# The name of one sample, given by name or by row number.
-.sampleName <- function(calls, sample) {
-    names <- rownames(.partsOf(calls)$calls)
-    if (length(sample) != 1L || !is.atomic(sample)) {
-        .fail("`sample` is ", .describe(sample), ". Give one name or number.")
-    }
-    if (!is.numeric(sample)) {
-        return(as.character(sample))
-    }
-    if (!sample %in% seq_along(names)) {
-        .fail(
-            "There is no row ", sample, ". Give a sample's name, or a number ",
-            "from 1 to ", length(names), "."
-        )
-    }
-    names[sample]
-}
-
 #' What lies behind the calls
 #'
 #' These read parts of a result. They do not start Python.
 #'
-#' @param calls The data.frame from [hope4genes()], or some of its rows.
+#' @param calls The data.frame from [hope4genes()], or the object from
+#'   [addHope4Genes()]. Samples may be dropped, classes renamed, and calls set
+#'   to `NA`.
 #' @return
 #' `classScores()`: a matrix of samples by classes, whose largest value in each
 #' row is the call. It holds probabilities for `"graded"`, shares of the votes
@@ -100,7 +45,8 @@ classColors <- function(calls) .partsOf(calls)$colors
 #' The genes for and against one call
 #'
 #' @inheritParams classScores
-#' @param sample The name or row number of a sample.
+#' @param sample The name or row number of a sample. `explainCall()` also takes
+#'   a cluster, as several of those or as a logical vector, and gives its mean.
 #' @return A data.frame with one row per marker: `class`, the classes that it
 #'   marks, and `z`, its standardised value. For `"graded"` and `"ntp"`,
 #'   `contribution` sums to the winner's lead over the runner-up, with a last
@@ -113,7 +59,15 @@ classColors <- function(calls) .partsOf(calls)$colors
 #' head(explainCall(calls, 1))
 #' @export
 explainCall <- function(calls, sample) {
-    answer <- .onResult("explain", calls, .sampleName(calls, sample))
+    sample <- if (is.logical(sample)) {
+        I(unname(sample) %in% TRUE)
+    } else if (length(sample) > 1L && is.atomic(sample)) {
+        names <- rownames(.partsOf(calls)$calls)
+        if (is.numeric(sample)) names[sample] else as.character(sample)
+    } else {
+        .sampleName(calls, sample)
+    }
+    answer <- .onResult("explain", calls, sample)
     table <- answer$table
     for (name in names(answer$about)) attr(table, name) <- answer$about[[name]]
     table
@@ -135,8 +89,7 @@ explainCall <- function(calls, sample) {
 #' groupCalls(hope4genes(pbmc$expression, pbmc$signature), pbmc$labels)
 #' @export
 groupCalls <- function(calls, groupBy) {
-    groups <- .labels(groupBy, t(classScores(calls)), "groupBy")
-    .onResult("groups", calls, groups)$table
+    .onResult("groups", calls, .knownLabels(calls, groupBy, "groupBy"))$table
 }
 
 #' Compare calls with known classes
@@ -147,7 +100,8 @@ groupCalls <- function(calls, groupBy) {
 #' @inheritParams classScores
 #' @param labels The known classes: a vector or factor in the order of the
 #'   calls or named by sample, a data.frame, or the path of a file.
-#' @return A list of `accuracy`, `balanced_accuracy`, the matrix `confusion`
+#' @return A list of `accuracy`, Wilson's 95% `accuracy_interval`,
+#'   `balanced_accuracy`, the matrix `confusion`
 #'   with labels in rows and calls in columns, the data.frame `by_fdr` with
 #'   the accuracy of the calls that each FDR threshold keeps, `share_kept` and
 #'   `accuracy_kept` for the samples that have a call, and for a tree
@@ -158,34 +112,20 @@ groupCalls <- function(calls, groupBy) {
 #' evaluateCalls(calls, golub$labels)
 #' @export
 evaluateCalls <- function(calls, labels) {
-    .asEvaluation(.onResult("evaluate", calls, .knownLabels(calls, labels)))
+    calls <- .asCalls(calls)
+    labels <- .knownLabels(calls, labels)
+    parts <- attr(calls, "hope4genes")
+    # Only a tree needs more than the table, which may then be edited freely.
+    .asEvaluation(if (is.data.frame(calls) && is.null(parts$coverage$parent)) {
+        kept <- grep("^(prediction|fdr|level_[0-9]+)$", names(calls))
+        .python("evaluate", list(calls = calls[kept], labels = labels))
+    } else {
+        .onResult("evaluate", calls, labels)
+    })
 }
 
 .asEvaluation <- function(evaluation) {
     storage.mode(evaluation$confusion) <- "integer"
     names(dimnames(evaluation$confusion)) <- c("label", "call")
     evaluation
-}
-
-.knownLabels <- function(calls, labels) {
-    .labels(labels, t(classScores(calls)), "labels")
-}
-
-#' Write an HTML report
-#'
-#' Writes one self-contained page with the summary, plots, a searchable table
-#' and each sample's evidence.
-#'
-#' @inheritParams evaluateCalls
-#' @param path The file to write.
-#' @return `path`, invisibly.
-#' @examples
-#' golub <- exampleCohort("golub")
-#' calls <- hope4genes(golub$expression, golub$signature)
-#' writeReport(calls, tempfile(fileext = ".html"), golub$labels)
-#' @export
-writeReport <- function(calls, path, labels = NULL) {
-    .checkString(path, "path")
-    .onResult("report", calls, path.expand(path), .knownLabels(calls, labels))
-    invisible(path)
 }

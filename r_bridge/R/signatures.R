@@ -34,6 +34,12 @@
             .examples(table$gene[unchanged]), "."
         )
     }
+    if (!alone && length(made <- setdiff(table$class, classes))) {
+        notes <- c(notes, paste0(
+            "Split the sets by their phenotypeColor, into ", .examples(made),
+            ". To keep a set whole, give all its genes the same one."
+        ))
+    }
     table <- table[!unchanged, ]
     rownames(table) <- NULL
     list(table = table, notes = I(as.character(notes)))
@@ -94,36 +100,50 @@
     table
 }
 
-# geneColor gives the direction. Several phenotype colours are several classes.
+# geneColor gives the direction. Several phenotype colours are several classes,
+# unless they are directions themselves.
 .coloured <- function(table, set, alone) {
-    colours <- tolower(as.character(GSEABase::geneColor(set)))
-    patterns <- c(
-        up = "^(up|increase|high|over|pos|\\+|1$)",
-        down = "^(down|dn$|decrease|low|under|neg|-)",
-        unchanged = "^unchanged"
-    )
-    known <- is.na(colours) | !nzchar(colours)
-    for (direction in names(patterns)) {
-        found <- grepl(patterns[[direction]], colours)
-        table$direction[found] <- direction
-        known <- known | found
-    }
-    if (!all(known)) {
+    colours <- GSEABase::geneColor(set)
+    table$direction <- .directions(colours)
+    if (anyNA(table$direction)) {
         .fail(
             "The geneColor of ", table$class[1L], " holds ",
-            .examples(unique(colours[!known])), ", which is no direction. ",
-            "Write up, down or unchanged."
+            .examples(unique(tolower(colours[is.na(table$direction)]))),
+            ", which is no direction. Write up, down or unchanged."
         )
     }
     phenotypes <- as.character(GSEABase::phenotypeColor(set))
-    if (length(unique(phenotypes)) > 1L) {
-        if (anyNA(phenotypes) || !all(nzchar(phenotypes))) {
-            .fail(
-                "Only some genes of ", table$class[1L], " have a ",
-                "phenotypeColor, which names their class. Colour all or none."
-            )
-        }
-        table$class <- if (alone) phenotypes else paste(table$class, phenotypes)
+    if (length(unique(phenotypes)) < 2L) {
+        return(table)
     }
+    if (anyNA(phenotypes) || !all(nzchar(phenotypes))) {
+        .fail(
+            "Only some genes of ", table$class[1L], " have a ",
+            "phenotypeColor, which names their class. Colour all or none."
+        )
+    }
+    effects <- .directions(phenotypes)
+    if (alone || !all(effects %in% c("up", "down"))) {
+        table$class <- if (alone) phenotypes else paste(table$class, phenotypes)
+        return(table)
+    }
+    # A gene whose rise reduces the phenotype is low where that is seen.
+    flipped <- c(up = "down", down = "up", unchanged = "unchanged")
+    reduces <- effects == "down"
+    table$direction[reduces] <- flipped[table$direction[reduces]]
     table
+}
+
+.directions <- function(colours) {
+    colours <- tolower(as.character(colours))
+    patterns <- c(
+        up = "^(up|increase|enhance|induce|high|over|pos|\\+|1$)",
+        down = "^(down|dn$|decrease|reduce|repress|low|under|neg|-)",
+        unchanged = "^unchanged"
+    )
+    found <- ifelse(is.na(colours) | !nzchar(colours), "up", NA_character_)
+    for (direction in names(patterns)) {
+        found[grepl(patterns[[direction]], colours)] <- direction
+    }
+    found
 }

@@ -22,7 +22,8 @@ group has its call in \code{hope4genes_group} and its flag in
 \code{hope4genes_group_flag}. \code{\link[=groupCalls]{groupCalls()}} gives the whole table of groups.}
 }
 \value{
-\code{x}, with the columns added or replaced.
+\code{x}, with the columns added or replaced. It also keeps what the
+plots, \code{\link[=explainCall]{explainCall()}} and \code{\link[=writeReport]{writeReport()}} need, and can be given to them.
 }
 \description{
 Runs \code{\link[=hope4genes]{hope4genes()}} and writes the calls into \code{colData}, \code{pData} or Seurat's

@@ -16,7 +16,9 @@ callProvenance(calls)
 classColors(calls)
 }
 \arguments{
-\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or some of its rows.}
+\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
+\code{\link[=addHope4Genes]{addHope4Genes()}}. Samples may be dropped, classes renamed, and calls set
+to \code{NA}.}
 }
 \value{
 \code{classScores()}: a matrix of samples by classes, whose largest value in each

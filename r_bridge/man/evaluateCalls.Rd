@@ -7,13 +7,16 @@
 evaluateCalls(calls, labels)
 }
 \arguments{
-\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or some of its rows.}
+\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
+\code{\link[=addHope4Genes]{addHope4Genes()}}. Samples may be dropped, classes renamed, and calls set
+to \code{NA}.}
 
 \item{labels}{The known classes: a vector or factor in the order of the
 calls or named by sample, a data.frame, or the path of a file.}
 }
 \value{
-A list of \code{accuracy}, \code{balanced_accuracy}, the matrix \code{confusion}
+A list of \code{accuracy}, Wilson's 95\% \code{accuracy_interval},
+\code{balanced_accuracy}, the matrix \code{confusion}
 with labels in rows and calls in columns, the data.frame \code{by_fdr} with
 the accuracy of the calls that each FDR threshold keeps, \code{share_kept} and
 \code{accuracy_kept} for the samples that have a call, and for a tree

@@ -28,7 +28,8 @@ loadReference(path)
 \arguments{
 \item{x}{Genes in rows and samples in columns: a matrix, data.frame,
 \code{dgCMatrix}, \code{DelayedMatrix}, \code{ExpressionSet}, \code{SummarizedExperiment} or
-subclass, \code{Seurat} object, \code{DGEList} or \code{EList}. It may also be a named
+subclass, \code{Seurat} object, \code{DGEList}, \code{EList}, \code{EListRaw} or \code{MAList}.
+It may also be a named
 vector for one sample, the path of a file, or a named list of several
 assays of the same samples.}
 

@@ -7,7 +7,9 @@
 groupCalls(calls, groupBy)
 }
 \arguments{
-\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or some of its rows.}
+\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
+\code{\link[=addHope4Genes]{addHope4Genes()}}. Samples may be dropped, classes renamed, and calls set
+to \code{NA}.}
 
 \item{groupBy}{Each sample's group, in any form that \code{\link[=evaluateCalls]{evaluateCalls()}} takes
 labels in.}

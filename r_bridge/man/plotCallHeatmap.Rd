@@ -5,18 +5,28 @@
 \alias{plotCallScores}
 \title{Plot the calls of a cohort}
 \usage{
-plotCallHeatmap(calls, labels = NULL, top = NULL)
+plotCallHeatmap(calls, labels = NULL, top = NULL, tracks = NULL, colors = NULL)
 
 plotCallScores(calls)
 }
 \arguments{
-\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or some of its rows.}
+\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
+\code{\link[=addHope4Genes]{addHope4Genes()}}. Samples may be dropped, classes renamed, and calls set
+to \code{NA}.}
 
 \item{labels}{The known classes: a vector or factor in the order of the
 calls or named by sample, a data.frame, or the path of a file.}
 
 \item{top}{How many markers of each class to show, by weight. The default is
 all.}
+
+\item{tracks}{More strips: a data.frame with a row for each sample, or a
+named list of vectors. For an object from \code{\link[=addHope4Genes]{addHope4Genes()}}, also names of
+its annotation's columns. Numbers are shaded from low to high.}
+
+\item{colors}{Your own: a colour by class, and by track either colours named
+by value or, for numbers, colours from low to high. For example,
+\code{list(AML = "red", sex = c(F = "gold", M = "navy"))}.}
 }
 \value{
 The names of the samples drawn, from left to right, invisibly.

@@ -13,9 +13,12 @@ plotEnergy(calls, sample)
 plotNetwork(calls, sample)
 }
 \arguments{
-\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or some of its rows.}
+\item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
+\code{\link[=addHope4Genes]{addHope4Genes()}}. Samples may be dropped, classes renamed, and calls set
+to \code{NA}.}
 
-\item{sample}{The name or row number of a sample.}
+\item{sample}{The name or row number of a sample. \code{explainCall()} also takes
+a cluster, as several of those or as a logical vector, and gives its mean.}
 
 \item{top}{How many genes to show on each side.}
 }

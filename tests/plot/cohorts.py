@@ -135,6 +135,8 @@ CASES = {
     "5,000 samples": lambda: _planted(AWKWARD, 5000),
 }
 
+ALONE = ("one sample", "one sample, classic", "no rival")
+
 
 @cache
 def case(name):

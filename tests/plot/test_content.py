@@ -12,7 +12,7 @@ import hope4genes as h4g
 from hope4genes import plot
 from hope4genes._figures.canvas import labels_of
 from hope4genes._views.colors import FLAG_COLORS, NO_CALL, PALETTE, colors_of
-from hope4genes._views.digest import Digester
+from hope4genes._views.digest import digest_of
 from hope4genes._views.facts import sample_order
 from tests.plot.cohorts import case, classify, planted
 
@@ -86,7 +86,7 @@ def test_the_evidence_sums_to_the_lead_and_shows_the_strongest_genes(name):
 
 def test_a_classic_marker_is_for_the_call_if_it_starts_as_in_the_memory():
     result, _ = case("classic")
-    digest = Digester(result, 200)(result.calls.index[0])
+    digest = digest_of(result, result.calls.index[0], 200)
     assert len(digest.genes) == 200
     for gene in digest.genes:
         assert (gene.support > 0) == ((gene.start > 0) == (gene.marks == digest.winner))

@@ -3,6 +3,9 @@ import shutil
 
 import pytest
 
+import hope4genes as h4g
+from tests.plot.cohorts import case
+
 FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update", "--disable-dev-shm-usage"),
@@ -29,3 +32,18 @@ def browser(tmp_path_factory):
         options.add_argument(flag)
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
         yield running
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open the report of one of the cases, or of any result."""
+
+    def open_report(result, **options):
+        if isinstance(result, str):
+            result, options["labels"] = case(result)
+        h4g.plot.report(result, tmp_path / "report.html", **options)
+        browser.get((tmp_path / "report.html").as_uri())
+        return result
+
+    yield open_report
+    assert browser.get_log("browser") == []

@@ -1,47 +1,23 @@
 """The report, in a real browser."""
 
+import csv
+import datetime
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import pytest
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
+from selenium.webdriver.support.wait import WebDriverWait
 
 import hope4genes as h4g
+from hope4genes._io.text.rows import as_inert
 from hope4genes._report import samples
-from tests.plot.cohorts import AWKWARD, CASES, case
+from tests.plot.cohorts import ALONE, AWKWARD, CASES, classify, planted
+from tests.report.pages import column, contents, find, printed, sort_by
 
 
-@pytest.fixture
-def show(browser, tmp_path):
-    def open_report(name):
-        result, labels = case(name)
-        h4g.plot.report(result, tmp_path / "report.html", labels=labels)
-        browser.get((tmp_path / "report.html").as_uri())
-        return result
-
-    yield open_report
-    assert browser.get_log("browser") == []
-
-
-def find(browser, selector):
-    return browser.find_element("css selector", selector)
-
-
-def contents(browser, selector):
-    script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
-    return browser.execute_script(script, selector)
-
-
-def column(browser, name):
-    return contents(
-        browser, f"#calls td:nth-child({contents(browser, '#calls th').index(name) + 1})"
-    )
-
-
-def sort_by(browser, name):
-    find(browser, f"#calls th:nth-child({contents(browser, '#calls th').index(name) + 1})").click()
-
-
-@pytest.mark.parametrize("name", [name for name in CASES if name != "5,000 samples"])
+@pytest.mark.parametrize("name", [name for name in CASES if name not in (*ALONE, "5,000 samples")])
 def test_the_page_is_whole_and_fetches_nothing(browser, show, name):
     result = show(name)
     assert contents(browser, "h2") == [
@@ -73,7 +49,8 @@ def test_paging_sorting_and_searching(browser, show):
     find(browser, "#search").send_keys("p040")
     assert sorted(column(browser, "sample")) == sorted(s for s in calls.index if "P040" in s)
     find(browser, "#search").send_keys("zzz")
-    assert (column(browser, "sample"), find(browser, "#count").text) == ([], "No sample matches")
+    assert column(browser, "sample") == []
+    assert find(browser, "#count").text == "No sample matches (name holds: p040zzz)"
 
 
 def test_missing_values_sort_last_and_strange_labels_are_warned_of(browser, show):
@@ -126,3 +103,155 @@ def test_a_table_that_leaves_samples_out_says_so(browser, show, monkeypatch):
     monkeypatch.setattr(samples, "MOST_SAMPLES", 10)
     show("graded")
     assert f"holds {len(column(browser, 'sample'))} of the 41 samples" in find(browser, "body").text
+
+
+def choose(browser, menu, start):
+    options = Select(find(browser, menu))
+    options.select_by_index([o.text.startswith(start) for o in options.options].index(True))
+
+
+def test_the_filters_go_by_the_call_and_the_flag_alone(browser, show):
+    golub = h4g.datasets.golub()
+    calls = show(classify(golub.expression, golub.signature)).calls
+    for name, own in calls.groupby("prediction", observed=True):
+        choose(browser, "#class", name)
+        assert column(browser, "sample") == list(own.index[:15])
+        assert find(browser, "#count").text.endswith(f"of {len(own)} (class: {name})")
+    flagged = calls[calls["flag"] != "none"].iloc[0]
+    choose(browser, "#class", flagged["prediction"])
+    choose(browser, "#flag", flagged["flag"])
+    both = (calls[["prediction", "flag"]] == flagged[["prediction", "flag"]]).all(axis=1)
+    assert column(browser, "sample") == list(calls.index[both])
+    find(browser, "#search").send_keys(flagged["prediction"])
+    assert column(browser, "sample") == []
+
+
+def test_a_sort_keeps_the_last_order_among_ties(browser, show):
+    calls = show("graded").calls
+    sort_by(browser, "p_value")
+    sort_by(browser, "prediction")
+    expected = calls.astype({"prediction": str}).sort_values(["prediction", "p_value"])
+    assert column(browser, "sample") == list(expected.index[:15])
+
+
+def test_the_panel_is_always_that_of_the_marked_row(browser, show):
+    def agree():
+        (name,) = contents(browser, "#calls [aria-current] button")
+        return find(browser, "#evidence h3").text.startswith(f"{name}:")
+
+    calls = show("graded").calls
+    find(browser, "#calls tbody tr:nth-child(2) button").click()
+    find(browser, "#search").send_keys(calls.index[30])
+    assert agree() and calls.index[30] in find(browser, "#evidence h3").text
+    find(browser, "#search").send_keys("?")
+    assert contents(browser, "#evidence") == [""]
+    find(browser, "#search").send_keys(Keys.BACKSPACE * 20)
+    for step in ("#next", "#calls th:nth-child(7)", "#next", "#previous"):
+        find(browser, step).click()
+        assert agree()
+
+
+def test_the_download_has_the_filtered_rows_and_names_stay_text(browser, show, tmp_path):
+    x, signature, _ = planted(["=1+1", 'B, "é"'], 40)
+    names = [
+        "=cmd|x",
+        "+1 a",
+        "-5",
+        "@x",
+        "'=y",
+        "001",
+        'a,"b"',
+        "γ",
+        *map("s{}".format, range(32)),
+    ]
+    calls = show(classify(x.set_axis(names, axis=1), signature)).calls
+    saving = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
+    for name, own in calls.groupby("prediction", observed=True):
+        choose(browser, "#class", name)
+        find(browser, "#download").click()
+        WebDriverWait(browser, 30).until(lambda _: (tmp_path / "calls.csv").exists())
+        with (tmp_path / "calls.csv").open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.DictReader(file))
+        (tmp_path / "calls.csv").unlink()
+        assert [row["sample"] for row in rows] == list(map(as_inert, own.index))
+        assert {row["prediction"] for row in rows} == {as_inert(name)}
+        assert [float(row["p_value"]) for row in rows] == pytest.approx(
+            list(own["p_value"]), rel=1e-6, abs=0
+        )
+
+
+@pytest.mark.parametrize("name", ["graded", "awkward"])
+def test_print_has_every_row_and_column(browser, show, name):
+    calls = show(name).calls
+    text = "".join("".join(printed(browser)).split())
+    assert f"1to{len(calls)}of{len(calls)}" in text
+    for sample, call in calls.iterrows():
+        # The last columns: whatever lies beyond the paper's edge is not in the PDF.
+        last = f"{call['novelty']:.2f}{call['n_markers']}".replace("-", "−")
+        assert last in text[text.index(sample) :]
+    assert len(column(browser, "sample")) == 15
+    browser.execute_script("prepareForPaper()")
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    try:
+        widest = browser.execute_script(
+            "document.body.style.width = '703px';"
+            "return Math.max(...[...document.querySelectorAll('table, img')]"
+            ".map((e) => e.getBoundingClientRect().width))"
+        )
+    finally:
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert widest <= 703
+
+
+def test_print_says_what_it_leaves_out(browser, show):
+    show(classify(*planted(["A", "B"], 2100, 5)[:2]))
+    browser.execute_script("prepareForPaper()")
+    assert find(browser, "#count").text.startswith("1 to 2,000 of 2,100. The rest are not printed")
+
+
+def test_the_keyboards_focus_stays_in_view(browser, show):
+    seen = (
+        "const box = document.activeElement.getBoundingClientRect();"
+        "return [document.activeElement.id || document.activeElement.textContent,"
+        " box.top < innerHeight && box.bottom > 0]"
+    )
+    calls = show("graded").calls
+    find(browser, "#calls tbody button").send_keys(Keys.ENTER)
+    assert browser.execute_script(seen) == ["evidence", True]
+    browser.switch_to.active_element.send_keys(Keys.ESCAPE)
+    assert browser.execute_script(seen) == [calls.index[0], True]
+    find(browser, "#next").send_keys(Keys.ENTER * 5)
+    assert browser.execute_script(seen) == ["next", True]
+
+
+def test_on_a_narrow_window_plots_scroll_and_the_page_does_not(browser, show):
+    phone = {"width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        show("graded")
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= 380
+        assert browser.execute_script("return document.images[0].clientWidth") > 650
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_for_classic_the_panel_names_the_tables_runner_up(browser, show):
+    calls = show("classic").calls
+    titles = browser.execute_script(
+        "return everyone.map((row) =>"
+        " (showEvidence(row), byId('evidence').children[1].textContent))"
+    )
+    rivals = [title.partition(" over ")[2] for title in titles]
+    assert rivals == calls["secondary"].astype(object).fillna("").tolist()
+
+
+def test_it_gives_the_date_the_files_and_symbols_for_ids(browser, show, tmp_path):
+    x, _, _ = planted(["A", "B"], 20, 2)
+    x.set_axis([7157, 916, 931, 973]).rename_axis("gene").to_csv(tmp_path / "tumours.csv")
+    before = datetime.date.today()
+    show(classify(tmp_path / "tumours.csv", {"A": [7157, 916], "B": [931, 973]}))
+    text = find(browser, "body").text
+    assert str(before) in text or str(datetime.date.today()) in text
+    assert "Input: tumours.csv (expression)." in text and str(tmp_path) not in text
+    assert "TP53 (7157)" in find(browser, "#evidence").text

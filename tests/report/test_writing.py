@@ -1,9 +1,11 @@
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib
 import pytest
 
 import hope4genes as h4g
-from hope4genes._views.prose import methods_paragraph
+from hope4genes._views.prose import settings
 from hope4genes.cli import run
 from tests.plot.cohorts import case, classify, planted
 
@@ -11,17 +13,30 @@ from tests.plot.cohorts import case, classify, planted
 @pytest.mark.parametrize(
     ("name", "said", "unsaid"),
     [
-        ("graded", ["41 samples into 4 classes", "200 of 200 markers", "continuous"], "reference"),
+        (
+            "graded",
+            [
+                "41 samples into 4 classes",
+                "200 of 200 markers",
+                "continuous",
+                "without labels, the",
+            ],
+            "reference",
+        ),
         ("classic", ["at most 200 markers", "100 runs", "1,000 shuffles"], "continuous"),
         ("ntp", ["Nearest Template Prediction", "1,000 random draws"], "Hopfield"),
-        ("uncentred", ["not centred"], "memories"),
-        ("one sample", ["1 sample into", "a reference"], "within the cohort"),
+        ("uncentred", ["not centred", "Nothing was learned"], "memories"),
+        (
+            "one sample",
+            ["1 sample into", "reference's 44 unlabelled samples", "Nothing was learned"],
+            "within the cohort",
+        ),
         ("assays", ["assays (rna, array)", "Values of rna were changed"], "Values of array"),
         ("ragged", ["2 classes (ALL, AML)", "a p-value above 0.01"], "Lost"),
     ],
 )
 def test_the_methods_paragraph_describes_this_run(name, said, unsaid):
-    paragraph = methods_paragraph(case(name)[0])
+    paragraph = h4g.methods_text(case(name)[0])
     assert [phrase for phrase in said if phrase not in paragraph] == []
     assert unsaid not in paragraph
 
@@ -65,3 +80,29 @@ def test_a_missing_matplotlib_is_named_before_the_input_is_read(tmp_path, monkey
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert run(["classify", "no.tsv", "no.gmt", "--report", str(tmp_path / "out.html")]) == 2
     assert 'pip install ".[plot]"' in capsys.readouterr().err
+
+
+def test_only_the_settings_that_bear_on_the_result_are_listed():
+    graded, classic, profile = (
+        settings(case(name)[0]) for name in ("graded", "classic", "profile")
+    )
+    assert "use_weights" in graded and not {"gamma", "shuffles", "adapt", "seed"} & set(graded)
+    assert {"gamma", "seed"} <= set(classic) and "use_weights" not in classic
+    assert "adapt" in profile and not {"center", "min_markers", "max_fit_samples"} & set(profile)
+
+
+def test_the_network_says_why_its_run_stopped():
+    for name, words in (("classic", "95% of this class's"), ("stalled", "no marker could change")):
+        result, _ = case(name)
+        figure = h4g.plot.network(result, result.calls.index[0])
+        assert words in figure.texts[1].get_text()
+
+
+def test_reports_from_several_threads_leave_matplotlib_as_it_was(tmp_path):
+    before, result = matplotlib.rcParams.copy(), case("one sample")[0]
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda i: h4g.plot.report(result, tmp_path / f"{i}.html"), range(6)))
+    assert [
+        key for key in before if key != "backend" and matplotlib.rcParams[key] != before[key]
+    ] == []
+    assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1

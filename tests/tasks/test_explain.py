@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
 from hope4genes._pipeline import apply
 from tests import simulate
+from tests.plot.cohorts import case
 from tests.simulate import METHODS, classify
 
 
@@ -59,3 +61,34 @@ def test_samples_that_cannot_be_explained():
         result.explain("nobody")
     with pytest.raises(h4g.Hope4GenesError, match="no call to explain"):
         result.explain("empty")
+
+
+@pytest.mark.parametrize("name", ["graded", "ntp", "centroids", "profile", "database", "assays"])
+def test_a_cluster_is_the_mean_of_its_members(name):
+    result, _ = case(name)
+    pairs = result.calls.groupby(["prediction", "secondary"], observed=True).groups
+    (winner, second), members = max(pairs.items(), key=lambda pair: len(pair[1]))
+    alone, whole = [result.explain(sample) for sample in members], result.explain(list(members))
+    assert (whole.attrs["winner"], whole.attrs["runner_up"]) == (winner, second)
+    expected = pd.concat([table["contribution"] for table in alone], axis=1).fillna(0).mean(axis=1)
+    np.testing.assert_allclose(whole["contribution"], expected[whole.index], atol=1e-12)
+    assert whole["contribution"].sum() == pytest.approx(whole.attrs["lead"])
+    mask = result.calls.index.isin(members)
+    for same in (mask, pd.Series(mask, result.calls.index)[::-1]):
+        assert result.explain(same).equals(whole)
+
+
+def test_members_that_disagree_count_against_the_clusters_call():
+    x, signature, labels = simulate.tree()
+    result = simulate.classify(x, signature)
+    pure = labels.index[labels == "CD4"]
+    own, mixed = (result.explain([*pure, *labels.index[labels == "CD8"][:n]]) for n in (0, 10))
+    assert (mixed.attrs["winner"], mixed.attrs["runner_up"]) == ("CD4", "CD8")
+    assert mixed.attrs["lead"] < 0.85 * own.attrs["lead"]
+    for cluster, words in (
+        ([], "no sample with"),
+        (["s0", "x"], "no sample 'x'"),
+        ([True], "mask"),
+    ):
+        with pytest.raises(h4g.Hope4GenesError, match=words):
+            result.explain(cluster)

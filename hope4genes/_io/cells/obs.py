@@ -10,6 +10,8 @@ from hope4genes._io.cells.nodes import refuse_pickle
 from hope4genes._io.text.content import ending
 from hope4genes._io.text.table import comes_from
 
+_EMBEDDINGS = ("umap", "tsne", "spatial", "pca")
+
 
 def from_obs(source: Any, given: Any, option: str) -> Any:
     """The column of `source` that `given` names. Anything else comes back as it is."""
@@ -30,6 +32,29 @@ def from_obs(source: Any, given: Any, option: str) -> Any:
         f"{option}= is {given[:60]!r}, which is neither a file nor a column of obs. The columns "
         f"are: {examples(obs.columns, 20) or 'none'}."
     )
+
+
+def embedding_in(source: Any, name: str | None = None) -> Any:
+    """The cells' coordinates in an AnnData or its file: those of this name, or any that it has."""
+    if _is_store(source):
+        anndata = import_extra("anndata", "singlecell", "Reading an embedding")
+        with open_store(path := Path(source).expanduser()) as root:
+            if (key := _embedding_key(list(root.get("obsm", ())), name)) is None:
+                return None
+            refuse_pickle(root["obsm"][key], path)
+            return anndata.io.read_elem(root["obsm"][key])
+    key = _embedding_key(list(source.obsm), name) if comes_from(source, "anndata") else None
+    return None if key is None else source.obsm[key]
+
+
+def _embedding_key(keys: list[str], name: str | None) -> str | None:
+    wanted = _EMBEDDINGS if name is None else (name,)
+    found = [key for one in wanted for key in keys if one.lower() in (key.lower(), key[2:].lower())]
+    if name is not None and not found:
+        raise Hope4GenesError(
+            f"embedding= is {name!r}, which is not in obsm. Choose among: {examples(keys, 20)}."
+        )
+    return next(iter(found), None)
 
 
 def _is_file(name: str) -> bool:

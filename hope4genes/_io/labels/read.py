@@ -147,11 +147,33 @@ def _from_frame(frame: pd.DataFrame, samples: list[str], log: Log, what: str) ->
     return _by_name(table.columns[names], labels, samples, log, what)
 
 
-def _read(path: FilePath, samples: list[str], log: Log, what: str) -> list[str]:
-    """Labels from FILE, or from FILE:COLUMN."""
+def file_and_column(path: FilePath) -> tuple[str, str]:
+    """The parts of FILE:COLUMN. A file's own name may hold a colon."""
     file, _, column = os.fspath(path).rpartition(":")
     if os.path.exists(path) or not (file == "-" or os.path.exists(os.path.expanduser(file))):
-        file, column = os.fspath(path), ""
+        return os.fspath(path), ""
+    return file, column
+
+
+def named_samples(path: FilePath) -> list[str] | None:
+    """The samples that a file lists: under a heading that says so, or else in its first column."""
+    file = file_and_column(path)[0]
+    if file == "-" or ending(file) in (".cls", *R_ENDINGS):
+        return None
+    text = open_table(file, Log(quiet=True))
+    rows = [row for row in read_rows(text) if any(row[1:])]
+    if len(rows) < 2 or is_cls(text):
+        return None
+    table = from_rows(text.name, rows[0], rows[1:])
+    j = next((j for j, title in enumerate(table.header) if names_samples(title)), 0)
+    # A heading does not stand again in its own column, as a label would.
+    is_data = any(title in cells for title, cells in zip(table.header, table.columns, strict=True))
+    return [table.header[j]] * is_data + table.columns[j]
+
+
+def _read(path: FilePath, samples: list[str], log: Log, what: str) -> list[str]:
+    """Labels from FILE, or from FILE:COLUMN."""
+    file, column = file_and_column(path)
     text = open_table(file, log)
     if ending(file) == ".cls" or is_cls(text):
         labels = _in_order(read_cls(text), len(samples), what)

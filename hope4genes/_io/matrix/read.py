@@ -105,7 +105,9 @@ def as_expression(
             raise Hope4GenesError(f"{name}= does not apply to this kind of matrix. Leave it out.")
     if not isinstance(source, Expression):
         return _from_array(source, genes, samples, samples_in, log)
-    return _renamed(_oriented(source, samples_in, log), genes, samples)
+    expression = _renamed(_oriented(source, samples_in, log), genes, samples)
+    expression._file = given if isinstance(given, str | os.PathLike) else source._file
+    return expression
 
 
 def _names(option: str, names: Any) -> Any:

@@ -111,9 +111,12 @@ def as_signature(
     if entry := entry_for(source):
         source, credit = load(entry, log), entry.credit
         filters = _with_tissue(filters, entry, log)
+    else:
+        log.read("signature", source)
     if isinstance(source, Signature) and source._log is not None:
         log.decisions += [line for line in source._log.decisions if line not in log.decisions]
         log.warnings += [line for line in source._log.warnings if line not in log.warnings]
+        log.files |= source._log.files
     elif isinstance(source, str | os.PathLike):
         source = _read(source, log, filters, sheet)
     if comes_from(source, "rpy2"):

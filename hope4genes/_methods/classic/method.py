@@ -11,15 +11,16 @@ from hope4genes._log import Log
 from hope4genes._methods._base import (
     PAPER,
     Description,
-    Explanation,
     Method,
     Outcome,
+    pairs_of,
     rounding,
     sampling_block_size,
 )
 from hope4genes._methods.classic.network import Network, Run
 from hope4genes._methods.graded.adapt import recentred
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 
@@ -33,6 +34,7 @@ class Classic(Method):
     """The call is the memory that most replicas of the network settle in."""
 
     options = ("gamma", "replicas", "shuffles", "rule")
+    ignores = ("use_weights",)
     has_runs = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
@@ -84,9 +86,7 @@ class Classic(Method):
             null = self._null(on[s], size[s], winner[s])
             as_low = np.count_nonzero(null <= energy[s] + 1e-9)
             p_value[s], floor[s] = (1 + as_low) / (1 + len(null)), 1 / (1 + len(null))
-            rest = ~network.member[:, winner[s]]
-            if p > 2 and (size[s] * rest).any():
-                second[s], _ = self._vote(on[s] * rest, size[s] * rest)
+            second[s] = self._secondary(on[s], size[s], winner[s])
         return Outcome(
             winner, second, scores, p_value, energy, confidence, energy, for_review=floor
         )
@@ -114,21 +114,35 @@ class Classic(Method):
                 f"shuffles= above {self.shuffles:,}."
             )
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
-        network, states = self.network, self._states(markers)[0]
-        winner, shares = self._vote(*self._counts(markers))
-        runs = network.traced_runs(states, _EXPLAINING_RUNS)
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
+        states, n_genes = self._states(markers), len(self.model.centre)
+        ends_on, shares = np.zeros(states.shape), np.zeros((len(states), len(self.sizes)))
+        winner, second = np.full((2, len(states)), -1)
+        for s, (on, size) in enumerate(zip(*self.network.counts(states), strict=True)):
+            winner[s], shares[s] = self._vote(on, size)
+            second[s], ends_on[s] = self._secondary(on, size, winner[s]), self._ends_on(states[s])
+        pairs, rows = pairs_of(winner, second, pair), np.arange(len(states))
+        own, shares[rows, pairs[:, 0]] = shares[rows, pairs[:, 0]], 0
+        rival = np.where(pairs[:, 1] < 0, shares.max(axis=1), shares[rows, pairs[:, 1]])
+        columns = {"start": states[:, :n_genes], "ends_on": ends_on[:, :n_genes]}
+        return Explanation(columns, None, pairs, np.where(pairs[:, 0] < 0, np.nan, own - rival))
+
+    def _ends_on(self, states: np.ndarray) -> np.ndarray:
+        """The share of its runs in which each neuron of one sample ends on."""
+        runs = self.network.traced_runs(states, _EXPLAINING_RUNS)
         ends = np.array([_states_after(run, len(run.changes)) for run in runs])
         # Neurons of one group and starting state are interchangeable, so their runs are pooled.
-        kind = 3 * network.group + states + 1
+        kind = 3 * self.network.group + states + 1
         took_part = np.bincount(kind, (~np.isnan(ends)).sum(axis=0))
         share = np.bincount(kind, (ends > 0).sum(axis=0)) / np.where(took_part, took_part, np.nan)
-        n_genes = len(self.model.centre)
-        columns = {"start": states[:n_genes], "ends_on": share[kind[:n_genes]]}
-        rivals = np.where(np.arange(len(shares)) == winner, -1, shares)
-        runner_up = int(rivals.argmax()) if winner >= 0 and rivals.max() > 0 else -1
-        lead = float(shares[winner] - rivals.max()) if winner >= 0 else np.nan
-        return Explanation(columns, None, (winner, runner_up), lead)
+        return share[kind]
+
+    def _secondary(self, on: np.ndarray, size: np.ndarray, winner: int) -> int:
+        """The vote without the winner's markers. Of two classes, the paper names none."""
+        rest = ~self.network.member[:, winner]
+        if winner < 0 or len(self.sizes) == 2 or not (size * rest).any():
+            return -1
+        return self._vote(on * rest, size * rest)[0]
 
     def null_energies(self, markers: MarkerBlock) -> np.ndarray:
         on, size = self._counts(markers)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hope4genes._errors import counted
 from hope4genes._log import Log
-from hope4genes._methods._base import PAPER, Description, Explanation, Fitted, Method, Outcome
+from hope4genes._methods._base import PAPER, Description, Fitted, Method, Outcome, pairs_of
 from hope4genes._methods._cohort import Cohort
 from hope4genes._methods._confidence import allow_for_unseen, damped, damping, measured_share
 from hope4genes._methods._significance import beyond_floor, upper_tail
@@ -16,6 +16,7 @@ from hope4genes._methods.graded.fit import fit_graded
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 
@@ -62,7 +63,8 @@ class Graded(Method):
             "the signature's classes.",
             "energy": None,
         }
-        return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True)
+        learned = "each gene's centre and spread, each marker's weight, and each class's memory"
+        return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True, learned)
 
     @staticmethod
     def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
@@ -140,43 +142,36 @@ class Graded(Method):
 
         return permutation_test(markers.rows, self.scaling, self.model.panel.signs, classes)
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         found = self.apply(markers)
-        factor = 1.0 if found.damping is None else float(found.damping[0])
-        return self.compare(markers, int(found.winner[0]), int(found.second[0]), factor)
+        factor = np.ones(len(markers)) if found.damping is None else found.damping
+        return self.compare(markers, pairs_of(found.winner, found.second, pair), factor)
 
-    def compare(self, markers: MarkerBlock, winner: int, second: int, factor: float) -> Explanation:
-        """Each gene's part in one sample's lead of `winner` over `second`, damped by `factor`."""
-        state, (centre, slope, _) = self.state, self.scaling
-        if second < 0:  # no other class has an observed marker
-            return Explanation({"contribution": np.zeros(len(slope))}, np.inf, (winner, -1), np.inf)
-        strengths, z = self.strengths(markers)[0], (markers.to_array()[0] - centre) * slope
-        lead, running = strengths[winner] - strengths[second], strengths > -np.inf
+    def compare(self, markers: MarkerBlock, pairs: np.ndarray, factor: np.ndarray) -> Explanation:
+        """Each gene's part in each sample's lead within its pair of classes, damped by `factor`."""
+        state, (centre, slope, _), rows = self.state, self.scaling, np.arange(len(markers))
+        strengths, z = self.strengths(markers), (markers.to_array() - centre) * slope
+        winner, second = pairs.T
+        with np.errstate(invalid="ignore"):
+            lead = np.where(second < 0, np.inf, strengths[rows, winner] - strengths[rows, second])
         # The lead is linear in the overlaps, and `pull` is its gradient.
-        pair = np.zeros(len(running))
-        pair[[winner, second]] = 1, -1
-        pull = np.zeros(len(running)) if state else pair
-        if state and len(axes := state.axes[running[state.axes]]):
-            gap = state.beta * (state.memories[winner] - state.memories[second])[axes]
-            pull[axes] = gap - gap.mean()
-        contribution = self._parts(z, pull, self.weights)
+        pull = sides = np.zeros(strengths.shape)
+        sides[rows, second], sides[rows, winner] = -1, 1
+        if state:
+            is_axis = np.isin(np.arange(len(state.bias)), state.axes) & (strengths > -np.inf)
+            gap = state.beta * (state.memories[winner] - state.memories[second]) * is_axis
+            pull = (gap - (gap.sum(axis=1) / is_axis.sum(axis=1).clip(1))[:, None]) * is_axis
+        parts = self.project.parts(z, pull, self.weights)
         if state:
             if state.across is not None:
-                contribution += self._parts(z, pair, state.across)
+                parts += self.project.parts(z, sides, state.across)
             if state.within is not None:
-                contribution += self._parts(markers.in_own_units()[0], pair, state.within)
-            temperature = state.temperature / factor
-            contribution, lead = contribution / temperature, lead / temperature
-        baseline = float(lead - contribution.sum()) if state else 0.0
-        return Explanation({"contribution": contribution}, baseline, (winner, second), float(lead))
-
-    def _parts(self, z: np.ndarray, pull: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Each gene's part in the sum over the classes of `pull` times their weighted sums of z."""
-        classes = np.flatnonzero(pull)
-        weights, signs = weights[classes], self.model.panel.signs[classes]
-        seen = weights @ ~np.isnan(z)
-        pull = pull[classes] * weights.sum(axis=1) / np.where(seen > 0, seen, np.inf)
-        return np.nan_to_num(z) * (pull @ (weights * signs))
+                parts += self.project.parts(markers.in_own_units(), sides, state.within)
+            parts, lead = parts * (gain := factor / state.temperature)[:, None], lead * gain
+        is_finite = np.isfinite(lead)  # not so if one of the two has no observed marker
+        parts[~is_finite] = 0
+        baseline = lead - parts.sum(axis=1) if state else np.where(is_finite, 0, lead)
+        return Explanation({"contribution": parts}, baseline, pairs, lead)
 
 
 def with_doubt(shares: np.ndarray, running: np.ndarray, doubt: float) -> np.ndarray:

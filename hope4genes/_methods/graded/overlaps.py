@@ -1,6 +1,7 @@
 """Weighted sums of z per class, which are all that the graded network sees of a sample."""
 
 import numpy as np
+from scipy import sparse
 
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.panel import Panel
@@ -34,6 +35,14 @@ class Projection:
                 first, classes, signed[:, kind] = self._links(own)
         links = first, classes, signed
         return overlaps_and_plain(markers.rows, scaling, links, *markers.own_scale)
+
+    def parts(self, z: np.ndarray, pull: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Samples x genes: each one's part in the sum of `pull` times the overlaps of `z`."""
+        first, classes, signed = self._links(weights)
+        links = sparse.csr_matrix((signed, classes, first), (z.shape[1], pull.shape[1]))
+        seen = ~np.isnan(z) @ abs(links)
+        pull = pull * (np.ones(z.shape[1]) @ abs(links)) / np.where(seen > 0, seen, np.inf)
+        return np.nan_to_num(z) * (pull @ links.T)
 
     def _links(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         signed = weights[self._classes, self._genes] * self._signs

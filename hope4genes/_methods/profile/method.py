@@ -8,13 +8,14 @@ import numpy as np
 
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Explanation, Method, Outcome
+from hope4genes._methods._base import Description, Method, Outcome, by_contribution, pairs_of
 from hope4genes._methods._cohort import ramp
 from hope4genes._methods._confidence import damped, damping
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.profile.flags import ProfileJudge
 from hope4genes._methods.profile.state import ProfileState, standardised_class_sums
 from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
@@ -33,6 +34,7 @@ class Profile(Method):
 
     state_type = ProfileState
     takes = "profiles"
+    ignores = ("use_weights", "database", "min_markers", "on_missing_class")
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, ProfileState)
@@ -66,7 +68,8 @@ class Profile(Method):
             "energy": None,
             "novelty": None,
         }
-        return Description(paragraph, "Probability", "log odds", columns, True)
+        learned = "each class's mean profile, and how samples vary about it"
+        return Description(paragraph, "Probability", "log odds", columns, True, learned)
 
     @staticmethod
     def wanted_genes(model: Model) -> Sequence[str]:
@@ -117,12 +120,15 @@ class Profile(Method):
     def judge(self, present: np.ndarray) -> ProfileJudge:
         return ProfileJudge(self.state)
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
-        parts = np.nan_to_num(self.weights * markers.in_own_units()[0] + self.constants)
-        outcome = self.apply(markers)
-        winner, second = int(outcome.winner[0]), int(outcome.second[0])
-        lead = (parts[winner] - parts[second]) * outcome.damping
-        return Explanation({"contribution": lead}, 0.0, (winner, second), float(lead.sum()))
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
+        outcome, y = self.apply(markers), markers.in_own_units()
+        pairs = pairs_of(outcome.winner, outcome.second, pair)
+        own, rival = (np.nan_to_num(self.weights[c] * y + self.constants[c]) for c in pairs.T)
+        assert outcome.damping is not None
+        return by_contribution((own - rival) * outcome.damping[:, None], pairs)
+
+    def typical(self) -> np.ndarray:
+        return (self.state.profiles - self.model.centre) / self.model.scale
 
     def levels(self) -> np.ndarray | None:
         return self.usual if self.state.absolute else None

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Explanation, Method, Outcome
+from hope4genes._methods._base import Description, Method, Outcome
 from hope4genes._methods._flags import Doubts, are_outliers
 from hope4genes._methods.graded.method import Graded
 from hope4genes._methods.tree.state import TreeState
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
@@ -115,11 +116,28 @@ class Tree(Method):
     def review(self, outcome: Outcome, log: Log) -> None:
         self._steps[0].method.review(outcome, log)
 
-    def explain(self, markers: MarkerBlock) -> Explanation:
-        """Of the last step that the sample took."""
-        step = self._steps[self._descend(markers)[1][0]]
-        found = step.method.explain(markers.select(step.genes))
-        contribution = np.zeros(len(step.genes))
-        contribution[step.genes] = found.columns["contribution"]
-        winner, second = np.append(step.classes, -1)[list(found.classes)].tolist()
-        return found._replace(columns={"contribution": contribution}, classes=(winner, second))
+    def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
+        """Of the last step that each sample took, or of the step that leads to `pair`."""
+        n, leads_to = len(markers), [pair is not None and pair[0] in s.classes for s in self._steps]
+        last = self._descend(markers)[1] if pair is None else np.full(n, np.argmax(leads_to))
+        parts, pairs = np.zeros(markers.values.shape), np.zeros((n, 2), np.int64)
+        baseline, lead = np.zeros((2, n))
+        for number in np.unique(last):
+            step, rows = self._steps[number], np.flatnonzero(last == number)
+            places = {c: place for place, c in enumerate(step.classes)}
+            own = pair and (places[pair[0]], places.get(pair[1], -1))
+            found = step.method.explain(markers.take(rows).select(step.genes), own)
+            parts[np.ix_(rows, step.genes)] = found.columns["contribution"]
+            pairs[rows] = np.append(step.classes, -1)[found.pairs]
+            baseline[rows], lead[rows] = found.baseline, found.lead
+        return Explanation({"contribution": parts}, baseline, pairs, lead)
+
+    def typical(self) -> np.ndarray:
+        """Each class's means of the markers at its own fork."""
+        means, model = super().typical(), self.model
+        for step in self._steps:
+            own = step.method.model
+            values = own.centre + own.scale * step.method.typical()
+            z = (values - model.centre[step.genes]) / model.scale[step.genes]
+            means[np.ix_(step.classes, step.genes)] = z
+        return means

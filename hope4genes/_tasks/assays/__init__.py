@@ -80,6 +80,7 @@ def _run_one(
     except Hope4GenesError as error:
         raise Hope4GenesError(f"{name}: {error}") from error
     log.repeat(own.decisions, own.warnings, f"{name}: ")
+    log.files |= {f"{name} {what}": file for what, file in own.files.items()}
     return evidence
 
 

@@ -38,9 +38,10 @@ class Assay:
     def temperature(self) -> float:
         return self.state.temperature
 
-    def row(self, sample: int) -> np.ndarray:
-        """The sample's row here, as an array that is empty if it lacks this assay."""
-        return np.flatnonzero(self.samples == sample)
+    def rows(self, samples: np.ndarray) -> np.ndarray:
+        """Each sample's row here, or -1 if it lacks this assay."""
+        kept = np.flatnonzero(self.samples >= 0)
+        return np.append(kept, -1)[pd.Index(self.samples[kept]).get_indexer(samples)]
 
 
 def place(name: str, evidence: RunEvidence, classes: tuple[str, ...], samples: pd.Index) -> Assay:

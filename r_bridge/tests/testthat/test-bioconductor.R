@@ -137,3 +137,52 @@ test_that("BiocParallel's workers can classify", {
         expect_identical(found, expected)
     }
 })
+
+test_that("the object from addHope4Genes stands for its calls", {
+    withr::local_pdf(NULL)
+    eset <- Biobase::ExpressionSet(values)
+    experiment <- SummarizedExperiment::SummarizedExperiment(list(values))
+    for (object in list(eset, experiment)) {
+        expectRefusal(plotCallScores(object), "Run addHope4Genes")
+        object$known <- cohort$labels
+        object <- addHope4Genes(object, markers, name = "type")[, 20:3]
+        expect_identical(
+            evaluateCalls(object, "known"),
+            evaluateCalls(calls[20:3, ], cohort$labels[20:3])
+        )
+        expect_length(plotCallHeatmap(object, tracks = "known"), 18L)
+        expect_identical(compareCalls(object, "known")$n_samples, 18L)
+        expect_identical(explainCall(object, 1L), explainCall(calls, 20L))
+    }
+})
+
+test_that("limma's lists are read, and their own annotation", {
+    loadNamespace("limma")
+    targets <- data.frame(site = rep_len(c("a", "b"), ncol(values)))
+    byBatch <- bare(quietly(hope4genes(values, markers, batch = targets$site)))
+    for (x in list(
+        methods::new("EListRaw", list(E = values, targets = targets)),
+        methods::new("MAList", list(M = values, A = 0, targets = targets))
+    )) {
+        found <- quietly(hope4genes(x, markers, batch = "site"))
+        expect_identical(bare(found), byBatch)
+    }
+    raw <- methods::new("RGList", list(R = values, G = values))
+    expectRefusal(hope4genes(raw, markers), "two raw channels")
+})
+
+test_that("colours that are directions make no classes", {
+    coloured <- function(name, phenotypes) {
+        GSEABase::GeneColorSet(
+            geneIds = paste0(name, 1:2), setName = name, phenotype = "growth",
+            geneColor = factor(c("up", "up")),
+            phenotypeColor = factor(phenotypes)
+        )
+    }
+    sets <- lapply(c("A", "B"), coloured, c("enhanced", "reduced"))
+    table <- readSignature(sets)
+    expect_identical(table$class, c("A", "A", "B", "B"))
+    expect_identical(table$direction, c("up", "down", "up", "down"))
+    sets <- lapply(c("A", "B"), coloured, c("early", "late"))
+    expect_message(readSignature(sets), "Split the sets")
+})

@@ -71,7 +71,9 @@ test_that("a reference classifies one patient as it does the cohort", {
     expect_identical(alone$p_value, together$p_value[5L])
     path <- saveReference(reference, withr::local_tempfile(fileext = ".h4g"))
     for (saved in list(path, loadReference(path))) {
-        expect_identical(hope4genes(values, reference = saved), together)
+        again <- hope4genes(values, reference = saved)
+        expect_identical(bare(again), bare(together))
+        expect_identical(classScores(again), classScores(together))
     }
     writeLines("not a reference", path)
     expectRefusal(loadReference(path), "damaged")
@@ -98,7 +100,11 @@ test_that("results and references saved in format 1 still work", {
     saved <- readRDS(test_path("format-1.rds"))
     for (method in names(saved$results)) {
         again <- explainCall(saved$results[[method]], 2L)
-        expect_equal(again, saved$explanations[[method]])
+        stored <- saved$explanations[[method]]
+        # The runner-up is the one that the table of calls names.
+        attr(stored, "runner_up") <-
+            as.character(saved$results[[method]]$secondary[2L])
+        expect_equal(again, stored)
     }
     again <- hope4genes(saved$values, reference = saved$reference)
     stored <- bare(saved$results$graded)

@@ -25,7 +25,10 @@ test_that("calls go into the metadata, with one for each cluster", {
     expect_identical(added[[]]$hope4genes, expected$prediction)
     clusters <- added[[]]$RNA_snn_res.1
     best <- max.col(rowsum(classScores(expected), clusters, na.rm = TRUE))
-    expect_identical(as.integer(added[[]]$hope4genes_group), best[clusters])
+    expect_identical(
+        as.character(added[[]]$hope4genes_group), names(types)[best[clusters]]
+    )
+    expect_identical(classScores(added), classScores(expected))
 })
 
 # Debian 12 has version 4, and the conda-forge run of tools/check version 5.
@@ -39,5 +42,10 @@ if (utils::packageVersion("SeuratObject") >= "5") {
         expectRefusal(hope4genes(seurat, types), "JoinLayers")
         added <- quietly(addHope4Genes(seurat, types, assay.type = "data.g1"))
         expect_identical(is.na(added[[]]$hope4genes_status), groups != "g1")
+        expect_identical(nrow(classScores(added)), sum(groups == "g1"))
+        byBatch <- quietly(hope4genes(
+            seurat, types, assay.type = "data.g1", batch = "letter.idents"
+        ))
+        expect_identical(nrow(byBatch), sum(groups == "g1"))
     })
 }

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hope4genes._methods._base import Description, Explanation, Fitted, Method, Outcome
+from hope4genes._methods._base import (
+    Description,
+    Fitted,
+    Method,
+    Outcome,
+    by_contribution,
+    pairs_of,
+)
 from hope4genes._model.state import State, numbers
 
 
@@ -38,11 +45,13 @@ class Toy(Method):
         best = scores.max(axis=1)
         return Outcome(winner, second, scores, p_value=np.exp(-np.abs(best)), statistic=best)
 
-    def explain(self, markers):
+    def explain(self, markers, pair):
         outcome = self.apply(markers)
-        pair = outcome.winner[0], outcome.second[0]
-        lead = outcome.scores[0, pair[0]] - outcome.scores[0, pair[1]]
-        return Explanation({"contribution": np.zeros(len(markers.present))}, lead, pair, lead)
+        pairs = pairs_of(outcome.winner, outcome.second, pair)
+        lead = np.take_along_axis(outcome.scores, pairs, axis=1) @ [1, -1]
+        return by_contribution(np.zeros(markers.values.shape), pairs)._replace(
+            baseline=lead, lead=lead
+        )
 
 
 METHOD = Toy

@@ -1,0 +1,162 @@
+"""The page of one patient, which prints on two sheets at most."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import counted
+from hope4genes._figures.standing import draw_standing
+from hope4genes._io.labels.read import as_labels
+from hope4genes._log import Log
+from hope4genes._model.columns import FLAG_MEANINGS
+from hope4genes._model.result import Result
+from hope4genes._report.figures import picture
+from hope4genes._report.frame import byline, document, methods_section, section
+from hope4genes._report.markup import Html, bullets, chip, definitions, join, table, tag
+from hope4genes._views.colors import NO_CALL
+from hope4genes._views.digest import Gene, digest_of
+from hope4genes._views.facts import as_probability, description, has_runs, result_colors
+from hope4genes._views.prose import evidence_terms, glossary, settings
+from hope4genes._views.standing import nearest_classes, standing
+
+_GENES_PER_SIDE, _LONGEST_NAME = 6, 60
+# Of warnings, and of decisions, so that the page keeps its length.
+_MOST_TEXT = 1_200
+_NO_CALL = {
+    "no_evidence": "Its markers are all missing or all equal, so there is nothing to go by.",
+    "unclassified": "The network reached no class.",
+    "below_threshold": "The call was withheld, since it fell short of a limit that was set.",
+}
+
+
+def patient_page(result: Result, position: int, labels: Any) -> str:
+    """The page of the sample at this position."""
+    sample, call = result.calls.index[position], result.calls.iloc[position]
+    log = Log(quiet=True, warnings=list(result.provenance["warnings"]))
+    known = None if labels is None else as_labels(labels, result.calls.index, log).iloc[position]
+    has_evidence = call["status"] != "no_evidence"
+    used = ", ".join(f"{name} = {value}" for name, value in settings(result).items())
+    body = join(
+        tag("h1", f"Sample {sample}"),
+        byline(result, labels),
+        section("Call", _call(result, position, known)),
+        section("Warnings", _capped(log.warnings, class_="warnings") or tag("p", "None.")),
+        section("Among the classes", _among(result, position)) if has_evidence else "",
+        section("Main genes", _genes(result, position)) if has_evidence else "",
+        section("Methods", methods_section(result)),
+        section(
+            "Provenance", _capped(result.provenance["decisions"]), tag("p", f"Settings: {used}.")
+        ),
+    )
+    return document(f"Hope4Genes report: sample {sample}", body, None, "patient")
+
+
+def _call(result: Result, position: int, known: str | None) -> Html:
+    call, colors, terms = result.calls.iloc[position], result_colors(result), glossary(result)
+    entries: dict[str, object] = {}
+    if call["status"] == "ok":
+        verdict = chip(call["prediction"], colors[call["prediction"]])
+    else:
+        verdict, entries["Why"] = chip("No call", NO_CALL), _NO_CALL[call["status"]]
+        if pd.notna(call["nearest"]):
+            entries["Nearest class"] = call["nearest"]
+    if pd.notna(call["confidence"]):
+        entries["Confidence"] = _figure(_share(call["confidence"]), terms["confidence"])
+    if pd.notna(call["secondary"]):
+        entries["Runner-up"] = chip(call["secondary"], colors[call["secondary"]])
+    if call["flag"] in FLAG_MEANINGS:
+        doubt = _figure(
+            call["flag"].capitalize(), f"Doubt the call: {FLAG_MEANINGS[call['flag']]}."
+        )
+        entries["Flag"] = tag("div", doubt, class_="flag")
+    elif call["flag"] == "none" and call["status"] == "ok":
+        entries["Flag"] = _figure("None", "No further reason to doubt the call was found.")
+    if pd.notna(call["p_value"]):
+        entries["P-value"] = _figure(as_probability(call["p_value"]), terms["p_value"])
+    if known is not None:
+        entries["Known label"] = known
+    entries["Compared with"] = _basis(result, call["n_markers"])
+    return join(tag("p", verdict, class_="verdict"), definitions(entries))
+
+
+def _figure(value: str, meaning: object) -> Html:
+    return join(tag("b", value), " ", tag("span", meaning, class_="muted"))
+
+
+def _share(value: float) -> str:
+    """No call is certain, so none is rounded up to 1."""
+    return "over 0.99" if value >= 0.995 else "under 0.01" if 0 <= value < 0.005 else f"{value:.2f}"
+
+
+def _basis(result: Result, n_markers: int) -> str:
+    record, n_classes = result.provenance, counted(result.scores.shape[1], "class")
+    if origin := record.get("origin"):
+        basis = f"A reference of {n_classes}, made from {counted(origin['n_samples'], 'sample')}"
+    elif record["options"]["reference"]:
+        basis = f"A reference of {n_classes}"
+    elif record["options"]["center"] == "cohort":
+        basis = f"Its own cohort of {counted(len(result.calls), 'sample')}, in {n_classes}"
+    else:
+        basis = f"The genes of {n_classes} alone, with no cohort or reference"
+    return f"{basis}. {counted(n_markers, 'marker')} of the model were detected in this sample."
+
+
+def _capped(lines: list[str], **look: object) -> Html:
+    kept = int(np.searchsorted(np.cumsum([len(line) for line in lines]), _MOST_TEXT)) + 1
+    if len(lines) > kept:
+        lines = [*lines[:kept], f"And {len(lines) - kept} more, in the result's provenance."]
+    return bullets(lines, **look) if lines else Html()
+
+
+def _among(result: Result, position: int) -> Html:
+    colors, classes = result_colors(result), nearest_classes(result, position)
+    scores, about = result.scores.iloc[position][classes], description(result)
+    among = (
+        "the reference's classes" if result.provenance["options"]["reference"] else "the classes"
+    )
+    form = _share if about.scores_are_shares else "{:.2f}".format
+    rows = ([chip(_short(c), colors[c]), "" if pd.isna(s) else form(s)] for c, s in scores.items())
+    rest = result.scores.shape[1] - len(classes)
+    caption = f"The nearest {len(classes)} classes are shown, and {rest:,} more are not." * bool(
+        rest
+    )
+    return join(
+        picture(caption, draw_standing, standing(result, position), colors, among),
+        table(["Class", about.score], rows, text=[0]),
+    )
+
+
+def _genes(result: Result, position: int) -> Html:
+    digest = digest_of(result, result.calls.index[position], _GENES_PER_SIDE)
+    last = "Ends on" if has_runs(result) else "Contribution"
+
+    def side(title: str, genes: list[Gene]) -> Html:
+        rows = [
+            [
+                *map(_short, (gene.shown, gene.marks)),
+                f"{gene.z:+.1f}",
+                f"{gene.ends_on:.0%}" if has_runs(result) else f"{gene.support:+.3f}",
+            ]
+            for gene in genes
+        ]
+        listed = table(["Gene", "Marks", "z", last], rows, text=[0, 1])
+        return tag("div", tag("h3", title), listed if rows else tag("p", "None."))
+
+    name = digest.winner and _short(digest.winner)
+    rival = f", not {_short(digest.runner_up)}" if digest.runner_up else ""
+    titles = (f"For {name}{rival}", f"Against {name}") if name else ("Most off", "Most on")
+    terms = {k: v for k, v in evidence_terms(result).items() if k not in ("Baseline", "Starts")}
+    return join(
+        tag(
+            "div",
+            side(titles[0], [gene for gene in digest.genes if gene.support > 0]),
+            side(titles[1], [gene for gene in reversed(digest.genes) if gene.support < 0]),
+            class_="columns",
+        ),
+        definitions(terms),
+    )
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

@@ -1,0 +1,41 @@
+"""Where one sample lies among the classes."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._model.result import Result
+
+MOST_CLASSES = 6
+
+
+class Standing(NamedTuple):
+    """The mean standardised value of each class's markers, with those that go down negated."""
+
+    sample: pd.Series
+    # The same, by the class whose markers they are (rows), in a typical sample of each class.
+    typical: pd.DataFrame
+
+
+def nearest_classes(result: Result, position: int) -> pd.Index:
+    """The call and the runner-up, then others by falling score."""
+    call, scores = result.calls.iloc[position], result.scores.iloc[position]
+    named = [name for name in (call["nearest"], call["secondary"]) if pd.notna(name)]
+    ranked = scores.sort_values(ascending=False, kind="stable").index
+    return pd.Index(list(dict.fromkeys([*named, *ranked]))[:MOST_CLASSES])
+
+
+def standing(result: Result, position: int) -> Standing:
+    """Over the markers that this sample has, so that the two can be compared."""
+    evidence, classes = result._evidence, nearest_classes(result, position)
+    z, markers = evidence.standardised(np.array([position])).iloc[:, 0].dropna(), evidence.markers()
+    markers = markers[markers["class"].isin(classes) & markers["gene"].isin(z.index)]
+    signs, genes = np.where(markers["direction"] == "down", -1, 1), markers["gene"]
+
+    def by_class(table: pd.DataFrame) -> pd.DataFrame:
+        signed = table.loc[genes].mul(signs, axis=0)
+        return signed.groupby(markers["class"].to_numpy()).mean().reindex(classes)
+
+    typical = by_class(evidence.typical()[classes]).dropna(axis=1, how="all")
+    return Standing(by_class(z.to_frame()).iloc[:, 0], typical)

@@ -1,0 +1,32 @@
+#' Write an HTML report
+#'
+#' `writeReport()` writes one self-contained page with the summary, plots, a
+#' table to filter and each sample's evidence. One sample, as in
+#' `calls["S03", ]`, gets a page of its own. `methodsText()` gives the report's
+#' paragraph for a paper.
+#'
+#' @inheritParams evaluateCalls
+#' @param path The file to write.
+#' @param groupBy Each cell's cluster, to add their calls and a dot plot.
+#' @param embedding A matrix with two coordinates for each cell, such as a UMAP.
+#' @return `path`, invisibly; or the paragraph.
+#' @examples
+#' golub <- exampleCohort("golub")
+#' calls <- hope4genes(golub$expression, golub$signature)
+#' writeReport(calls, tempfile(fileext = ".html"), golub$labels)
+#' methodsText(calls)
+#' @export
+writeReport <- function(calls, path, labels = NULL, groupBy = NULL,
+                        embedding = NULL) {
+    .checkString(path, "path")
+    if (!is.null(embedding)) embedding <- as.data.frame(embedding)
+    .onResult(
+        "report", calls, path.expand(path), .knownLabels(calls, labels),
+        .knownLabels(calls, groupBy, "groupBy"), embedding
+    )
+    invisible(path)
+}
+
+#' @rdname writeReport
+#' @export
+methodsText <- function(calls) .onResult("methods", calls)
