@@ -25,7 +25,7 @@ from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._model.state import checked_names, checked_numbers, require
 
-FORMAT, FORMAT_VERSION = "hope4genes-reference", 2
+FORMAT, FORMAT_VERSION = "hope4genes-reference", 3
 _MOST_BYTES = 1 << 28
 _TYPICAL = ("distance_mean", "distance_sd", "log_size_mean", "log_size_sd", "n_genes")
 
@@ -45,7 +45,6 @@ def read_model(path: str | os.PathLike[str]) -> Model:
 def to_bytes(model: Model) -> bytes:
     """The file's content. The same model always gives the same bytes."""
     panel, signature, background = model.panel, model.signature, model.background
-    links = np.nonzero(panel.direction)
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -57,10 +56,10 @@ def to_bytes(model: Model) -> bytes:
         "classes": panel.classes,
         "genes": panel.genes,
         "markers": {
-            "class": links[0],
-            "gene": links[1],
-            "direction": panel.direction[links],
-            "weight": panel.weight[links],
+            "class": panel.class_of,
+            "gene": panel.gene_of,
+            "direction": panel.direction,
+            "weight": panel.weight,
         },
         "centre": model.centre,
         "scale": model.scale,
@@ -87,8 +86,9 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
         elif (method := checked_names([document["method"]])[0]) not in method_names():
             unknown = f"uses the method {method[:60]}, which this release lacks"
         else:
-            require(version in (1, 2))
-            return _read(_from_format_1(document) if version == 1 else document)
+            require(version in (1, 2, 3))
+            document = _from_format_1(document) if version == 1 else document
+            return _read(_from_format_2(document) if version < 3 else document)
     except (
         OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError,
         ArithmeticError, RecursionError,
@@ -121,6 +121,15 @@ def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _from_format_2(old: dict[str, Any]) -> dict[str, Any]:
+    """The same document in format 3, which keeps no table of all classes by all genes."""
+    kinds: dict[str, Any] = {"state": method_named(old["method"]).state_type, "norms": Norms}
+    panel = _panel(old)
+    return old | {
+        part: kind.from_format_2(old[part], panel) for part, kind in kinds.items() if old.get(part)
+    }
+
+
 def _read(document: dict[str, Any]) -> Model:
     """Kernels do not check bounds, so every shape is checked here."""
     panel, origin = _panel(document), _origin(document["origin"])
@@ -131,9 +140,9 @@ def _read(document: dict[str, Any]) -> Model:
     require(isinstance(steps.sparse, bool) and isinstance(steps.ranks, bool))
     state, n = None, len(panel.genes)
     method = method_named(document["method"])
-    sizes, norms = {"classes": len(panel.classes), "genes": n}, document.get("norms")
+    norms = document.get("norms")
     if document["state"] is not None or method.takes in ("profiles", "trees"):
-        state = method.state_type.from_document(document["state"], sizes)
+        state = method.state_type.from_document(document["state"], panel)
     typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
     require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
     background = None
@@ -153,7 +162,7 @@ def _read(document: dict[str, Any]) -> Model:
         origin,
         typical,
         background,
-        None if norms is None else Norms.from_document(norms, sizes),
+        None if norms is None else Norms.from_document(norms, panel),
     )
     method.check(model)
     return model
@@ -176,13 +185,15 @@ def _signature(fields: dict[str, Any] | None) -> Signature | None:
 
 def _panel(document: dict[str, Any]) -> Panel:
     classes, genes = checked_names(document["classes"]), checked_names(document["genes"])
-    markers, shape = document["markers"], (len(classes), len(genes))
-    links = markers["class"], markers["gene"]
-    direction, weight = np.zeros(shape, np.int8), np.zeros(shape)
-    direction[links] = np.sign(markers["direction"])
-    weight[links] = checked_numbers(markers["weight"], (len(markers["gene"]),))
-    require(len(classes) >= 2 and direction.any(axis=0).all() and direction.any(axis=1).all())
-    return Panel(classes, genes, direction, weight)
+    markers, n = document["markers"], len(document["markers"]["gene"])
+    names = "class", "gene", "direction"
+    class_of, gene_of, ways = (checked_numbers(markers[k], (n,)).astype(np.int64) for k in names)
+    require(len(classes) >= 2 and (np.abs(ways) == 1).all())
+    for places, size in ((class_of, len(classes)), (gene_of, len(genes))):
+        require(np.array_equal(np.unique(places), np.arange(size)))
+    require((np.diff(class_of * len(genes) + gene_of) > 0).all())
+    weight = checked_numbers(markers["weight"], (n,))
+    return Panel(classes, genes, class_of, gene_of, ways.astype(np.int8), weight)
 
 
 def _origin(fields: dict[str, Any]) -> Origin:

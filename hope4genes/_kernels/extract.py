@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hope4genes._kernels.jit import inline, kernel
+from hope4genes._kernels.jit import inline, loop
 from hope4genes._kernels.prefetch import prefetch
 
 Compressed = tuple[np.ndarray, np.ndarray, np.ndarray]  # data, indices, indptr
@@ -36,7 +36,7 @@ def _find(
     return np.int64(found)
 
 
-@kernel
+@loop
 def _copy_rows(
     matrix: Compressed,
     rows: np.ndarray,
@@ -91,7 +91,7 @@ def _first_from(indices: np.ndarray, low: Any, high: Any, row: int) -> int:
     return low
 
 
-@kernel
+@loop
 def _count_rows(
     matrix: Compressed, columns: np.ndarray, first: int, bounds: np.ndarray, counts: np.ndarray
 ) -> None:
@@ -105,7 +105,7 @@ def _count_rows(
             counts[np.uint64(indices[np.uint64(j)] - first)] += 1
 
 
-@kernel
+@loop
 def _deal_rows(
     matrix: Compressed, first: int, bounds: np.ndarray, free: np.ndarray, out: Compressed
 ) -> None:
@@ -141,7 +141,7 @@ def _empty(room: int, dtype: np.dtype, n_rows: int) -> Compressed:
     return np.empty(room, dtype), np.empty(room, np.int32), np.zeros(n_rows + 1, np.int64)
 
 
-@kernel
+@loop
 def are_sorted(indices: np.ndarray, indptr: np.ndarray, columns: np.ndarray) -> bool:
     """Whether each of `columns` of a CSC matrix lists its rows in order."""
     descents = 0
@@ -171,16 +171,19 @@ def _total(values: np.ndarray) -> float:
     return total
 
 
-@kernel
 def csr_totals(data: np.ndarray, indptr: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The sum of finite values in each of `rows`, in one pass over their non-zeros."""
-    totals = np.empty(len(rows))
-    for s in range(len(rows)):
-        totals[s] = _total(data[indptr[rows[s]] : indptr[rows[s] + 1]])
+    _csr_totals(data, indptr, rows, totals := np.empty(len(rows)))
     return totals
 
 
-@kernel
+@loop
+def _csr_totals(data: np.ndarray, indptr: np.ndarray, rows: np.ndarray, totals: np.ndarray) -> None:
+    for s in range(len(rows)):
+        totals[s] = _total(data[indptr[rows[s]] : indptr[rows[s] + 1]])
+
+
+@loop
 def add_listed(totals: np.ndarray, data: np.ndarray, indices: np.ndarray) -> None:
     """Add each finite value of some columns of a CSC matrix to its row's total."""
     for j in range(len(data)):
@@ -188,18 +191,18 @@ def add_listed(totals: np.ndarray, data: np.ndarray, indices: np.ndarray) -> Non
             totals[np.uint64(indices[j])] += data[j]
 
 
-@kernel
+@loop
 def add_dense(totals: np.ndarray, array: np.ndarray, rows: np.ndarray) -> None:
     """Add the finite values of each of `rows` to its total, walking the array in memory order."""
     if abs(array.strides[0]) < abs(array.strides[1]):
         for j in range(array.shape[1]):
-            for s, row in enumerate(rows):
-                if np.isfinite(array[row, j]):
-                    totals[s] += array[row, j]
+            for s in range(len(rows)):
+                value = np.float64(array[rows[s], j])
+                totals[s] += value if abs(value) < np.inf else 0.0
     else:
-        for s, row in enumerate(rows):
+        for s in range(len(rows)):
             total = totals[s]
             for j in range(array.shape[1]):
-                if np.isfinite(array[row, j]):
-                    total += array[row, j]
+                value = np.float64(array[rows[s], j])
+                total += value if abs(value) < np.inf else 0.0
             totals[s] = total

@@ -1,61 +1,72 @@
 """The graded network's memories, and the permutation test of a call."""
 
+import math
+
 import numpy as np
 
-from hope4genes._kernels.jit import inline, kernel
+from hope4genes._kernels.jit import loop
 from hope4genes._kernels.random import log_factorials
-from hope4genes._kernels.rows import Rows, Scaling, resting_moments, row
+from hope4genes._kernels.rows import (
+    Lists,
+    Rows,
+    Scaling,
+    by_value,
+    resting_moments,
+    resting_sums,
+    span,
+)
 
 _NEGLIGIBLE = -40.0  # exp of less than this is lost when added to 1
 
 
-@kernel
 def logits(
-    overlaps: np.ndarray, memories: np.ndarray, beta: float, bias: np.ndarray, axes: np.ndarray
+    overlaps: np.ndarray, memories: Lists, beta: float, bias: np.ndarray, axes: np.ndarray
 ) -> np.ndarray:
-    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes + axes^2) a sample.
+    """Samples x classes: l_c = b_c - (beta/2) |m - mu_c|^2. O(classes + entries) a sample.
 
     `overlaps` (samples x classes) is NaN for a class with no observed marker. Such a class is out
     of the running. m and each mu are centred and compared over the other classes among `axes`.
-    The memory of a class that is not among `axes` is taken as 0.
+    `memories` has each class's entries on those axes, and any other entry is 0.
     """
-    (n, p), q = overlaps.shape, len(axes)
-    by_axis, place = np.zeros((q, q + 1)), np.full(p, q)
-    for d in range(q):
-        place[axes[d]] = d
-        for c in range(q):
-            by_axis[d, c] = memories[axes[c], axes[d]]
-    result = np.empty((n, p))
-    sums, squares = np.empty(q + 1), np.empty(q + 1)
-    for s in range(n):
-        seen, mean = 0, 0.0
-        for d in axes:
-            if not np.isnan(overlaps[s, d]):
-                seen, mean = seen + 1, mean + overlaps[s, d]
-        mean /= seen
-        for c in range(q + 1):
-            sums[c], squares[c] = 0, 0
-        for d in range(q):
-            overlap = overlaps[s, axes[d]] - mean
-            if not np.isnan(overlap):
-                for c in range(q + 1):
-                    gap = overlap - by_axis[d, c]
-                    sums[c] += gap
-                    squares[c] += gap * gap
-        for c in range(q + 1):
-            squares[c] = beta / 2 * (squares[c] - sums[c] ** 2 / max(seen, 1))
-        for c in range(p):
-            result[s, c] = -np.inf if np.isnan(overlaps[s, c]) else bias[c] - squares[place[c]]
+    _logits(overlaps, *memories, float(beta), bias, axes, result := np.empty(overlaps.shape))
     return result
 
 
-@kernel
+@loop
+def _logits(
+    overlaps: np.ndarray,
+    first: np.ndarray,
+    places: np.ndarray,
+    entries: np.ndarray,
+    beta: float,
+    bias: np.ndarray,
+    axes: np.ndarray,
+    result: np.ndarray,
+) -> None:
+    for s in range(len(overlaps)):
+        seen = mean = length = 0.0
+        for d in range(len(axes)):
+            m = overlaps[s, axes[d]]
+            if m == m:
+                seen, mean = seen + 1, mean + m
+        mean /= seen
+        for d in range(len(axes)):
+            m = overlaps[s, axes[d]] - mean
+            if m == m:
+                length += m * m
+        for c in range(len(bias)):
+            total, squares = 0.0, length
+            for k in range(first[c], first[c + 1]):
+                m, mu = overlaps[s, places[k]] - mean, entries[k]
+                if m == m:
+                    total, squares = total + mu, squares + mu * (mu - 2 * m)
+            squares -= total * total / seen if seen else 0.0
+            is_running = overlaps[s, c] == overlaps[s, c]
+            result[s, c] = bias[c] - beta / 2 * squares if is_running else -np.inf
+
+
 def overlaps_and_plain(
-    rows: Rows,
-    scaling: Scaling,
-    links: tuple[np.ndarray, np.ndarray, np.ndarray],
-    mean: np.ndarray,
-    own_slope: np.ndarray,
+    rows: Rows, scaling: Scaling, links: Lists, mean: np.ndarray, own_slope: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Three `class_scores` in one pass, which for a database is twice as fast.
 
@@ -63,147 +74,184 @@ def overlaps_and_plain(
     for that within the sample, on (x - mean) * own_slope. Gives the overlaps, and the sum of the
     other two, in which a class with no observed weight counts 0. O(listed values' links).
     """
-    centre, slope, rest = scaling
-    first, classes, weights = links
-    n, p = len(rows[2]) - 1, classes.max() + 1
-    start, present, total, sums, seen = np.zeros((5, p, 3))
-    for g in range(len(rest)):
-        for k in range(first[g], first[g + 1]):
-            for kind in range(3):
-                total[classes[k], kind] += abs(weights[k, kind])
-                if not np.isnan(rest[g]):
-                    start[classes[k], kind] += weights[k, kind] * rest[g] * (kind < 2)
-                    present[classes[k], kind] += abs(weights[k, kind])
-    gains = np.empty((p, 3))
-    overlaps, plain, has_gaps = np.empty((n, p)), np.empty((n, p)), True
-    for s in range(n):
-        values, genes = row(rows, s)
-        had_gaps, has_gaps = has_gaps, False
-        for c in range(p):
-            for kind in range(3):
-                sums[c, kind], seen[c, kind] = start[c, kind], present[c, kind]
-        for j in range(len(values)):
-            g, x = genes[j], values[j]
-            z = (x - centre[g]) * slope[g] - rest[g]
-            if np.isnan(x):
-                x, z, has_gaps = 0.0, -rest[g], True
-                for k in range(first[g], first[g + 1]):
-                    for kind in range(3):
-                        seen[classes[k], kind] -= abs(weights[k, kind])
-            for k in range(first[g], first[g + 1]):
-                c = classes[k]
-                sums[c, 0] += weights[k, 0] * z
-                sums[c, 1] += weights[k, 1] * z
-                sums[c, 2] += weights[k, 2] * x
-        for c in range(p if has_gaps or had_gaps else 0):
-            for kind in range(3):
-                is_seen = seen[c, kind] > 1e-9 * total[c, kind]
-                gains[c, kind] = total[c, kind] / seen[c, kind] if is_seen else 0.0
-        for c in range(p):
-            overlaps[s, c] = sums[c, 0] * gains[c, 0] if gains[c, 0] else np.nan
-            within = (sums[c, 2] - mean[s] * seen[c, 2]) * own_slope[s]
-            plain[s, c] = sums[c, 1] * gains[c, 1] + within * gains[c, 2]
+    rests = scaling[2], scaling[2], scaling[2] * 0
+    kinds = [resting_sums((*links[:2], w), rest) for w, rest in zip(links[2].T, rests, strict=True)]
+    resting = np.stack(kinds, axis=2)
+    overlaps, plain = (np.empty((len(mean), resting.shape[1])) for _ in range(2))
+    scratch = np.empty(resting.shape)
+    _overlaps_and_plain(rows, scaling, *links, mean, own_slope, resting, scratch, overlaps, plain)
     return overlaps, plain
 
 
-@kernel
+@loop
+def _overlaps_and_plain(
+    rows: Rows,
+    scaling: Scaling,
+    first: np.ndarray,
+    classes: np.ndarray,
+    weights: np.ndarray,
+    mean: np.ndarray,
+    own_slope: np.ndarray,
+    resting: np.ndarray,
+    own: np.ndarray,
+    overlaps: np.ndarray,
+    plain: np.ndarray,
+) -> None:
+    """`own` is 3 x classes x kinds: one sample's sums, observed weights and gains."""
+    (data, indices, indptr, dense), (centre, slope, rest) = rows, scaling
+    p, has_gaps = plain.shape[1], True
+    for s in range(len(plain)):
+        had_gaps, has_gaps = has_gaps, False
+        for c in range(p):
+            for kind in range(3):
+                own[0, c, kind], own[1, c, kind] = resting[0, c, kind], resting[1, c, kind]
+        start, stop, lag = span(indptr, dense, s)
+        for j in range(start, stop):
+            g, x = indices[j - lag], data[j]
+            z = (x - centre[g]) * slope[g] - rest[g]
+            if x != x:
+                x, z, has_gaps = 0.0, -rest[g], True
+                for k in range(first[g], first[g + 1]):
+                    for kind in range(3):
+                        own[1, classes[k], kind] -= abs(weights[k, kind])
+            for k in range(first[g], first[g + 1]):
+                own[0, classes[k], 0] += weights[k, 0] * z
+                own[0, classes[k], 1] += weights[k, 1] * z
+                own[0, classes[k], 2] += weights[k, 2] * x
+        for c in range(p):
+            for kind in range(3 if has_gaps or had_gaps else 0):
+                seen, total = own[1, c, kind], resting[2, c, kind]
+                own[2, c, kind] = total / seen if seen > 1e-9 * total else 0.0
+            overlaps[s, c] = own[0, c, 0] * own[2, c, 0] if own[2, c, 0] else np.nan
+            within = (own[0, c, 2] - mean[s] * own[1, c, 2]) * own_slope[s]
+            plain[s, c] = own[0, c, 1] * own[2, c, 1] + within * own[2, c, 2]
+
+
 def class_shares(likelihoods: np.ndarray, rounds: int) -> np.ndarray:
     """Each class's share of the samples, by rounds of EM from equal shares.
 
     `likelihoods` is samples x classes, and each row has a positive entry. O(size) a round.
     """
     n, p = likelihoods.shape
-    shares, gains = np.empty(p), np.empty(p)
-    for c in range(p):
-        shares[c] = 1 / p
+    shares = np.full(p, 1 / p)
     for _ in range(rounds):
-        for c in range(p):
-            gains[c] = 0
-        for s in range(n):
-            total = 0.0
-            for c in range(p):
-                total += likelihoods[s, c] * shares[c]
-            for c in range(p):
-                gains[c] += likelihoods[s, c] / total
-        for c in range(p):
-            shares[c] = max(shares[c] * gains[c] / n, 1e-12)
+        _gains(likelihoods, shares, gains := np.zeros(p))
+        shares = np.maximum(shares * gains / n, 1e-12)
     return shares
 
 
-@kernel
+@loop
+def _gains(likelihoods: np.ndarray, shares: np.ndarray, gains: np.ndarray) -> None:
+    for s in range(len(likelihoods)):
+        total = 0.0
+        for c in range(len(shares)):
+            total += likelihoods[s, c] * shares[c]
+        for c in range(len(shares)):
+            gains[c] += likelihoods[s, c] / total
+
+
 def softmax(values: np.ndarray, temperature: float) -> tuple[np.ndarray, np.ndarray]:
     """Each row's softmax of values / temperature, and its log of the sum of exp(values)."""
-    shares, log_sums = np.empty_like(values), np.empty(len(values))
-    for s in range(len(values)):
-        top, tempered, total = -np.inf, 0.0, 0.0
-        for c in range(values.shape[1]):
-            top = max(top, values[s, c])
-        if top == -np.inf:  # no class is in the running
-            shares[s], log_sums[s] = 0.0, np.nan
-            continue
-        for c in range(values.shape[1]):
-            gap = values[s, c] - top
-            shares[s, c] = np.exp(gap / temperature)
-            tempered += shares[s, c]
-            if gap > _NEGLIGIBLE:
-                total += np.exp(gap)
-        for c in range(values.shape[1]):
-            shares[s, c] /= tempered
-        log_sums[s] = top + np.log(total)
+    shares, log_sums = np.zeros(values.shape), np.full(len(values), np.nan)
+    _softmax(np.ascontiguousarray(values), float(temperature), shares, log_sums)
     return shares, log_sums
 
 
-@kernel
-def permutation_test(
-    rows: Rows, scaling: Scaling, signs: np.ndarray, tested: np.ndarray
-) -> np.ndarray:
-    """Compare sum(a z), with a = signs[tested[s]], against shuffles of the sample's observed z.
+@loop
+def _softmax(
+    values: np.ndarray, temperature: float, shares: np.ndarray, log_sums: np.ndarray
+) -> None:
+    for s in range(len(values)):
+        top, tempered, total = -np.inf, 0.0, 0.0
+        for c in range(values.shape[1]):
+            top = values[s, c] if values[s, c] > top else top
+        if top == -np.inf:  # no class is in the running
+            continue
+        for c in range(values.shape[1]):
+            gap = values[s, c] - top
+            shares[s, c] = math.exp(gap / temperature)
+            tempered += shares[s, c]
+            if gap > _NEGLIGIBLE:
+                total += math.exp(gap)
+        for c in range(values.shape[1]):
+            shares[s, c] /= tempered
+        log_sums[s] = top + math.log(total)
 
-    `signs` is classes x markers, each 1, -1 or 0. The result is 5 x samples: the sum's Z (NaN if no
-    shuffle can change it), its skewness, the log of the number of distinct shuffles, the class's
-    mean z, and the root mean square of all z. The cost is O(listed values).
+
+def permutation_test(rows: Rows, scaling: Scaling, signs: Lists, tested: np.ndarray) -> np.ndarray:
+    """Compare sum(a z), with a the `signs` of class tested[s], against shuffles of the observed z.
+
+    Each sign is 1, -1 or 0. The result is 5 x samples: the sum's Z (NaN if no shuffle can change
+    it), its skewness, the log of the number of distinct shuffles, the class's mean z, and the root
+    mean square of all z. The cost is O(listed values).
     """
-    centre, slope, rest = scaling
-    start = resting_moments(rest)
-    resting = np.zeros((len(signs), 3))
-    for c in range(len(signs)):
-        for g in range(len(rest)):
-            if not np.isnan(rest[g]):
-                resting[c, 0] += signs[c, g] * rest[g]
-                resting[c, 1] += signs[c, g]
-                resting[c, 2] += abs(signs[c, g])
-    result, logs = np.empty((5, len(tested))), log_factorials(len(rest))
-    for s, c in enumerate(tested):
-        n, first, second, third = start
-        total, net, size, a = resting[c, 0], resting[c, 1], resting[c, 2], signs[c]
-        values, genes = row(rows, s)
-        for j in range(len(values)):
-            g = genes[j]
-            z, r = (values[j] - centre[g]) * slope[g], rest[g]
-            if np.isnan(z):
-                n, net, size, z = n - 1, net - a[g], size - abs(a[g]), 0.0
-            first += z - r
-            second += z * z - r * r
-            third += z * z * z - r * r * r
-            total += a[g] * (z - r)
-        result[0, s], result[1, s] = _standardise(total, net, size, n, first, second, third)
-        up, down = int(size + net) // 2, int(size - net) // 2
-        result[2, s] = logs[int(n)] - logs[up] - logs[down] - logs[int(n) - up - down]
-        result[3, s], result[4, s] = total / size, np.sqrt(max(second, 0.0) / n)
-    return result
+    sums, rest = np.empty((7, len(tested))), scaling[2]
+    order, bounds = by_value(np.maximum(tested, 0))
+    _power_sums(
+        rows, scaling, *signs, order, bounds, resting_moments(rest), np.zeros(len(rest)), sums
+    )
+    total, net, size, n, _, second, _ = sums
+    up, down, logs = (
+        (size + net).astype(int) // 2,
+        (size - net).astype(int) // 2,
+        log_factorials(len(rest)),
+    )
+    shuffles = logs[n.astype(int)] - logs[up] - logs[down] - logs[n.astype(int) - up - down]
+    with np.errstate(all="ignore"):
+        distance = np.sqrt(np.maximum(second, 0) / n)
+        return np.array([*_standardised(*sums), shuffles, total / size, distance])
 
 
-@inline
-def _standardise(
-    total: float, net: float, size: float, n: float, first: float, second: float, third: float
-) -> tuple[float, float]:
+@loop
+def _power_sums(
+    rows: Rows,
+    scaling: Scaling,
+    begin: np.ndarray,
+    genes: np.ndarray,
+    signs: np.ndarray,
+    order: np.ndarray,
+    bounds: np.ndarray,
+    resting: tuple[float, float, float, float],
+    a: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """The arguments of `_standardised`. Each class's signs are laid out once, in `a`."""
+    (data, indices, indptr, dense), (centre, slope, rest) = rows, scaling
+    for c in range(len(bounds) - 1):
+        all_total = all_net = all_size = 0.0
+        for k in range(begin[c], begin[c + 1]):
+            a[genes[k]], r = signs[k], rest[genes[k]]
+            if r == r:
+                all_total, all_net = all_total + signs[k] * r, all_net + signs[k]
+                all_size += abs(signs[k])
+        for i in range(bounds[c], bounds[c + 1]):
+            s, total, net, size = order[i], all_total, all_net, all_size
+            n, first, second, third = resting
+            start, stop, lag = span(indptr, dense, s)
+            for j in range(start, stop):
+                g = indices[j - lag]
+                z, r = (data[j] - centre[g]) * slope[g], rest[g]
+                if z != z:
+                    n, net, size, z = n - 1, net - a[g], size - abs(a[g]), 0.0
+                first += z - r
+                second += z * z - r * r
+                third += z * z * z - r * r * r
+                total += a[g] * (z - r)
+            sums[0, s], sums[1, s], sums[2, s], sums[3, s] = total, net, size, n
+            sums[4, s], sums[5, s], sums[6, s] = first, second, third
+        for k in range(begin[c], begin[c + 1]):
+            a[genes[k]] = 0.0
+
+
+def _standardised(*sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Z and skewness, from sum(a z), sum(a), sum(|a|), and the count and power sums of z."""
+    total, net, size, n, first, second, third = sums
     mean, square, a = first / n, second / n, net / n
-    variance = square - mean**2
-    a2, a3 = size - n * a**2, net - 3 * a * size + 2 * n * a**3  # central power sums of a
-    if not (variance > 1e-12 * square and a2 > 1e-9):
-        return np.nan, 0.0
+    variance = square - mean * mean
+    a2, a3 = size - n * a * a, net - 3 * a * size + 2 * n * a * a * a  # central power sums of a
+    can_change = (variance > 1e-12 * square) & (a2 > 1e-9)
     spread = np.sqrt(variance * a2 * n / (n - 1))
-    cubed = third / n - 3 * mean * square + 2 * mean**3
-    skew = cubed * a3 * n * n / ((n - 1) * (n - 2)) / spread**3 if n > 2 else 0.0
-    return (total - net * mean) / spread, skew
+    cubed = third / n - 3 * mean * square + 2 * mean * mean * mean
+    skew = cubed * a3 * n * n / ((n - 1) * (n - 2)) / (spread * spread * spread)
+    score = np.where(can_change, (total - net * mean) / spread, np.nan)
+    return score, np.where(can_change & (n > 2), skew, 0.0)

@@ -4,22 +4,27 @@ import math
 
 import numpy as np
 
-from hope4genes._kernels.jit import kernel
+from hope4genes._kernels.jit import kernel, loop
 
 _SMALL = 32  # nearly all of a cell's counts are below this
 
 
-@kernel
 def log_rows(data: np.ndarray, indptr: np.ndarray, factors: np.ndarray, unit: float) -> None:
     """Change x to unit * ln(1 + factors[s] * max(x, 0)) in each row s, in place. O(values).
 
     Row s is data[indptr[s]:indptr[s + 1]]. It takes the logarithm of each small count only once.
     """
-    known = np.empty(_SMALL)
+    _log_rows(data, indptr, factors, unit, np.empty(_SMALL))
+
+
+@loop
+def _log_rows(
+    values: np.ndarray, indptr: np.ndarray, factors: np.ndarray, unit: float, known: np.ndarray
+) -> None:
     for s in range(len(factors)):
-        known[:] = -1.0
-        values = data[indptr[s] : indptr[s + 1]]
-        for j in range(len(values)):
+        for small in range(_SMALL):
+            known[small] = -1.0
+        for j in range(np.uint64(indptr[s]), np.uint64(indptr[s + 1])):
             x = 0.0 if values[j] < 0 else values[j]
             count = np.uint32(x if x < _SMALL else 0.0)
             if count != x:
@@ -40,7 +45,7 @@ def log_raw_rows(data: np.ndarray, indptr: np.ndarray, ceiling: float, typical: 
     logs = np.empty(_SMALL)
     for count in range(1, _SMALL):
         logs[count] = math.log(count)
-    factor, bounds = np.empty(1), np.empty(2, np.int64)
+    factor, bounds, known = np.empty(1), np.empty(2, np.int64), np.empty(_SMALL)
     for s in range(len(indptr) - 1):
         values = data[indptr[s] : indptr[s + 1]]
         positive, large, others = 0, 0, 0
@@ -53,4 +58,4 @@ def log_raw_rows(data: np.ndarray, indptr: np.ndarray, ceiling: float, typical: 
                 if x > 0:
                     total += logs[int(x)] if x < _SMALL and x == np.floor(x) else math.log(x)
             factor[0], bounds[0], bounds[1] = typical / math.exp(total / positive), 0, len(values)
-            log_rows(values, bounds, factor, 1 / math.log(2))
+            _log_rows(values, bounds, factor, 1 / math.log(2), known)

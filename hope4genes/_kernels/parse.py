@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hope4genes._kernels.jit import inline, kernel
+from hope4genes._kernels.jit import helper, loop
 
 _LF, _CR, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO, _E = b'\n\r "+-0e'
 _LOWER = 32
@@ -28,7 +28,7 @@ _TEN_MANTISSAS = np.array([mantissa for mantissa, _ in _TENS], np.uint64)
 _TEN_SHIFTS = np.array([shift for _, shift in _TENS], np.int64)
 
 
-@kernel
+@helper
 def _scaled(digits: np.uint64, exponent: int) -> float:
     """digits * 10^exponent, or NaN if 64 bits do not settle the rounding (Lemire 2021)."""
     while digits > _U(2**53) and digits % _U(10) == 0:
@@ -59,13 +59,13 @@ def _scaled(digits: np.uint64, exponent: int) -> float:
     return math.ldexp(float((high >> spare) + _U(rest > tie)), shift + np.int64(spare))
 
 
-@kernel
+@helper
 def _digit(byte: int) -> np.uint64:
     """A digit's value. Any other byte wraps around to 10 or more."""
     return _U(byte) - _U(_ZERO)
 
 
-@inline
+@helper
 def _number(text: np.ndarray, i: int, decimal: int) -> tuple[float, int]:
     """The number that starts at i (NaN if none, or a hard one), and where it ends."""
     negative = text[_U(i)] == _MINUS
@@ -107,7 +107,7 @@ def _number(text: np.ndarray, i: int, decimal: int) -> tuple[float, int]:
     return -value if negative else value, i
 
 
-@inline
+@helper
 def _cell_end(text: np.ndarray, i: int, delimiter: int) -> int:
     """Where the cell that starts at i ends, by the rules of Python's `csv`."""
     last = len(text) - 1
@@ -121,7 +121,7 @@ def _cell_end(text: np.ndarray, i: int, delimiter: int) -> int:
     return i
 
 
-@inline
+@helper
 def _is_listed(text: np.ndarray, start: int, end: int, words: np.ndarray) -> bool:
     packed = _U(1)
     for i in range(start, min(end, start + 7)):
@@ -139,7 +139,7 @@ def pack_words(words: frozenset[str]) -> np.ndarray:
     return np.array([int.from_bytes(b"\1" + word) for word in encoded if len(word) <= 7], np.uint64)
 
 
-@kernel
+@loop
 def parse_rows(
     text: np.ndarray,
     is_last: bool,
@@ -201,18 +201,8 @@ def parse_rows(
             i += 1
         if i > size and not is_last:
             break
-        values[n_rows, column:] = np.nan
+        for unfilled in range(column, width):
+            values[n_rows, unfilled] = np.nan
         rows[n_rows, 0], rows[n_rows, 1], rows[n_rows, 2] = done, column, numbers
         n_rows, n_spans, done = n_rows + 1, span, min(i, size)
     return n_rows, n_spans, done
-
-
-@kernel
-def add_rows(values: np.ndarray, rows: np.ndarray, totals: np.ndarray, counts: np.ndarray) -> None:
-    """Add the finite values of `rows` to each column's total, in row order, and count them."""
-    for row in rows:
-        line = values[row]
-        for j in range(len(line)):
-            finite = abs(line[j]) < np.inf
-            totals[j] += line[j] if finite else 0.0
-            counts[j] += finite

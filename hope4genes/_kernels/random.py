@@ -5,6 +5,9 @@ and no draw depends on a thread or on a sample's position.
 """
 
 import math
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +16,14 @@ from hope4genes._kernels.jit import inline, kernel
 STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
-@inline
-def mix(x: np.uint64) -> np.uint64:
+def _mix(x: Any) -> Any:
     """SplitMix64's output function."""
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return x ^ (x >> np.uint64(31))
+
+
+mix = inline(_mix)
 
 
 @kernel
@@ -30,14 +35,9 @@ def stream(seed: int, counts: np.ndarray) -> np.ndarray:
     return np.full(1, key, np.uint64)
 
 
-@kernel
 def keyed(hashes: np.ndarray, seed: int) -> np.ndarray:
     """Each 64-bit hash, scrambled by the seed."""
-    key = mix(np.uint64(seed) + STEP)
-    out = np.empty_like(hashes)
-    for i in range(len(hashes)):
-        out[i] = mix(hashes[i] ^ key)
-    return out
+    return _mix(hashes ^ _mix(np.array([seed], np.uint64) + STEP))
 
 
 @inline
@@ -47,13 +47,10 @@ def below(state: np.ndarray, n: int) -> np.int64:
     return np.int64(((mix(state[0]) >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32))
 
 
-@kernel
+@lru_cache(8)
 def log_factorials(n: int) -> np.ndarray:
-    """log(k!) for k = 0 .. n."""
-    table = np.zeros(n + 1)
-    for k in range(2, n + 1):
-        table[k] = table[k - 1] + math.log(k)
-    return table
+    """log(k!) for k = 0 .. n. It is shared, so never write to it."""
+    return np.array([0.0, *accumulate(map(math.log, range(1, n + 1)))])
 
 
 @inline

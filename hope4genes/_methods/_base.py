@@ -15,7 +15,6 @@ from hope4genes._methods._flags import Doubts, Judge
 from hope4genes._model.block import MarkerBlock
 from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
-from hope4genes._model.norms import Norms
 from hope4genes._model.options import Options
 from hope4genes._model.panel import Panel
 from hope4genes._model.state import State
@@ -115,6 +114,8 @@ class Method(ABC):
     has_runs: ClassVar[bool] = False
     # Whether `apply` takes so little time that the fit may use it to learn the norms.
     is_quick: ClassVar[bool] = False
+    # Whether its cost grows only as fast as the markers, and not as the classes times the genes.
+    is_linear: ClassVar[bool] = False
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         """Get ready to apply `model` to data that has the `present` genes."""
@@ -154,8 +155,8 @@ class Method(ABC):
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
-        """Classes x genes: each marker's say in whether its class is on, with its sign."""
-        return panel.direction * ((panel.weight > 0) | ~panel.weight.any(axis=1, keepdims=True))
+        """Each marker's say in whether its class is on, with its sign."""
+        return panel.direction * (panel.say > 0)
 
     def judge(self, present: np.ndarray) -> Callable[[MarkerBlock, np.ndarray], Doubts]:
         """What finds the doubts about samples, given their calls."""
@@ -179,9 +180,10 @@ class Method(ABC):
 
     def typical(self) -> np.ndarray:
         """Classes x genes, standardised: each class's mean in the fit, or NaN."""
-        if (means := (self.model.norms or Norms()).means) is None:
-            return np.full((len(self.model.classes), len(self.model.centre)), np.nan)
-        return np.where(means.any(axis=1, keepdims=True), means, np.nan)
+        means = np.full((len(self.model.classes), len(self.model.centre)), np.nan)
+        if (norms := self.model.norms) is not None and norms.means is not None:
+            means[norms.seen] = norms.means
+        return means
 
     def block_size(self, n_samples: int, threads: int) -> int:
         """How many samples make a block that is worth a thread, yet ends soon after Ctrl-C."""

@@ -50,13 +50,16 @@ def class_means(markers: MarkerBlock, shares: np.ndarray, fallback: np.ndarray) 
 
     sums, weights = class_sums(markers.rows, shares, len(fallback))
     known = weights > 1e-9 * shares.sum(axis=0)[:, None]
-    return np.where(known, sums / np.where(known, weights, 1), fallback)
+    sums /= np.where(known, weights, 1)
+    if not known.all():
+        np.copyto(sums, fallback, where=~known)
+    return sums
 
 
 def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
     say = sizes / (sizes + 0.5)
-    return (say[:, None] * class_means).sum(axis=0) / say.sum()
+    return np.einsum("c,cg->g", say, class_means) / say.sum()
 
 
 def ramp(value: float, start: float, stop: float) -> float:

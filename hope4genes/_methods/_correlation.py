@@ -51,7 +51,7 @@ class Correlating(Method):
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
-        return centroids_of(panel)
+        return panel.direction * panel.weight
 
     def apply(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.graded import softmax
@@ -96,7 +96,7 @@ class Correlating(Method):
 
 def centroids_of(panel: Panel) -> np.ndarray:
     """Classes x genes."""
-    return np.ascontiguousarray(panel.direction * panel.weight)
+    return panel.dense(panel.direction * panel.weight)
 
 
 def templates_of(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:

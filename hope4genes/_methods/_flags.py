@@ -10,6 +10,7 @@ from hope4genes._model.block import MarkerBlock, dense
 from hope4genes._model.columns import FLAGS
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
+from hope4genes._model.panel import Lists
 
 NOISE = 0.05  # a chance above this is no better than noise
 LEAST_TRUST = 0.25
@@ -46,18 +47,19 @@ class Doubts(NamedTuple):
 class Rivals:
     """Finds the samples in which the markers of a second class are on."""
 
-    def __init__(self, means: np.ndarray, marks: np.ndarray, side: np.ndarray) -> None:
-        """Classes x genes: the mean values, and whether a gene marks a class by going to `side`."""
-        genes, classes = np.nonzero(marks.T)
-        first = np.searchsorted(genes, np.arange(means.shape[1] + 1))
-        self._links = first.astype(np.uint32), classes.astype(np.uint32), side
-        self._means = np.ascontiguousarray(means.T)
+    def __init__(
+        self, means: np.ndarray, genes: np.ndarray, classes: np.ndarray, side: np.ndarray
+    ) -> None:
+        """`means` is classes x genes. Each of `genes` (ascending) marks its one of `classes` by
+        going to its `side`."""
+        self._means, self._side = np.ascontiguousarray(means), side
+        self._marks = Lists.of(genes, classes, means[classes, genes], len(side))
 
     def rises(self, markers: MarkerBlock, units: Units, bases: np.ndarray) -> np.ndarray:
         """Samples x classes. See the kernel."""
         from hope4genes._kernels.rises import rival_rises
 
-        return rival_rises(markers.rows, *units, self._means, self._links, bases)
+        return rival_rises(markers.rows, *units, self._means, self._marks, self._side, bases)
 
     def partners(
         self,
@@ -83,18 +85,19 @@ class Judge:
     """Holds samples against the norms of the cohort that a model was fitted on."""
 
     def __init__(self, model: Model, present: np.ndarray, weights: np.ndarray) -> None:
-        """`weights` is classes x genes: each marker's say in its class's rise, with its sign."""
-        self.model, self.norms = model, model.norms or Norms()
-        self._weights = weights * present / model.scale
+        """`weights` has each marker's say in its class's rise, with its sign."""
+        self.model, self.norms, panel = model, model.norms or Norms(), model.panel
+        weights, self.seen = weights * present[panel.gene_of], self.norms.seen
+        self._weights = panel.by_class(weights / model.scale[panel.gene_of])
         # The kernel's mean is in the units of the values, and this brings it to those of z.
-        sizes = np.abs(weights * present).sum(axis=1)
-        self._per_z = np.abs(self._weights).sum(axis=1) / np.where(sizes > 0, sizes, np.inf)
-        means = np.zeros((len(weights), 0)) if self.norms.means is None else self.norms.means
-        self.seen = np.flatnonzero(means.any(axis=1))
+        sizes = panel.totals(np.abs(weights))
+        self._per_z = panel.totals(np.abs(self._weights.values)) / np.where(sizes, sizes, np.inf)
         if len(self.seen) > 1:
-            side = model.panel.orientation
-            marks = (weights[self.seen] * side > 0) & present
-            self.rivals = Rivals(model.centre + means[self.seen] * model.scale, marks, side)
+            side, places = panel.orientation, self.places(panel.class_of)
+            marks = (weights * side[panel.gene_of] > 0) & (places >= 0)
+            order = panel.gene_order[marks[panel.gene_order]]
+            means = model.centre + self.norms.means * model.scale
+            self.rivals = Rivals(means, panel.gene_of[order], places[order], side)
 
     def units(self, markers: MarkerBlock) -> Units:
         """A shift of all genes shows in the background genes, and is taken off."""
@@ -115,7 +118,7 @@ class Judge:
 
     def places(self, classes: np.ndarray) -> np.ndarray:
         """Each class's position among those that the cohort had, or -1."""
-        places = np.full(len(self._weights), -1)
+        places = np.full(len(self.model.classes), -1)
         places[self.seen] = np.arange(len(self.seen))
         return places[classes]
 
@@ -130,9 +133,9 @@ class Judge:
             reached = np.fmin(rise / norms.rise, broad_rise / norms.rise + _LESS_WITHOUT_TOP)
             doubts.unknown[:] = reached < least
         if len(self.seen) > 1 and (spreads := norms.spreads) is not None:
-            places, seen = self.places(winner), self.seen
+            places = self.places(winner)
             rows, _ = self.rivals.partners(
-                markers, units, np.maximum(places, 0), lambda w, r: spreads[seen[w], seen[r]]
+                markers, units, np.maximum(places, 0), lambda w, r: spreads[w, r]
             )
             doubts.mixed[rows] = places[rows] >= 0
         return doubts

@@ -31,12 +31,11 @@ class Ntp(Method):
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.seed, self.shuffles = model, options.seed, options.shuffles
         panel = model.panel
-        templates, self.factor = panel.signs, np.ones(len(panel.genes))
+        templates, self.factor = panel.dense(panel.signs), np.ones(len(panel.genes))
         if len(panel.classes) == 2:
             # As in GenePattern: the template is a signed score, which also multiplies the sample.
-            weights = panel.weight[panel.direction != 0]
-            is_weighted = weights.min() < weights.max()
-            signed = templates * panel.weight if is_weighted else templates
+            is_weighted = panel.weight.min() < panel.weight.max()
+            signed = templates * panel.dense(panel.weight) if is_weighted else templates
             score = signed[0] - signed[1]
             templates = np.array([score, -score])
             if is_weighted:
@@ -89,7 +88,7 @@ class Ntp(Method):
         return Outcome(winner, second, scores, p_value, statistic)
 
     def review(self, outcome: Outcome, log: Log) -> None:
-        weights = self.model.panel.weight[self.model.panel.direction != 0]
+        weights = self.model.panel.weight
         if weights.min() < weights.max() and len(self.model.panel.classes) > 2:
             log.note("The signature's weights were ignored: ntp uses them for two classes only.")
 

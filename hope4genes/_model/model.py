@@ -84,8 +84,8 @@ class Model:
 
     def with_classes(self, classes: np.ndarray) -> "Model":
         """The model for the classes where the mask is true, without the others' own markers."""
-        genes = self.panel.direction[classes].any(axis=0)
-        masks = {"classes": classes, "genes": genes}
+        genes = self.panel.marked_by(classes)
+        masks = {"classes": classes, "genes": genes, "markers": classes[self.panel.class_of]}
         lost = {self.panel.genes[g]: "class_dropped" for g in np.flatnonzero(~genes)}
         return replace(
             self,

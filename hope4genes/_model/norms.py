@@ -1,9 +1,12 @@
 """What the samples of a cohort are usually like. The flags and the confidence rest on this."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
+from hope4genes._model.panel import Panel
 from hope4genes._model.state import State, numbers, require
 
 
@@ -22,11 +25,33 @@ class Norms(State):
     high: float = numbers(default=0.0)
     # The median rise of a sample's own markers. 0 if the cohort is too uniform to tell.
     rise: float = numbers(default=0.0)
-    # Each class's mean z, or 0 if it had too few samples; and for its samples, the spread of each
-    # rival's rise.
-    means: np.ndarray | None = numbers("classes", "genes", default=None)
-    spreads: np.ndarray | None = numbers("classes", "classes", default=None)
+    # 1 for each class that had enough samples. For those: the mean z, and for their samples the
+    # spread of each rival's rise.
+    held: np.ndarray | None = numbers("classes", default=None)
+    means: np.ndarray | None = numbers("held", "genes", default=None)
+    spreads: np.ndarray | None = numbers("held", "held", default=None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(0 <= self.trust <= 1 and (self.means is None) == (self.spreads is None))
+        sizes = {0 if table is None else len(table) for table in (self.means, self.spreads)}
+        require(0 <= self.trust <= 1 and sizes == {len(self.seen)})
+
+    @property
+    def seen(self) -> np.ndarray:
+        """The classes that `means` has a row for."""
+        return np.flatnonzero(() if self.held is None else self.held)
+
+    @classmethod
+    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
+        if "means" not in document:
+            return document
+        means, spreads = np.array(document["means"]), np.array(document["spreads"])
+        held = means.any(axis=1)
+        tables = {"held": held, "means": means[held], "spreads": spreads[held][:, held]}
+        others = {name: value for name, value in document.items() if name not in tables}
+        return others | tables if held.any() else others
+
+    def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
+        if not (held := masks["classes"][self.seen]).any():
+            return State.subset(replace(self, held=None, means=None, spreads=None), masks)
+        return super().subset({**masks, "held": held})

@@ -6,11 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
+from hope4genes._model.panel import Panel
+
 
 def numbers(*axes: str, positive: bool = False, default: Any = MISSING) -> Any:
     """A field of finite numbers: one with no axis, or an array.
 
-    The axes `classes` and `genes` are the model's. Any other name is an axis of the state's own.
+    The axes `classes`, `genes` and `markers` are the panel's.
+    Any other name is an axis of the state's own.
     A field that older files lack needs a `default` under which they give the calls they gave.
     """
     return field(default=default, metadata={"axes": axes, "positive": positive})
@@ -36,9 +39,10 @@ class State:
         return {f.name: v for f in fields(self) if (v := getattr(self, f.name)) is not None}
 
     @classmethod
-    def from_document(cls, document: Mapping[str, Any], sizes: Mapping[str, int]) -> Self:
+    def from_document(cls, document: Mapping[str, Any], panel: Panel) -> Self:
         """Raises ValueError or LookupError unless it fits: kernels do not check bounds."""
-        lengths, found = dict(sizes), dict[str, Any]()
+        lengths = {"classes": len(panel.classes), "genes": len(panel.genes)}
+        lengths["markers"], found = len(panel.weight), dict[str, Any]()
         for f in fields(cls):
             if f.name in document or f.default is MISSING:
                 given, axes = document[f.name], f.metadata["axes"]
@@ -52,15 +56,23 @@ class State:
                     found[f.name] = array if axes else float(array)
         return cls(**found)
 
+    @classmethod
+    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
+        """The same document in today's format."""
+        return document
+
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
         """The state where these axes' masks are true."""
+        return replace(self, **self._subset_fields(masks))
+
+    def _subset_fields(self, masks: Mapping[str, np.ndarray]) -> dict[str, Any]:
         changes = {}
         for f in fields(self):
             if isinstance(value := getattr(self, f.name), np.ndarray):
                 for number, axis in enumerate(f.metadata["axes"]):
                     value = value.compress(masks[axis], number) if axis in masks else value
                 changes[f.name] = value
-        return replace(self, **changes)
+        return changes
 
 
 def require(condition: Any) -> None:

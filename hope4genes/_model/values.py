@@ -56,8 +56,8 @@ class Values(ABC):
 class DenseValues(Values):
     """A numpy array in either memory order, which is never copied whole."""
 
-    def __init__(self, array: np.ndarray) -> None:
-        self.array = array
+    def __init__(self, array: np.ndarray, totals: np.ndarray | None = None) -> None:
+        self.array, self._totals = array, totals
         self.shape = array.shape[0], array.shape[1]
 
     def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
@@ -68,6 +68,8 @@ class DenseValues(Values):
             values = array[np.ix_(samples, genes)]
         if not totals:
             return Block(values)
+        if self._totals is not None:
+            return Block(values, self._totals[samples])
         from hope4genes._kernels.extract import add_dense
 
         add_dense(sums := np.zeros(len(values)), array, positions(samples, self.shape[0]))

@@ -20,7 +20,7 @@ _STATUS = pd.CategoricalDtype(["found", "not_found", "set_aside"])
 
 def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) -> np.ndarray:
     """Which classes have enough markers in the mask `genes`. Refuses or warns if some don't."""
-    sizes = np.count_nonzero(panel.direction[:, genes], axis=1)
+    sizes = panel.sizes(genes)
     usable = sizes >= options.min_markers
     if usable.all():
         return usable
@@ -99,8 +99,8 @@ def review_coverage(
 
 def review_overlaps(panel: Panel, log: Log) -> None:
     """Warn of classes that only other classes' markers can tell apart."""
-    up, down = panel.direction > 0, panel.direction < 0
-    has_own = ((up & (up.sum(axis=0) == 1)) | (down & (down.sum(axis=0) == 1))).any(axis=1)
+    ways = 2 * panel.gene_of + (panel.direction > 0)
+    has_own = panel.totals(np.bincount(ways)[ways] == 1) > 0
     if not has_own.all():
         log.warn(
             f"No marker of its own for: {examples(np.array(panel.classes)[~has_own])}. Such a "

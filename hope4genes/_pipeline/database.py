@@ -30,7 +30,7 @@ def is_a_database(signature: Signature | None, options: Options) -> bool:
 
 def types_to_keep(panel: Panel, genes: np.ndarray, least: int) -> np.ndarray:
     """Which of a database's classes have at least `least` markers in the mask `genes`."""
-    kept = np.count_nonzero(panel.direction[:, genes], axis=1) >= least
+    kept = panel.sizes(genes) >= least
     if kept.sum() < 2:
         raise Hope4GenesError(
             f"Fewer than two of the database's types have {counted(least, 'usable marker')} "
@@ -41,7 +41,7 @@ def types_to_keep(panel: Panel, genes: np.ndarray, least: int) -> np.ndarray:
 
 def fewest_for_a_type(panel: Panel, options: Options) -> int:
     """A type with few markers wins by chance. Few is under 5, or under a third of the median."""
-    sizes = np.count_nonzero(panel.direction, axis=1)
+    sizes = panel.sizes()
     usual = min(_FEWEST_FOR_A_TYPE, max(1, int(np.median(sizes[sizes > 0]) // 3)))
     return options.min_markers if options.min_markers > 1 else usual
 

@@ -11,6 +11,7 @@ from hope4genes._log import Log
 from hope4genes._methods import method_for, method_named
 from hope4genes._methods._cohort import Cohort
 from hope4genes._model.block import variation
+from hope4genes._model.centroids import Centroids
 from hope4genes._model.expression import Expression
 from hope4genes._model.model import Model, Origin
 from hope4genes._model.norms import Norms
@@ -29,6 +30,8 @@ from hope4genes._pipeline.outliers import warn_of_outliers
 from hope4genes._pipeline.sample_labels import labels_of
 from hope4genes._version import __version__
 
+_MOST_CLASSES = 300
+
 
 def fit_model(
     expression: Expression, signature: Signature, labels: Any, options: Options, log: Log
@@ -38,6 +41,14 @@ def fit_model(
     if options.balance is not None and not ("balance" in method.options and options.fits_cohort):
         raise Hope4GenesError(
             "balance= is for a table of centroids, with the default center=. Leave it out."
+        )
+    if len(signature) > _MOST_CLASSES and not (
+        method.is_linear or (method.takes == "centroids" and isinstance(signature, Centroids))
+    ):
+        raise Hope4GenesError(
+            f"The signature has {len(signature):,} classes, and the limit for {name} is "
+            f"{_MOST_CLASSES}, since its work grows with their square. Leave method= out, or "
+            "choose some with classes=."
         )
     found = inspect_cohort(expression, signature, labels, options, log)
     background = None

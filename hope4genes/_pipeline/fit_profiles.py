@@ -101,7 +101,7 @@ def _learned(
     )
     # New data may be sparse whatever these were, and the layout must not depend on it.
     steps = training.loader.steps._replace(sparse=True, duplicates="mean")
-    empty_panel = Panel(tuple(classes), (), np.empty(0), np.empty(0))
+    empty_panel = Panel.of_dense(tuple(classes), (), *np.empty((2, len(classes), 0)))
     origin, nothing = origin_of(len(order), True, options, log, source), np.empty(0)
     model = Model(PROFILE, None, empty_panel, steps, nothing, nothing, None, {}, origin)
     # The panel shows the genes that it uses if the data has them all.

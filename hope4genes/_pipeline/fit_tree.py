@@ -68,8 +68,8 @@ def _fit_fork(
     log: Log,
 ) -> Fork | None:
     """None if the samples at `rows` are too few, or do not vary in the markers of two children."""
-    is_top, direction = bool(model.parents[children][0] < 0), model.panel.direction
-    listed = direction[children].any(axis=0)
+    is_top, panel = bool(model.parents[children][0] < 0), model.panel
+    listed = panel.marked_by(children)
     markers = cohort.markers.take(rows).select(listed)
     markers, labels = markers.take(markers.informative), labels[markers.informative]
     if len(markers) < (FEWEST_SAMPLES if is_top else FEW_SAMPLES):
@@ -77,16 +77,17 @@ def _fit_fork(
     _, mean, sd, varies = variation(markers.values)
     genes = listed.copy()
     genes[listed] = varies
-    classes = children & direction[:, genes].any(axis=1)
+    classes = children & (panel.sizes(genes) > 0)
     if classes.sum() < 2:
         return None
     codes = np.where(np.append(classes, False)[labels], np.cumsum(classes)[labels] - 1, -1)
     known = codes if len(set(codes.tolist()) - {-1}) > 1 else None
-    n_silent = (cohort.n_silent + (direction[:, listed & ~genes] > 0).sum(axis=1))[classes]
+    is_silent = (listed & ~genes)[panel.gene_of] & (panel.direction > 0)
+    n_silent = (cohort.n_silent + panel.totals(is_silent))[classes]
     # Absent children are left to the rule for stopping. Pruning them let one swallow the rest.
     is_database = is_top and bool(options.database)
     part = Cohort(
-        markers.select(varies), model.panel.select(classes, genes), mean[varies], sd[varies],
+        markers.select(varies), panel.select(classes, genes), mean[varies], sd[varies],
         known, n_silent, is_database,
     )  # fmt: skip
     centre, scale, state = fit_graded(part, options, log if is_top else Log(quiet=True))

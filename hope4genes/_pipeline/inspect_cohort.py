@@ -81,7 +81,7 @@ def inspect_cohort(
     names = {gene: first_name.setdefault(rows, gene) for gene, rows in found.items()}
     panel = Panel.of(signature, names)
     if not options.use_weights:
-        panel = replace(panel, weight=(panel.direction != 0).astype(float))
+        panel = replace(panel, weight=np.ones(len(panel.weight)))
     reasons: dict[str, str] = {}
     keep = np.ones(len(panel.genes), bool)
     is_table = isinstance(signature, Centroids)
@@ -95,7 +95,7 @@ def inspect_cohort(
             classes = types_to_keep(panel, keep, least)
         else:
             classes = usable_classes(panel, keep, options, log)
-        keep &= panel.direction[classes].any(axis=0)
+        keep &= panel.marked_by(classes)
         panel = panel.select(classes, keep)
         rows = [found[gene] for gene in panel.genes]
         loader = replace(loader, rows=rows, shifts=None, floors=None)
@@ -140,7 +140,7 @@ def inspect_cohort(
     elif not is_table:
         review_overlaps(panel, log)
     is_silent = np.array([reasons.get(gene) == "constant" for gene in whole.genes])
-    n_silent = np.count_nonzero(whole.direction[kept][:, is_silent] > 0, axis=1)
+    n_silent = whole.totals(is_silent[whole.gene_of] & (whole.direction > 0))[kept]
     if options.center_word == "none" and not (
         isinstance(signature, Centroids) and signature.are_absolute
     ):

@@ -36,16 +36,16 @@ def with_norms(
     if _trust(outcome.p_value - floor, floor) < LEAST_TRUST or not (classes >= 0).any():
         return replace(model, norms=norms)
     cohort, classes, p = cohort.take(classes >= 0), classes[classes >= 0], len(model.classes)
-    members = (classes[:, None] == np.arange(p)) & (
-        np.bincount(classes, minlength=p) >= _FEWEST_IN_CLASS
-    )
-    z = (class_means(cohort, members * 1.0, model.centre) - model.centre) / model.scale
-    norms = replace(norms, means=z.round(3), spreads=np.zeros((p, p)))
+    held = np.bincount(classes, minlength=p) >= _FEWEST_IN_CLASS
+    if held.any():
+        z = class_means(cohort, (classes[:, None] == np.flatnonzero(held)) * 1.0, model.centre)
+        z = ((z - model.centre) / model.scale).round(3)
+        norms = replace(norms, held=held * 1.0, means=z, spreads=np.zeros((len(z), len(z))))
     weights = own.marker_weights(model.panel)
     judge = Judge(replace(model, norms=norms), cohort.present, weights)
     rise = np.nanmedian(judge.rises(cohort, judge.units(cohort), classes)[0])
-    norms = replace(norms, rise=max(float(rise), 0.0), spreads=_spreads(judge, cohort, classes))
-    return replace(model, norms=norms)
+    spreads = _spreads(judge, cohort, classes) if len(judge.seen) > 1 else norms.spreads
+    return replace(model, norms=replace(norms, rise=max(float(rise), 0.0), spreads=spreads))
 
 
 def _trust(chances: np.ndarray, floor: np.ndarray) -> float:
@@ -58,14 +58,12 @@ def _trust(chances: np.ndarray, floor: np.ndarray) -> float:
 
 def _spreads(judge: Judge, cohort: MarkerBlock, classes: np.ndarray) -> np.ndarray:
     """Each class's own spread, drawn towards that of all samples if it has few."""
-    p, seen, places = len(judge.model.classes), judge.seen, judge.places(classes)
-    spreads = np.zeros((p, p))
-    if len(seen) > 1:
-        cohort, places = cohort.take(places >= 0), places[places >= 0]
-        rises = judge.rivals.rises(cohort, judge.units(cohort), places)
-        pooled = robust_sd(rises)
-        for place, c in enumerate(seen):
-            own = rises[places == place]
-            total = len(own) * robust_sd(own) ** 2 + _SPREAD_PRIOR * pooled**2
-            spreads[c, seen] = np.sqrt(total / (len(own) + _SPREAD_PRIOR)).clip(_LEAST_SPREAD)
+    places = judge.places(classes)
+    cohort, places = cohort.take(places >= 0), places[places >= 0]
+    rises = judge.rivals.rises(cohort, judge.units(cohort), places)
+    pooled, spreads = robust_sd(rises), np.zeros((len(judge.seen),) * 2)
+    for place in range(len(spreads)):
+        own = rises[places == place]
+        total = len(own) * robust_sd(own) ** 2 + _SPREAD_PRIOR * pooled**2
+        spreads[place] = np.sqrt(total / (len(own) + _SPREAD_PRIOR)).clip(_LEAST_SPREAD)
     return spreads.round(3)

@@ -1,5 +1,6 @@
 """The command line. Results go to stdout, and messages to stderr."""
 
+import gc
 import logging
 import os
 import signal
@@ -82,9 +83,11 @@ def main() -> None:
     """The `hope4genes` program."""
     # A job scheduler's SIGTERM clears away unfinished files as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(200_000)  # by default it would walk the libraries over and over as they load
     code = run()
     if code == 130:
         os._exit(code)  # a normal exit would wait for the kernels that are still running
+    gc.freeze()
     sys.exit(code)
 
 

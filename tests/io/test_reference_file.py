@@ -38,9 +38,9 @@ def test_every_format_has_a_fixture():
     assert versions == set(range(1, json.loads(gzip.decompress(NEW))["format_version"] + 1))
 
 
-@pytest.mark.parametrize("change", [{"format_version": 3}, {"method": "quantum"}])
+@pytest.mark.parametrize("change", [{"format_version": 4}, {"method": "quantum"}])
 def test_a_newer_file_says_to_upgrade(change):
-    with refused("from a newer release.*(format 3|quantum).*Upgrade"):
+    with refused("from a newer release.*(format 4|quantum).*Upgrade"):
         from_bytes(edited(NEW, **change))
 
 
@@ -76,7 +76,9 @@ def test_an_edited_file_is_refused(content, field):
         from_bytes(edited(content, **{field: shorter}))
 
 
-@pytest.mark.parametrize("change", [{"bias": [0, 0]}, {"beta": -1}, {"memories": [1, 2, 3]}])
+@pytest.mark.parametrize(
+    "change", [{"bias": [0, 0]}, {"beta": -1}, {"memories": [1, 2, 3]}, {"columns": [9] * 9}]
+)
 def test_a_state_that_does_not_fit_is_refused(change):
     with refused("damaged"):
         from_bytes(edited(NEW, state=json.loads(gzip.decompress(NEW))["state"] | change))

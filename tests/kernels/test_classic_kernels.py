@@ -16,7 +16,9 @@ NO_CUT = 1000
 def network_of(member, gamma, rule="paper"):
     p, n = member.shape
     names = tuple(map(str, range(p))), tuple(map(str, range(n)))
-    return Network(Panel(*names, member.astype(np.int8), member * 1.0), gamma, rule == "scripts", 0)
+    return Network(
+        Panel.of_dense(*names, member.astype(np.int8), member * 1.0), gamma, rule == "scripts", 0
+    )
 
 
 def counts_of(network, x):

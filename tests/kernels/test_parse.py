@@ -9,7 +9,7 @@ from hope4genes._io.matrix import text_values
 from hope4genes._io.text.content import Content
 from hope4genes._io.text.numbers import MISSING
 from hope4genes._io.text.rows import Text
-from hope4genes._kernels.parse import add_rows, pack_words, parse_rows
+from hope4genes._kernels.parse import pack_words, parse_rows
 from hope4genes._log import Log
 from tests.reference.parse import read_table
 
@@ -84,10 +84,3 @@ def test_tables_match_the_standard_library_for_any_chunk_size(rows, marks, end, 
     values, expected_words = read_table(text, delimiter, decimal, 4)
     np.testing.assert_array_equal(np.vstack([chunk.values for chunk in chunks]), values)
     assert words == expected_words
-
-
-def test_totals_skip_what_is_not_finite():
-    values = np.array([[1.0, np.nan], [100, 100], [2, np.inf], [4, 5]])
-    totals, counts = np.zeros(2), np.zeros(2, np.int64)
-    add_rows(values, np.array([0, 2, 3]), totals, counts)
-    assert (totals.tolist(), counts.tolist()) == ([7, 5], [3, 1])

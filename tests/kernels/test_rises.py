@@ -7,6 +7,7 @@ from scipy import sparse
 from hope4genes._kernels.rises import own_rises
 from hope4genes._methods._flags import Rivals
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.panel import Lists
 from tests.reference import rises as slow
 
 
@@ -21,6 +22,10 @@ def test_they_equal_the_slow_reference(seed, p, width, is_sparse):
     weights, side = rng.normal(size=(p, width)) * marks, rng.choice([1.0, -1.0], width)
 
     expected = slow.own_rises(y, (x != 0) | (not is_sparse), means[0], weights, classes)
-    assert_allclose(own_rises(block.rows, *units, means[0], weights, classes), expected, atol=1e-8)
-    found = Rivals(means, marks, side).rises(block, units, classes)
+    assert_allclose(
+        own_rises(block.rows, *units, means[0], Lists.of_dense(weights), classes),
+        expected,
+        atol=1e-8,
+    )
+    found = Rivals(means, *np.nonzero(marks.T), side).rises(block, units, classes)
     assert_allclose(found, slow.rival_rises(y, means, marks, side, classes), rtol=1e-6, atol=1e-8)

@@ -50,7 +50,9 @@ def test_class_sums(seed, is_sparse):
     x, values, _, rng = block(seed, is_sparse)
     shares = rng.dirichlet(np.ones(3), 9)
     expected = shares.T @ np.nan_to_num(x), shares.T @ ~np.isnan(x)
-    assert_allclose(rows.class_sums(as_rows(values), shares, 7), expected, atol=1e-10)
+    assert_allclose(
+        np.broadcast_arrays(*rows.class_sums(as_rows(values), shares, 7)), expected, atol=1e-10
+    )
 
 
 @blocks
@@ -59,11 +61,16 @@ def test_class_scores(seed, is_sparse):
     member = np.arange(7) % 3 == np.arange(3)[:, None]
     member |= rng.random((3, 7)) < 0.3 * (seed % 2)
     direction = (member * np.where(np.arange(3) == 2, -1, 1)[:, None]).astype(np.int8)
-    panel = Panel(tuple("abc"), tuple("1234567"), direction, rng.random((3, 7)) * member)
-    z, w = (x - scaling[0]) * scaling[1], panel.weight
-    found = Projection(panel)(MarkerBlock(values, None, None, None), scaling, w)
+    panel = Panel.of_dense(tuple("abc"), tuple("1234567"), direction, rng.random((3, 7)) * member)
+    z, w = (x - scaling[0]) * scaling[1], panel.dense(panel.weight)
+    found = Projection(panel)(MarkerBlock(values, None, None, None), scaling, panel.weight)
     seen = ~np.isnan(z) @ w.T
-    expected = np.nan_to_num(z) @ (w * panel.signs).T * w.sum(axis=1) / np.where(seen, seen, np.nan)
+    expected = (
+        np.nan_to_num(z)
+        @ (w * panel.dense(panel.signs)).T
+        * w.sum(axis=1)
+        / np.where(seen, seen, np.nan)
+    )
     assert_allclose(found, expected, atol=1e-10)
 
 

@@ -11,6 +11,7 @@ from scipy import stats
 import hope4genes as h4g
 from hope4genes._kernels.graded import permutation_test
 from hope4genes._model.block import as_rows
+from hope4genes._model.panel import Lists
 from tests import simulate
 from tests.reference import graded as slow
 from tests.simulate import classify, quietly, said
@@ -59,7 +60,7 @@ def test_the_tests_moments_are_those_of_all_shuffles():
     z, signs = np.array([0.3, -1, 2.5, 0.1, 0.7, -0.2, 4]), np.array([[1.0, 1, -1, 0, 0, 0, 1]])
     scaling = np.zeros(7), np.ones(7), np.zeros(7)
     score, skew, log_shuffles, _, _ = permutation_test(
-        as_rows(z[None]), scaling, signs, np.array([0])
+        as_rows(z[None]), scaling, Lists.of_dense(signs), np.array([0])
     )[:, 0]
     sums = np.array(list(itertools.permutations(z))) @ signs[0]
     assert (score, skew) == pytest.approx((stats.zscore(sums)[0], stats.skew(sums)))

@@ -79,10 +79,14 @@ class _Scan:
         self.skipped: list[str] = []
 
     def add(self, chunk: Chunk) -> None:
-        from hope4genes._kernels.parse import add_rows
-
         kept = np.fromiter(self._kept_rows(chunk), np.int64)
-        add_rows(chunk.values, kept, self.totals, self.counts)
+        values = chunk.values[kept]
+        finite = np.isfinite(values)
+        # Added row by row, so that the totals have the bits that any other layout gives.
+        addends = np.vstack([self.totals, values])
+        np.copyto(addends[1:], 0, where=~finite)
+        self.totals = np.add.reduce(addends, axis=0)
+        self.counts += np.count_nonzero(finite, axis=0)
         for column, (line, cell) in self.strays.items():
             if self.counts[column] or holds_numbers([cell]):
                 raise not_a_number(cell, self._place(line, column))
@@ -91,7 +95,7 @@ class _Scan:
             self.shortest = min(self.shortest, (int(chunk.n_cells[row]), int(chunk.lines[row])))
         self.bounds.append(np.column_stack([chunk.offsets[kept], chunk.offsets[kept + 1]]))
         if self.text.content.in_memory:
-            self.blocks.append(chunk.values[kept])
+            self.blocks.append(values)
 
     def _kept_rows(self, chunk: Chunk) -> Iterator[int]:
         """The rows of genes, whose text is recorded on the way."""
@@ -155,7 +159,9 @@ class _Scan:
 
     def values(self, columns: list[int]) -> Values:
         if self.text.content.in_memory:
-            return DenseValues(np.concatenate([block[:, columns] for block in self.blocks]).T)
+            return DenseValues(
+                np.concatenate([block[:, columns] for block in self.blocks]).T, self.totals[columns]
+            )
         table = TextRows(self.parser, np.concatenate(self.bounds), np.array(columns))
         return ParsedRows(table, self.totals[columns])
 
@@ -183,6 +189,9 @@ def _decimal(text: Text, layout: Layout, is_text: np.ndarray) -> str | None:
 
     if text.has_fractions:
         return "."
+    start = text.content.read(layout.first.offset, 32 * _DECIMAL_CELLS)
+    if b"." not in start and (b"," not in start or (text.delimiter == "," and b'"' not in start)):
+        return None  # as for plain counts, which need not be looked at one by one
     mark = decimal_mark(cells(), text.name, comma_separated=text.delimiter == ",")
     if mark == ",":
         text.log.note(f"Read {text.name} with decimal commas (override: decimal=).")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._io import limits
+from hope4genes._io.matrix.plain_rows import plain_rows
 from hope4genes._io.text.numbers import MISSING, parse_number
 from hope4genes._io.text.rows import Text, clean, split
 from hope4genes._model.values import Block, DenseValues, Samples, Values, positions
@@ -39,6 +40,9 @@ class Parser:
 
     def chunks(self, offset: int, end: int, line: int = 1) -> Iterator[Chunk]:
         """The rows from `offset` to `end`, the first being on `line`."""
+        if self.text.content.in_memory and (plain := self._plain(offset, end, line)):
+            yield plain
+            return
         from hope4genes._kernels.parse import pack_words, parse_rows
 
         width, size = len(self.is_text), CHUNK_BYTES
@@ -61,6 +65,22 @@ class Parser:
             line += n + self._settle(chunk, raw, spans[:n_spans])
             offset += done
             yield chunk
+
+    def _plain(self, offset: int, end: int, line: int) -> Chunk | None:
+        text, width, n_names = self.text, len(self.is_text), int(self.is_text.sum())
+        if self.decimal == "," or not self.is_text[:n_names].all():
+            return None
+        raw, delimiter = text.content.read(offset, end - offset), text.delimiter.encode("latin-1")
+        if (found := plain_rows(raw, delimiter, n_names, width)) is None:
+            return None
+        values, lengths, names = found
+        words = {
+            row: {j: word for j, cell in enumerate(cells) if (word := clean(text.decode(cell)))}
+            for row, cells in enumerate(names)
+        }
+        offsets, n = offset + np.append(0, np.cumsum(lengths)), len(values)
+        counts = np.full(n, width), np.full(n, width - n_names)
+        return Chunk(values, offsets, line + np.arange(n), *counts, words)
 
     def _settle(self, chunk: Chunk, raw: bytes, spans: np.ndarray) -> int:
         """Deal with the cells that the kernel left. Returns the line breaks inside quotes."""

@@ -39,7 +39,7 @@ class Classic(Method):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.replicas, self.shuffles = model, options.replicas, options.shuffles
-        self.sizes = np.count_nonzero(model.panel.direction[:, present], axis=1)
+        self.sizes = model.panel.sizes(present)
         self.n_markers = int(present.sum())
         gamma = int(self.sizes.min() if options.gamma == "smallest" else options.gamma)
         self.network = Network(model.panel, gamma, options.rule == "scripts", options.seed)

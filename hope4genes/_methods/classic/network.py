@@ -30,7 +30,7 @@ class Network:
         from hope4genes._kernels.random import log_factorials
 
         self.gamma, self.scripts, self.seed = gamma, scripts, seed
-        signs = panel.signs[panel.settled_order]
+        signs = panel.dense(panel.signs)[panel.settled_order]
         self.is_disjoint = bool((np.count_nonzero(signs, axis=0) == 1).all())
         if self.is_disjoint:
             patterns, group = np.eye(len(signs)), signs.argmax(axis=0)

@@ -23,7 +23,7 @@ def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
 
     _, mean, sd, varies = variation(markers.values)
     genes = markers.present & varies
-    classes = np.count_nonzero(model.panel.direction[:, genes], axis=1) > 0
+    classes = model.panel.sizes(genes) > 0
     trust = 0.0
     if classes.sum() > 1:
         whole = Cohort(markers, model.panel, mean, sd, None, np.zeros(len(classes)))

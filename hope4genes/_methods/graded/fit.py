@@ -42,7 +42,7 @@ def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
         if options.database or found.mean() <= _MOST_FOUND:
             return _fit_database(cohort, first, plain, shares, found, log)
     network = fit_network(cohort, gene_scale(cohort))
-    state = GradedState(network.weights, *network.memories, 1.0, _doubt(cohort))
+    state = GradedState(network.weights, *network.memories.entries(), 1.0, _doubt(cohort))
     if cohort.labels is not None or network.structure >= _CLUSTERS[1]:
         state = replace(state, temperature=_temperature(network.logits))
         return Fitted(network.centre, gene_scale(cohort), state)
@@ -66,27 +66,30 @@ def _fit_database(
     )
     prior = np.log(shares + _LEAST_PRIOR)
     centre, structure, beta = cohort.mean.copy(), 0.0, 1.0
-    weights, memories = unit_weights(panel), np.zeros((p, p))
+    weights, held = unit_weights(panel), np.flatnonzero(found)
+    memories, rows, columns = np.zeros(1), np.zeros(1, int), np.zeros(1, int)
     bias = np.full(p, np.log(2 / (len(cohort.markers) + 2 * len(names))))
     if len(names) > 1:
-        genes = np.count_nonzero(panel.direction[found], axis=0) > 0
+        genes = panel.marked_by(found)
         guide = _guide(cohort, plain, found) + prior[found]
         network = fit_network(cohort.select(found, genes), gene_scale(cohort)[genes], guide)
         centre[genes], structure = network.centre, network.structure
-        weights[np.ix_(found, genes)] = network.weights
-        memories[np.ix_(found, found)], beta, bias[found] = network.memories
+        weights[found[panel.class_of]] = network.weights
+        memories, rows, columns, beta, bias[found] = network.memories.entries()
     if structure < _LEAST_STRUCTURE:
         _warn_of_one_class(plain, log)
-    state = GradedState(weights, memories, beta, bias, 1.0, _doubt(cohort), found=found * 1.0)
+    entries = memories, held[rows], held[columns]
+    state = GradedState(weights, *entries, beta, bias, 1.0, _doubt(cohort), found=found * 1.0)
     state = _blended(state, plain, structure, (1, 1, _WITHIN_DATABASE))
     return _with_temperature(first, centre, replace(state, bias=state.bias + prior))
 
 
 def _guide(cohort: Cohort, plain: Plain, found: np.ndarray) -> np.ndarray:
     """The plain scores of the types that are found."""
+    own = found[cohort.panel.class_of]
     cohort = cohort._replace(panel=cohort.panel.select(found, np.ones(len(cohort.mean), bool)))
-    within = None if plain.within is None else plain.within[found]
-    return Plain(plain.across[found], within, plain.silence[found]).scores(cohort, _WITHIN_DATABASE)
+    within = None if plain.within is None else plain.within[own]
+    return Plain(plain.across[own], within, plain.silence[found]).scores(cohort, _WITHIN_DATABASE)
 
 
 def _shares(scores: np.ndarray) -> np.ndarray:

@@ -34,12 +34,12 @@ class Graded(Method):
     """
 
     state_type = GradedState
-    is_quick = True
+    is_quick = is_linear = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         self.model, self.scaling = model, model.scaling(present)
         self.state = model.state if isinstance(model.state, GradedState) else None
-        self.project = Projection(model.panel)
+        self.project, self._signs = Projection(model.panel), model.panel.by_class(model.panel.signs)
         self.weights = self.state.weights if self.state else unit_weights(model.panel)
 
     @staticmethod
@@ -115,7 +115,8 @@ class Graded(Method):
         """The p-value of `test` on the values themselves, for a model that goes by those too."""
         from hope4genes._kernels.graded import permutation_test
 
-        zeros, up = np.zeros(len(markers.present)), (self.model.panel.direction > 0) * 1.0
+        panel = self.model.panel
+        zeros, up = np.zeros(len(markers.present)), panel.by_class(panel.direction > 0)
         scaling = zeros, zeros + 1, self.scaling[2] * 0
         return rivals * upper_tail(*permutation_test(markers.rows, scaling, up, winner)[:3])
 
@@ -140,7 +141,7 @@ class Graded(Method):
         """
         from hope4genes._kernels.graded import permutation_test
 
-        return permutation_test(markers.rows, self.scaling, self.model.panel.signs, classes)
+        return permutation_test(markers.rows, self.scaling, self._signs, classes)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         found = self.apply(markers)
@@ -159,7 +160,10 @@ class Graded(Method):
         sides[rows, second], sides[rows, winner] = -1, 1
         if state:
             is_axis = np.isin(np.arange(len(state.bias)), state.axes) & (strengths > -np.inf)
-            gap = state.beta * (state.memories[winner] - state.memories[second]) * is_axis
+            from scipy import sparse
+
+            memories = sparse.csr_matrix(state.lists[::-1], (len(state.bias),) * 2)
+            gap = state.beta * (sides @ memories) * is_axis
             pull = (gap - (gap.sum(axis=1) / is_axis.sum(axis=1).clip(1))[:, None]) * is_axis
         parts = self.project.parts(z, pull, self.weights)
         if state:

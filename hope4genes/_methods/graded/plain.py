@@ -15,7 +15,7 @@ _LENGTH_POWER, _LONG_LIST = 0.25, 100
 
 
 class Plain(NamedTuple):
-    """Classes x genes weights under which each kind of evidence is about a z-score."""
+    """The markers' weights under which each kind of evidence is about a z-score."""
 
     across: np.ndarray
     # None for log ratios and scaled values, which say nothing within a sample, and if some class
@@ -28,27 +28,27 @@ class Plain(NamedTuple):
     def of(cls, cohort: Cohort, *, for_database: bool) -> "Plain":
         from hope4genes._kernels.rows import root_mean_squares
 
-        markers, weights = cohort.markers, unit_weights(cohort.panel)
-        up = weights * (cohort.panel.direction > 0)
-        n_up = np.maximum(np.count_nonzero(up, axis=1), 1)
-        usual, n_genes = up.sum(axis=1) / n_up, len(cohort.mean) + cohort.n_silent.sum()
-        squares = (up**2).sum(axis=1) + cohort.n_silent * usual**2
-        totals = up.sum(axis=1) + cohort.n_silent * usual
-        gain = np.ones(len(up))
+        markers, panel, weights = cohort.markers, cohort.panel, unit_weights(cohort.panel)
+        up, p = weights * (panel.direction > 0), len(panel.classes)
+        n_up, up_total = np.maximum(panel.totals(up > 0), 1), panel.totals(up)
+        usual, n_genes = up_total / n_up, len(cohort.mean) + cohort.n_silent.sum()
+        squares = panel.totals(up**2) + cohort.n_silent * usual**2
+        totals = up_total + cohort.n_silent * usual
+        gain = np.ones(p)
         if for_database:
             # A cell lacks most genes, so a marker that should be down tells little by being 0.
             weights, lengths = up, np.minimum(n_up + cohort.n_silent, _LONG_LIST)
             gain = (lengths / np.exp(np.log(lengths).mean())) ** _LENGTH_POWER
         spread = np.sqrt(np.mean(root_mean_squares(markers.rows, _about_mean(cohort)) ** 2))
-        across = weights * (gain * _inverse_root((weights**2).sum(axis=1)) / spread)[:, None]
-        is_fair = for_database or up.any(axis=1).all()
+        across = weights * (gain * _inverse_root(panel.totals(weights**2)) / spread)[panel.class_of]
+        is_fair = for_database or up_total.all()
         if not (is_fair and are_absolute(markers.rows[0])):
-            return cls(across, None, np.zeros(len(up)))
+            return cls(across, None, np.zeros(p))
         gain = gain * _inverse_root(squares - totals**2 / n_genes)
         mean, slope = markers.own_scale
         floor = np.nanmin(markers.rows[0]) if markers.is_dense else 0
         off = np.mean((floor - mean) * slope)
-        return cls(across, up * gain[:, None], gain * cohort.n_silent * usual * off)
+        return cls(across, up * gain[panel.class_of], gain * cohort.n_silent * usual * off)
 
     def scores(self, cohort: Cohort, say_within: float) -> np.ndarray:
         """Samples x classes: both kinds added, with z about the cohort's mean."""

@@ -1,30 +1,63 @@
 """What the graded method has learned, and the strength that it gives each class in a sample."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from hope4genes._methods.graded.overlaps import Projection, Scaling
 from hope4genes._model.block import MarkerBlock
-from hope4genes._model.state import State, numbers
+from hope4genes._model.panel import Lists, Panel
+from hope4genes._model.state import State, checked_numbers, numbers, require
 
 
 @dataclass(frozen=True, eq=False)
 class GradedState(State):
     """The letters are those of docs/method.md."""
 
-    weights: np.ndarray = numbers("classes", "genes")  # w
-    memories: np.ndarray = numbers("classes", "classes")  # mu
+    weights: np.ndarray = numbers("markers")  # w
+    # The entries of mu that are not 0, each with its class and its axis, by class.
+    memories: np.ndarray = numbers("entries")
+    rows: np.ndarray = numbers("entries")
+    columns: np.ndarray = numbers("entries")
     beta: float = numbers(positive=True)
     bias: np.ndarray = numbers("classes")  # b
     temperature: float = numbers(positive=True)  # T
     # The share of the probability that goes to a uniform guess.
     doubt: float = numbers()
     # The weights of the two plain kinds of evidence, times their say. None if they have none.
-    across: np.ndarray | None = numbers("classes", "genes", default=None)
-    within: np.ndarray | None = numbers("classes", "genes", default=None)
+    across: np.ndarray | None = numbers("markers", default=None)
+    within: np.ndarray | None = numbers("markers", default=None)
     # Of a database: 1 for each class that the network holds, and 0 for one that seemed absent.
     found: np.ndarray | None = numbers("classes", default=None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(np.isin([self.rows, self.columns], self.axes).all())
+        require((np.diff(self.rows) >= 0).all())
+
+    @classmethod
+    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
+        shape, new = (len(panel.classes), len(panel.genes)), dict(document)
+        for name in {"weights", "across", "within"} & document.keys():
+            new[name] = checked_numbers(document[name], shape)[panel.class_of, panel.gene_of]
+        memories = checked_numbers(document["memories"], (shape[0], shape[0]))
+        rows, columns = np.nonzero(memories)
+        return new | {"memories": memories[rows, columns], "rows": rows, "columns": columns}
+
+    def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
+        kept, ends = masks["classes"], np.array([self.rows, self.columns], np.int64)
+        entries = kept[ends[0]] & kept[ends[1]]
+        rows, columns = (np.cumsum(kept) - 1)[ends[:, entries]]
+        fields = self._subset_fields({**masks, "entries": entries})
+        return replace(self, **fields | {"rows": rows, "columns": columns})
+
+    @cached_property
+    def lists(self) -> Lists:
+        """The memories as the kernel takes them."""
+        return Lists.of(self.rows, self.columns, self.memories, len(self.bias))
 
     @property
     def axes(self) -> np.ndarray:
@@ -38,7 +71,7 @@ def strengths_of(
     """Samples x classes, with -inf for a class none of whose markers was observed."""
     from hope4genes._kernels.graded import logits
 
-    network = state.memories, state.beta, state.bias, state.axes
+    network = state.lists, state.beta, state.bias, state.axes
     if state.across is None and state.within is None:
         return logits(project(markers, scaling, state.weights), *network)
     overlaps, plain = project.with_plain(

@@ -5,6 +5,7 @@ import numpy as np
 from hope4genes._methods._flags import Doubts, Rivals
 from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.block import MarkerBlock
+from hope4genes._model.panel import Lists
 
 # A variance that each gene has on top of that in the training samples.
 _NEW_VARIANCE = 0.25
@@ -22,12 +23,13 @@ class ProfileJudge:
 
     def __init__(self, state: ProfileState) -> None:
         self._state, profiles = state, state.profiles
-        self._rivals = Rivals(profiles, np.ones(profiles.shape, bool), np.ones(len(state.genes)))
+        genes, classes = np.indices(profiles.T.shape).reshape(2, -1)
+        self._rivals = Rivals(profiles, genes, classes, np.ones(len(state.genes)))
         self._centre = profiles.mean(axis=0)
         lifts = np.maximum(profiles - self._centre, 0)
-        self._weights = lifts / (state.variance + _NEW_VARIANCE)
-        sizes = np.maximum(self._weights.sum(axis=1), 1e-12)
-        self._usual_rise = np.maximum((self._weights * lifts).sum(axis=1) / sizes, 1e-12)
+        self._weights = Lists.of_dense(weights := lifts / (state.variance + _NEW_VARIANCE))
+        sizes = np.maximum(weights.sum(axis=1), 1e-12)
+        self._usual_rise = np.maximum((weights * lifts).sum(axis=1) / sizes, 1e-12)
         self._known_spreads: dict[tuple[int, int], float] = {}
 
     def __call__(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:

@@ -38,6 +38,7 @@ class Tree(Method):
 
     state_type = TreeState
     takes = "trees"
+    is_linear = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, TreeState)
@@ -66,8 +67,8 @@ class Tree(Method):
         parents = model.parents
         require((parents < np.arange(len(parents))).all())
         for number, fork in enumerate(model.state.forks):
-            links = fork.model(model).panel.direction
-            require(len(links) > 1 and links.any(axis=0).all() and links.any(axis=1).all())
+            sizes = (own := fork.model(model).panel).sizes()
+            require(len(sizes) > 1 and sizes.all() and own.marked_by(sizes > 0).all())
             require(((parents[fork.classes] < 0) == (number == 0)).all())
 
     def apply(self, markers: MarkerBlock) -> Outcome:

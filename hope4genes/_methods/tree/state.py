@@ -9,6 +9,7 @@ import numpy as np
 from hope4genes._methods.graded.strengths import GradedState
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
+from hope4genes._model.panel import Panel
 from hope4genes._model.state import State, checked_numbers, require
 
 
@@ -48,18 +49,30 @@ class TreeState(State):
         return {"forks": [document(fork) for fork in self.forks]}
 
     @classmethod
-    def from_document(cls, document: Mapping[str, Any], sizes: Mapping[str, int]) -> Self:
+    def from_document(cls, document: Mapping[str, Any], panel: Panel) -> Self:
         def fork(fields: Mapping[str, Any]) -> Fork:
-            masks = {axis: np.isin(np.arange(n), fields[axis]) for axis, n in sizes.items()}
-            own = {axis: int(mask.sum()) for axis, mask in masks.items()}
+            own = panel.select(*(masks := _masks(fields, panel)))
             return Fork(
-                masks["classes"],
-                masks["genes"],
-                checked_numbers(fields["centre"], (own["genes"],)),
-                checked_numbers(fields["scale"], (own["genes"],), positive=True),
+                *masks,
+                checked_numbers(fields["centre"], (len(own.genes),)),
+                checked_numbers(fields["scale"], (len(own.genes),), positive=True),
                 GradedState.from_document(fields["state"], own),
                 Norms.from_document(fields["norms"], own),
             )
 
         require(document["forks"])
         return cls(tuple(map(fork, document["forks"])))
+
+    @classmethod
+    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
+        def fork(fields: dict[str, Any]) -> dict[str, Any]:
+            own = panel.select(*_masks(fields, panel))
+            state = GradedState.from_format_2(fields["state"], own)
+            return fields | {"state": state, "norms": Norms.from_format_2(fields["norms"], own)}
+
+        return {"forks": list(map(fork, document["forks"]))}
+
+
+def _masks(fields: Mapping[str, Any], panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    classes, genes = np.arange(len(panel.classes)), np.arange(len(panel.genes))
+    return np.isin(classes, fields["classes"]), np.isin(genes, fields["genes"])

@@ -21,7 +21,9 @@ class Handicaps(State):
 
 
 def medians(z, panel):
-    return np.column_stack([np.nanmedian(z[:, own != 0], axis=1) for own in panel.direction])
+    return np.column_stack(
+        [np.nanmedian(z[:, own != 0], axis=1) for own in panel.dense(panel.direction)]
+    )
 
 
 class Toy(Method):
