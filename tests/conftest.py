@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+# Whether a kernel is compiled in some test depends on the tests before it.
+logging.getLogger("hope4genes.compile").disabled = True
 
 # No test may fetch a model. Those of the download lift this, with a server of their own.
 os.environ["HOPE4GENES_OFFLINE"] = "1"

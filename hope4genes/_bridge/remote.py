@@ -60,6 +60,7 @@ def _table(names: np.ndarray, numeric: np.ndarray, ask: Ask, log: Log) -> Expres
     is_sample = numeric & ~np.array([headings.is_annotation(t) for t in titles], bool)
     columns = np.flatnonzero(is_sample)
     is_run = len(columns) > 1 and columns[-1] - columns[0] + 1 == len(columns)
+    is_run = is_run and not headings.MEASURE.search("\n".join(titles))
     if is_run and headings.one_measure([titles[j] for j in columns], None, log) is None:
         side = ask({"columns": np.flatnonzero(~is_sample) + 1})
         side.insert(int(columns[0]), titles[columns[0]], 0.0, allow_duplicates=True)

@@ -28,9 +28,10 @@ def expression_of(message: Message, ask: Ask) -> Any:
         return {name: expression_of(part, ask) for name, part in message["assays"].items()}
     if "path" not in message:
         return remote_expression(message, ask)
+    path = message["path"] if isinstance(message["path"], str) else list(message["path"])
     if message["layer"] is None:
-        return message["path"]
-    return hope4genes.read_expression(message["path"], layer=message["layer"])
+        return path
+    return hope4genes.read_expression(path, layer=message["layer"])
 
 
 def classify(expression: Any, signature: Message | None, options: Message) -> Message:

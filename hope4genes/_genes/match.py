@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
+from hope4genes._genes.genomes import of_one_genome
 from hope4genes._genes.renaming import GeneMap, mapped, unusable
 from hope4genes._genes.spelling import Names, Rows, dates_among, fold, kind_of
 from hope4genes._genes.translate import translate
@@ -27,6 +28,8 @@ def match_genes(
 ) -> tuple[Expression, list[Rows]]:
     """The expression, turned if the genes are its columns, and the rows of each wanted gene."""
     check_choice("gene_matching", gene_matching, ("flexible", "exact"))
+    if gene_matching == "flexible" and gene_map is None:
+        expression, gene_column = of_one_genome(expression, wanted, gene_column, log)
     search = _Search(wanted, gene_matching == "flexible").run(expression, gene_column, gene_map)
     may_turn = not expression._oriented and gene_column is None
     if may_turn and 2 * len(search.found) < len(wanted):

@@ -61,10 +61,10 @@ def gene_table(species: str) -> GeneTable:
     return GeneTable(species)
 
 
-def mostly_symbols(names: Iterable[str]) -> bool:
-    """Whether over half of the names that are not blank are human symbols, in any case."""
+def mostly_symbols(names: Iterable[str], share: float = 0.5) -> bool:
+    """Whether over this share of the names that are not blank are human symbols, in any case."""
     listed = [name.upper() for name in names if name]
-    return 2 * sum(name in _human_symbols() for name in listed) > len(listed)
+    return sum(name in _human_symbols() for name in listed) > share * len(listed)
 
 
 @cache
@@ -72,6 +72,7 @@ def _human_symbols() -> frozenset[str]:
     return frozenset(line.partition("\t")[0].upper() for line in _lines("human"))
 
 
+@cache
 def _lines(species: str) -> list[str]:
     with lzma.open(shipped("genes", f"{species}.tsv.xz"), "rt", encoding="utf-8") as file:
         return file.read().splitlines()[1:]

@@ -14,6 +14,12 @@ _SPECIES = {
 }
 # Some of any numbers, such as those of an array's features, are Entrez ids by chance.
 _KNOWN_SHARE = 0.4
+# Antibodies' names that the table lacks or finds twice, and the gene that usually stands for each.
+_ANTIGENS = {
+    **{"CD3": "CD3E", "CD8": "CD8A", "CD16": "FCGR3A", "CD20": "MS4A1", "CD25": "IL2RA"},
+    **{"CD32": "FCGR2A", "CD64": "FCGR1A", "HLA-DR": "HLA-DRA", "PD-1": "PDCD1", "PD1": "PDCD1"},
+}
+_MEMBERS = ("A", "A1", "B", "B1")
 
 
 class Translation(NamedTuple):
@@ -50,21 +56,27 @@ def _find(
     marker: str, source: GeneTable, target: GeneTable, names: Names
 ) -> list[tuple[str, int]] | None:
     """The marker's rows, or None if it or they could be several genes."""
-    numbers = (source.find(fold(one)) for one in spellings(marker)[0])
+    numbers = (source.find(_ANTIGENS.get(fold(one), fold(one))) for one in spellings(marker)[0])
     number = next((number for number in numbers if number is not None), None)
-    if number is None or number == AMBIGUOUS:
-        return [] if number is None else None
+    if number is None:  # it may be the stem of a family, as HLA-DQ is
+        return None if any(fold(marker) + end in names.index[0] for end in _MEMBERS) else []
+    if number == AMBIGUOUS:
+        return None
     if source is target:
         return _rows_of(number, target, names)
     gene = source[number]
     # Rat genes often keep the human symbol where the mouse's differs.
     if same := names.lookup(gene.symbol):
         return same
-    symbol = (gene.orthologue or gene.symbol).upper()
-    twin = target.find(symbol)
-    if twin is None or twin == AMBIGUOUS or target[twin].symbol.upper() != symbol:
-        return []
-    return _rows_of(twin, target, names)
+    # The namesake goes first here too, so that symbols and ids lead to the same gene.
+    for symbol in (gene.symbol.upper(), gene.orthologue.upper()):
+        twin = target.find(symbol)
+        is_current = (
+            twin is not None and twin != AMBIGUOUS and target[twin].symbol.upper() == symbol
+        )
+        if twin is not None and is_current and (rows := _rows_of(twin, target, names)) != []:
+            return rows
+    return []
 
 
 def _table_for(names: Sequence[str], kind: str) -> GeneTable | None:

@@ -8,6 +8,8 @@ CLASSES = 2_000
 # After decompression. Other tables than expression are held in memory as text.
 MATRIX_BYTES = 64 * 1024 * MIB
 TABLE_BYTES = 256 * MIB
+YAML_BYTES = 8 * MIB
+FILES = 50_000
 WORKBOOK_BYTES = 2048 * MIB
 WORKBOOK_CELLS = 100_000_000
 # Past EXPANSION_FROM bytes, a file may be at most EXPANSION times its compressed size.

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._model.names import as_names
-from hope4genes._model.values import SomeSamples, Values
+from hope4genes._model.values import SomeGenes, SomeSamples, Values
 
 
 class Expression:
@@ -44,6 +45,9 @@ class Expression:
         self._source: Any = None
         # The file that it came from, if any.
         self._file: Any = None
+        # Whether it came as a table, which may hold more than genes and samples, and whether its
+        # rows and columns have been looked over.
+        self._is_table, self._is_reviewed = not oriented, False
         # What the reader decided and doubted, repeated in the provenance of each result.
         self._decisions: list[str] = []
         self._warnings: list[str] = []
@@ -80,12 +84,30 @@ class Expression:
     def _turned(self) -> "Expression":
         """The same matrix, with its rows as samples."""
         samples = self.genes if self._row_index is None else self._row_index
-        return Expression(self._values.transposed(), self.samples, samples, oriented=True)
+        turned = Expression(self._values.transposed(), self.samples, samples, oriented=True)
+        turned._is_table = turned._is_reviewed = True
+        return turned
+
+    def _with_columns(self, columns: np.ndarray) -> "Expression":
+        """The table with the columns at these ascending positions, whatever they stand for."""
+        part = copy.copy(self)
+        part._values, part.samples = SomeSamples(self._values, columns), self.samples[columns]
+        return part
+
+    def _with_rows(self, is_kept: np.ndarray) -> "Expression":
+        """The matrix with the rows where the mask is true. The others leave the totals too."""
+        part = copy.copy(self)
+        part._values, part.genes = (
+            SomeGenes(self._values, is_kept),
+            list(compress(self.genes, is_kept)),
+        )
+        part._annotations = {t: list(compress(c, is_kept)) for t, c in self._annotations.items()}
+        part._row_index = None if self._row_index is None else self._row_index[is_kept]
+        return part
 
     def _some(self, samples: np.ndarray) -> "Expression":
         """The samples at these ascending positions. No value is read or copied."""
-        part = copy.copy(self)
-        part._values, part.samples = SomeSamples(self._values, samples), self.samples[samples]
+        part = self._with_columns(samples)
         part._oriented, part._source = True, None
         return part
 

@@ -55,3 +55,9 @@ def is_row_numbers(names: Sequence[str]) -> bool:
     if len(names) < 2 or names[0] not in ("0", "1"):
         return False
     return all(name == str(number) for number, name in enumerate(names, int(names[0])))
+
+
+def as_typed(name: str) -> str:
+    """What is left of a class's name without the ways in which people type it differently."""
+    plain = unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'")
+    return re.sub(r"\s+", " ", plain.replace("\u2013", "-")).rstrip(".")

@@ -122,6 +122,11 @@ class Options:
     decimal: str | None = _row(
         None, "read", "choice", "A text file's decimal mark. By default it is detected.", ".", ","
     )
+    value_columns: str | None = _row(
+        None, "read", "name",
+        'The headings of a table\'s values, as in "LFQ *" or "S1,S2", or "*" for every column of '
+        "numbers. By default, those that behave alike.",
+    )  # fmt: skip
     gene_column: str | None = _row(
         None, "match", "name", "The column of gene names. By default it is detected."
     )

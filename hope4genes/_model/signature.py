@@ -190,6 +190,13 @@ def listed_genes(text: str) -> list[str]:
     return re.split(r"\s*[,;\t\n]\s*", text.strip(",; \t\n"))
 
 
+def without_sign(gene: str) -> tuple[str, int]:
+    """`CD3D+` and `CD3D-` as the gene and its direction. That is 0 for any other name."""
+    if len(gene) > 2 and gene[-1] in "+-\u2212\u2013" and gene[-2].isalnum():
+        return gene[:-1], 1 if gene[-1] == "+" else -1
+    return gene, 0
+
+
 def _collect(rows: Iterable[tuple[str, str, Any, int]]) -> MarkersByClass:
     markers: MarkersByClass = {}
     for gene, name, given, sign in rows:

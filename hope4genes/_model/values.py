@@ -156,6 +156,23 @@ class SomeSamples(Values):
         return self._whole.read(self._samples[samples], genes, totals=totals)
 
 
+class SomeGenes(Values):
+    """Another source without some rows, such as unassigned reads, that would distort the totals."""
+
+    def __init__(self, values: Values, is_gene: np.ndarray) -> None:
+        self._values = values
+        self._genes, self._others = np.flatnonzero(is_gene), np.flatnonzero(~is_gene)
+        self.shape = values.shape[0], len(self._genes)
+
+    def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
+        block = self._values.read(samples, self._genes[genes], totals=totals)
+        if block.totals is None:
+            return block
+        others = self._values.read(samples, self._others).values
+        others = others.toarray() if sparse.issparse(others) else others
+        return Block(block.values, block.totals - np.nansum(others, axis=1))
+
+
 def spans(start: int, stop: int, size: int) -> list[slice]:
     """Consecutive slices of `size`, the last one shorter."""
     return [slice(first, min(first + size, stop)) for first in range(start, stop, size)]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._errors import Hope4GenesError
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.portable import portable_names
 from hope4genes._io.gene_map import read_gene_map
 from hope4genes._log import Log
@@ -22,6 +22,7 @@ from hope4genes._model.values import Block, in_memory, spans
 from hope4genes._pipeline.batches import FEWEST_SAMPLES
 from hope4genes._pipeline.find_markers import columns_of, duplicates_rule
 from hope4genes._pipeline.fit_subset import detection_subset, fit_subset
+from hope4genes._pipeline.not_genes import not_genes
 from hope4genes._pipeline.outliers import screen, warn_of_outliers
 from hope4genes._pipeline.preprocess import Loader, without_code
 from hope4genes._pipeline.sample_labels import oriented_by_labels
@@ -121,11 +122,20 @@ def read_training(
             rows[gene] = (*rows.get(gene, ()), row)
     if not rows:
         raise Hope4GenesError("No row of the matrix has a gene name. Give each gene its name.")
-    rows = dict(sorted(rows.items()))
-    columns = columns_of(rows)
-
-    subset = detection_subset(expression.samples, options.seed)
+    columns, subset = columns_of(rows), detection_subset(expression.samples, options.seed)
     values, totals = expression._values.read(subset, columns, totals=True)
+    names = {row: gene for gene, own in rows.items() for row in own}
+    is_table = expression._is_table and options.value_columns is None
+    if is_table and (odd := not_genes([names[row] for row in columns.tolist()], values)):
+        left_out = dict.fromkeys(names[row] for row in columns[odd].tolist())
+        log.warn(
+            f"Left out what does not behave like a gene: {examples(left_out, 10)}. To keep "
+            'everything, set value_columns="*".'
+        )
+        expression = expression._with_rows(~np.isin(np.arange(expression.shape[0]), columns[odd]))
+        options = replace(options, value_columns="*")
+        return read_training(expression, known, options, log, portable=portable)
+    rows = dict(sorted(rows.items()))
     assert totals is not None
     transform = options.transform
     missing = missing_code(values, transform, log)

@@ -87,7 +87,7 @@ def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int =
     >>> golub = h4g.datasets.golub()
     >>> result = h4g.classify(golub.expression, golub.signature)
     >>> round(h4g.compare(result, golub.labels).kappa, 2)
-    0.88
+    0.87
     """
     seed, log = Options(seed=seed).seed, Log()
     if numeric not in (None, True, False):

@@ -62,6 +62,7 @@ def cross_validate(
     use_raw: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    value_columns: str | None = None,
     gene_column: str | None = None,
     gene_map: Any = None,
     gene_matching: str = "flexible",

@@ -34,6 +34,7 @@ def fit_reference(
     use_raw: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    value_columns: str | None = None,
     gene_column: str | None = None,
     gene_map: Any = None,
     gene_matching: str = "flexible",

@@ -55,7 +55,7 @@ def as_classifier(signature: Any, reference: Any, options: Options, log: Log) ->
         raise Hope4GenesError(
             f'batch= centres each batch, and center="{options.center_word}" says not to. Give one.'
         )
-    read = as_signature(signature, log)
+    read = as_signature(signature, log, is_exact=options.gene_matching == "exact")
     read = _suited_tree(read, options, log)
     check_thresholds(options, method := method_for(read, options.method))
     takes = method_named(method).takes

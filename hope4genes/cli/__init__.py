@@ -1,6 +1,7 @@
 """The command line. Results go to stdout, and messages to stderr."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -83,6 +84,8 @@ def main() -> None:
     """The `hope4genes` program."""
     # A job scheduler's SIGTERM clears away unfinished files as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # by default it would walk the libraries over and over as they load
     code = run()
     if code == 130:

@@ -21,7 +21,7 @@ _WHOLE: dict[str, Any] = {"type": int, "metavar": "N"}
 @click.option("--folds", **_WHOLE, help="Cross-validate, picking the genes anew in each fold.")
 @flags(
     *("transform", "samples_in", "layer", "use_raw", "sheet", "decimal", "duplicates"),
-    *("seed", "threads"),
+    *("value_columns", "gene_column", "gene_map", "seed", "threads"),
 )
 def derive(
     expression: str, labels: str, output: str | None, statistics: str | None, **options: Any

@@ -1,6 +1,7 @@
 """Each option of `classify` as a flag. A flag that is not given leaves the function's default."""
 
 import re
+import shlex
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 # Only an array needs its names given, and the command line takes none.
 ALL = tuple(name for name, option in OPTIONS.items() if option.kind != "names")
 _SPELLED = (*ALL, "reference", "labels", "classes", "tissue", "species", "top", "folds", "groups")
-_SPELLED += ("groupby", "numeric")
+_SPELLED += ("groupby", "numeric", "columns", "format")
 _ARGUMENT = re.compile(rf"(?<![\w-])({'|'.join(_SPELLED)})=(?:\"([^\"]*)\"|(True)|(\d+))?")
 
 
@@ -72,6 +73,8 @@ def in_flag_spelling(message: str) -> str:
     """Rewrite `on_missing_class="drop"` as `--on-missing-class drop`, and so on."""
 
     def flag(match: re.Match[str]) -> str:
-        return f"--{match[1].replace('_', '-')} {match[2] or match[4] or ''}".rstrip()
+        value = match[2] or match[4] or ""
+        return f"--{match[1].replace('_', '-')} {value and shlex.quote(value)}".rstrip()
 
+    message = message.replace(" of read_signature", "")
     return _ARGUMENT.sub(flag, message).replace("hope4genes.models()", "`hope4genes models`")

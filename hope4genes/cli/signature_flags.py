@@ -9,12 +9,17 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes.cli.options import Command
 
 _FLAGS: dict[str, tuple[dict[str, Any], str]] = {
-    "classes": ({"metavar": "A,B"}, "Keep only these classes of the signature."),
-    "tissue": ({"metavar": "NAME"}, "Keep this tissue of a ScType or PanglaoDB table."),
-    "species": ({"type": click.Choice(["human", "mouse"])}, "Keep this species of PanglaoDB."),
-    "top": ({"type": int, "metavar": "N"}, "Keep each class's N strongest markers."),
+    "classes": ({"metavar": "A,B", "multiple": True}, "Keep only these classes of the signature."),
+    "tissue": (
+        {"metavar": "NAME", "multiple": True},
+        "Keep this tissue of a database. Repeatable.",
+    ),
+    "species": ({"type": click.Choice(["human", "mouse"])}, "Keep this species of a database."),
+    "top": ({"type": int, "metavar": "N"}, "Keep each class's N markers of largest weight."),
+    "columns": ({"metavar": "GENES,CLASSES"}, "The signature's headings, and any of directions."),
+    "format": ({"metavar": "NAME"}, "Its layout: long, wide, gmt, gmx, genepattern or centroids."),
+    "signature-sheet": ({"metavar": "NAME"}, "Its sheet in a workbook."),
 }
-NAMES = tuple(_FLAGS)
 
 
 def signature_flags(command: Command) -> Command:
@@ -26,11 +31,12 @@ def signature_flags(command: Command) -> Command:
 
 def filtered_signature(path: str | None, options: dict[str, Any]) -> Any:
     """The signature to hand on. The flags are taken out of `options`."""
-    filters = {name: value for name in NAMES if (value := options.pop(name)) is not None}
+    given = {name: options.pop(name.replace("-", "_")) for name in _FLAGS}
+    filters = {name: value for name, value in given.items() if value not in (None, ())}
     if not filters:
         return path
     if path is None:
         raise Hope4GenesError(f"--{next(iter(filters))} filters a SIGNATURE, and none was given.")
-    if "classes" in filters:
-        filters["classes"] = filters["classes"].split(",")
-    return h4g.read_signature(path, **filters)
+    if len(filters.get("classes", ())) == 1:  # given several times, a name may hold a comma
+        filters["classes"] = filters["classes"][0].split(",")
+    return h4g.read_signature(path, sheet=filters.pop("signature-sheet", None), **filters)

@@ -7,8 +7,8 @@
 #' @param x Genes in rows and samples in columns: a matrix, data.frame,
 #'   `dgCMatrix`, `DelayedMatrix`, `ExpressionSet`, `SummarizedExperiment` or
 #'   subclass, `Seurat` object, `DGEList`, `EList`, `EListRaw` or `MAList`.
-#'   It may also be a named
-#'   vector for one sample, the path of a file, or a named list of several
+#'   It may also be a named vector for one sample, the path of a file, the paths
+#'   or the folder of files of one sample each, or a named list of several
 #'   assays of the same samples.
 #' @param signature A name from [listModels()], such as `"pam50"` or `"immune"`.
 #'   Or the markers of each class: a named list of genes or of named weights, a
@@ -68,6 +68,8 @@
 #' \item{`shuffles`}{The size of the null for `"classic"` and `"ntp"` (1000).}
 #' \item{`blockSize`, `maxFitSamples`}{The samples read at a time, and the most
 #'   that are fitted on (20000).}
+#' \item{`valueColumns`}{The headings of a table's values, as in `"LFQ *"`, or
+#'   `"*"` for every column of numbers. By default, those that behave alike.}
 #' \item{`sheet`, `decimal`, `useRaw`}{For files: the worksheet, the decimal
 #'   mark, and whether to read the `raw` matrix of an h5ad file.}
 #' }

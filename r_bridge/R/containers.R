@@ -223,3 +223,23 @@
     }
     values
 }
+
+.sampleTable <- function(x) {
+    if (methods::is(x, "SummarizedExperiment")) {
+        SummarizedExperiment::colData(x)
+    } else if (methods::is(x, "ExpressionSet")) {
+        Biobase::pData(x)
+    } else if (methods::is(x, "Seurat")) {
+        x[[]]
+    } else if (.isAny(x, .limmaClasses)) {
+        if (methods::is(x, "DGEList")) x$samples else x$targets
+    }
+}
+
+# The columns of that table which can cross to Python.
+.plainSamples <- function(x) {
+    table <- if (.isTable(x)) x else .sampleTable(x)
+    if (!is.null(table)) {
+        table[, vapply(as.list(table), .isColumn, TRUE), drop = FALSE]
+    }
+}

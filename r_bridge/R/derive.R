@@ -12,8 +12,8 @@
 #'   best genes, with a warning.
 #' @param folds Cross-validate in this many folds, picking the genes anew in
 #'   each.
-#' @param ... The options `transform`, `duplicates`, `samplesIn`, `seed`,
-#'   `num.threads` and those for files, as in [hope4genes()].
+#' @param ... The options `transform`, `duplicates`, `samplesIn`, `geneColumn`,
+#'   `geneMap`, `seed`, `num.threads` and those for files, as in [hope4genes()].
 #' @return A data.frame with the columns `gene`, `class`, `weight` and
 #'   `direction`, to pass to [hope4genes()]. The attribute `statistics` has each
 #'   marker's test. With `folds`, the attribute `crossValidation` is as from
@@ -42,19 +42,20 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' [hope4genes()] takes a signature's path as it is. Use this to look at the
 #' markers, or to filter a file that lists too many.
 #'
-#' @param path A name from [listModels()], a GMT, GMX or JSON file, a table of
-#'   genes and classes, or a table from GenePattern, CMScaller, Seurat, scanpy,
-#'   PanglaoDB or ScType. A data.frame, gene sets and tables of centroids are
-#'   taken too.
+#' @param path A name from [listModels()], a GMT, GMX, JSON or YAML file, a table
+#'   of genes and classes, or a file from GenePattern, CMScaller, Seurat,
+#'   scanpy, Garnett or a marker database. A data.frame, gene sets and tables of
+#'   centroids are taken too.
 #' @param ... Any of these options:
 #' \describe{
 #' \item{`classes`}{Keep only these classes, in this order.}
-#' \item{`tissue`, `species`}{Keep these rows of a ScType or PanglaoDB table.}
-#' \item{`top`}{Keep each class's strongest markers. The default is 100 for a
-#'   table of differential expression, and all for the others.}
+#' \item{`tissue`, `species`}{Keep these rows of a marker database.}
+#' \item{`top`}{Keep each class's markers of largest weight. The default is 100
+#'   for a table of differential expression, and all for the others.}
 #' \item{`format`}{`"long"`, `"wide"`, `"gmt"`, `"gmx"`, `"genepattern"` or
 #'   `"centroids"`. By default it is detected.}
-#' \item{`columns`}{The headings of the genes and of the classes, as a pair.}
+#' \item{`columns`}{The headings of the genes and of the classes. A third is
+#'   that of the directions, or `""` for none.}
 #' \item{`sheet`}{The sheet of a workbook, by name or number.}
 #' }
 #' @return A data.frame with the columns `gene`, `class`, `weight` and

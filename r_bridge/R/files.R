@@ -16,6 +16,9 @@
     wanted <- switch(what,
         expression = .holdsExpression,
         signature = .holdsSignature,
+        samples = function(x) {
+            !is.null(.sampleTable(x)) || (.isTable(x) && !.holdsExpression(x))
+        },
         labels = function(x) is.factor(x) || is.character(x),
         reference = function(x) methods::is(x, "Hope4GenesReference")
     )

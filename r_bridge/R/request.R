@@ -26,7 +26,7 @@
         options[[name]] <- .labels(options[[name]], containers[[1L]], name)
     }
     # The layer of a single file goes to its reader with the other options.
-    layer <- if (assays || !.isPath(containers[[1L]])) options$layer
+    layer <- if (assays || !.arePaths(containers[[1L]])) options$layer
     if (!is.null(layer)) options$layer <- NULL
     layers <- .eachAssay(layer, containers)
     sources <- Map(.source, containers, layers, seq_along(containers))
@@ -112,9 +112,11 @@
     as.list(layer)[names(containers)]
 }
 
-.isPath <- function(x) {
-    is.character(x) && length(x) == 1L && is.null(dim(x)) && !is.na(x)
+.arePaths <- function(x) {
+    is.character(x) && length(x) > 0L && is.null(dim(x)) && !anyNA(x)
 }
+
+.isPath <- function(x) .arePaths(x) && length(x) == 1L
 
 # R's own files are read here, since Python could only read them with rpy2.
 .loaded <- function(x, what = "expression") {
@@ -128,8 +130,9 @@
 
 # list(message, values): what Python is told, and the matrix that stays here.
 .source <- function(x, layer, number) {
-    if (.isPath(x)) {
-        return(list(message = list(path = path.expand(x), layer = layer)))
+    if (.arePaths(x)) {
+        paths <- unname(path.expand(x))
+        return(list(message = list(path = paths, layer = layer)))
     }
     parts <- .unpack(x, layer)
     values <- parts$values
@@ -183,7 +186,7 @@
     if (.isRFile(labels)) {
         return(.labels(.loaded(labels, "labels"), x, argument))
     }
-    if (file.exists(labels)) {
+    if (any(file.exists(c(labels, sub(":[^:]*$", "", labels))))) {
         return(path.expand(labels))
     }
     if (identical(ncol(x), 1L)) {
@@ -195,16 +198,4 @@
         if (length(columns)) paste(", or one of", .examples(colnames(columns))),
         "."
     )
-}
-
-.sampleTable <- function(x) {
-    if (methods::is(x, "SummarizedExperiment")) {
-        SummarizedExperiment::colData(x)
-    } else if (methods::is(x, "ExpressionSet")) {
-        Biobase::pData(x)
-    } else if (methods::is(x, "Seurat")) {
-        x[[]]
-    } else if (.isAny(x, .limmaClasses)) {
-        if (methods::is(x, "DGEList")) x$samples else x$targets
-    }
 }

@@ -101,8 +101,8 @@ groupCalls <- function(calls, groupBy) {
 #' @param labels The known classes: a vector or factor in the order of the
 #'   calls or named by sample, a data.frame, or the path of a file.
 #' @return A list of `accuracy`, Wilson's 95% `accuracy_interval`,
-#'   `balanced_accuracy`, the matrix `confusion`
-#'   with labels in rows and calls in columns, the data.frame `by_fdr` with
+#'   `balanced_accuracy`, the matrix `confusion` with labels in rows and calls
+#'   in columns, the data.frame `by_fdr` with
 #'   the accuracy of the calls that each FDR threshold keeps, `share_kept` and
 #'   `accuracy_kept` for the samples that have a call, and for a tree
 #'   `share_at_parent`: those that stopped at an ancestor of their label.

@@ -19,8 +19,8 @@ deriveSignature(
 \item{x}{Genes in rows and samples in columns: a matrix, data.frame,
 \code{dgCMatrix}, \code{DelayedMatrix}, \code{ExpressionSet}, \code{SummarizedExperiment} or
 subclass, \code{Seurat} object, \code{DGEList}, \code{EList}, \code{EListRaw} or \code{MAList}.
-It may also be a named
-vector for one sample, the path of a file, or a named list of several
+It may also be a named vector for one sample, the path of a file, the paths
+or the folder of files of one sample each, or a named list of several
 assays of the same samples.}
 
 \item{labels}{The class of each sample, or the name of a column of the sample
@@ -41,8 +41,8 @@ or \code{exprs} if there is one, and otherwise the first. For a Seurat object
 it is an assay, a layer, or both as in \code{"RNA/counts"}; the default is the
 \code{data} layer of the active assay.}
 
-\item{...}{The options \code{transform}, \code{duplicates}, \code{samplesIn}, \code{seed},
-\code{num.threads} and those for files, as in \code{\link[=hope4genes]{hope4genes()}}.}
+\item{...}{The options \code{transform}, \code{duplicates}, \code{samplesIn}, \code{geneColumn},
+\code{geneMap}, \code{seed}, \code{num.threads} and those for files, as in \code{\link[=hope4genes]{hope4genes()}}.}
 }
 \value{
 A data.frame with the columns \code{gene}, \code{class}, \code{weight} and

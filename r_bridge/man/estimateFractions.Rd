@@ -20,8 +20,8 @@ plotFractions(estimate)
 \item{x}{Genes in rows and samples in columns: a matrix, data.frame,
 \code{dgCMatrix}, \code{DelayedMatrix}, \code{ExpressionSet}, \code{SummarizedExperiment} or
 subclass, \code{Seurat} object, \code{DGEList}, \code{EList}, \code{EListRaw} or \code{MAList}.
-It may also be a named
-vector for one sample, the path of a file, or a named list of several
+It may also be a named vector for one sample, the path of a file, the paths
+or the folder of files of one sample each, or a named list of several
 assays of the same samples.}
 
 \item{signature}{A table of absolute profiles: a matrix or data.frame of

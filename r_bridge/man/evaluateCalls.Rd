@@ -16,8 +16,8 @@ calls or named by sample, a data.frame, or the path of a file.}
 }
 \value{
 A list of \code{accuracy}, Wilson's 95\% \code{accuracy_interval},
-\code{balanced_accuracy}, the matrix \code{confusion}
-with labels in rows and calls in columns, the data.frame \code{by_fdr} with
+\code{balanced_accuracy}, the matrix \code{confusion} with labels in rows and calls
+in columns, the data.frame \code{by_fdr} with
 the accuracy of the calls that each FDR threshold keeps, \code{share_kept} and
 \code{accuracy_kept} for the samples that have a call, and for a tree
 \code{share_at_parent}: those that stopped at an ancestor of their label.

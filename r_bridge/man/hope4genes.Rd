@@ -25,8 +25,8 @@ hope4genes(
 \item{x}{Genes in rows and samples in columns: a matrix, data.frame,
 \code{dgCMatrix}, \code{DelayedMatrix}, \code{ExpressionSet}, \code{SummarizedExperiment} or
 subclass, \code{Seurat} object, \code{DGEList}, \code{EList}, \code{EListRaw} or \code{MAList}.
-It may also be a named
-vector for one sample, the path of a file, or a named list of several
+It may also be a named vector for one sample, the path of a file, the paths
+or the folder of files of one sample each, or a named list of several
 assays of the same samples.}
 
 \item{signature}{A name from \code{\link[=listModels]{listModels()}}, such as \code{"pam50"} or \code{"immune"}.
@@ -124,6 +124,8 @@ rule (\code{"paper"} or \code{"scripts"}).}
 \item{\code{shuffles}}{The size of the null for \code{"classic"} and \code{"ntp"} (1000).}
 \item{\code{blockSize}, \code{maxFitSamples}}{The samples read at a time, and the most
 that are fitted on (20000).}
+\item{\code{valueColumns}}{The headings of a table's values, as in \code{"LFQ *"}, or
+\code{"*"} for every column of numbers. By default, those that behave alike.}
 \item{\code{sheet}, \code{decimal}, \code{useRaw}}{For files: the worksheet, the decimal
 mark, and whether to read the \code{raw} matrix of an h5ad file.}
 }

@@ -7,20 +7,21 @@
 readSignature(path, ...)
 }
 \arguments{
-\item{path}{A name from \code{\link[=listModels]{listModels()}}, a GMT, GMX or JSON file, a table of
-genes and classes, or a table from GenePattern, CMScaller, Seurat, scanpy,
-PanglaoDB or ScType. A data.frame, gene sets and tables of centroids are
-taken too.}
+\item{path}{A name from \code{\link[=listModels]{listModels()}}, a GMT, GMX, JSON or YAML file, a table
+of genes and classes, or a file from GenePattern, CMScaller, Seurat,
+scanpy, Garnett or a marker database. A data.frame, gene sets and tables of
+centroids are taken too.}
 
 \item{...}{Any of these options:
 \describe{
 \item{\code{classes}}{Keep only these classes, in this order.}
-\item{\code{tissue}, \code{species}}{Keep these rows of a ScType or PanglaoDB table.}
-\item{\code{top}}{Keep each class's strongest markers. The default is 100 for a
-table of differential expression, and all for the others.}
+\item{\code{tissue}, \code{species}}{Keep these rows of a marker database.}
+\item{\code{top}}{Keep each class's markers of largest weight. The default is 100
+for a table of differential expression, and all for the others.}
 \item{\code{format}}{\code{"long"}, \code{"wide"}, \code{"gmt"}, \code{"gmx"}, \code{"genepattern"} or
 \code{"centroids"}. By default it is detected.}
-\item{\code{columns}}{The headings of the genes and of the classes, as a pair.}
+\item{\code{columns}}{The headings of the genes and of the classes. A third is
+that of the directions, or \code{""} for none.}
 \item{\code{sheet}}{The sheet of a workbook, by name or number.}
 }}
 }

@@ -1,3 +1,8 @@
+import json
+import os
+import subprocess
+import sys
+
 import pytest
 
 from hope4genes.cli import run
@@ -43,7 +48,24 @@ def test_a_refusal_still_shows_the_coverage(check):
 
 
 def test_the_signature_can_be_filtered(check):
-    code, lines, _ = check(
-        {**DATA.signature, "Ghost": ["absent"]}, "--classes", "B,A", "--top", "2"
+    code, lines, _ = check({**DATA.signature, "Ghost": ["absent"]}, "--classes", "b,A")
+    assert (code, lines[-2:]) == (0, ["B 3 3 3 0 0 0", "A 4 4 3 0 1 0"])
+
+
+def test_a_name_that_the_terminal_cannot_show(tmp_path):
+    DATA.expression.to_csv(tmp_path / "x.csv")
+    markers = dict(zip(["γδ T", "B"], DATA.signature.values(), strict=True))
+    (tmp_path / "markers.json").write_text(json.dumps(markers))
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "hope4genes",
+            "check",
+            tmp_path / "x.csv",
+            tmp_path / "markers.json",
+        ],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
     )
-    assert (code, lines[-2:]) == (0, ["B 2 2 2 0 0 0", "A 2 2 1 0 1 0"])
+    assert done.returncode == 0 and rb"\u03b3\u03b4 T" in done.stdout

@@ -202,3 +202,26 @@ def test_no_match_names_both_kinds_of_id():
         r"signature has Entrez ids \(3627, 4283\) and the matrix has probe ids.*gene_map="
     ):
         match(["1007_s_at", "1053_at"], ["3627", "4283"])
+
+
+def test_antigens_are_matched_and_a_familys_stem_is_ambiguous():
+    genes = ["FCGR3A", "MS4A1", "IL2RA", "CD3E", "HLA-DRA", "HLA-DQA1"]
+    rows, said = match(genes, ["CD16", "CD20", "CD25", "CD3", "HLA-DR", "HLA-DQ"])
+    assert rows == [(0,), (1,), (2,), (3,), (4,), ()]
+    assert "more than one gene: HLA-DQ" in said
+
+
+def test_mouse_symbols_and_mouse_ids_lead_to_the_same_gene():
+    table, symbols = gene_table("mouse"), ["Ifit1bl1", "Ifit1", "Trp53"]
+    ids = [table.ids(table[table.find(name.upper())])[-1] for name in symbols]
+    assert match(symbols, ["IFIT1", "TP53"])[0] == match(ids, ["IFIT1", "TP53"])[0] == [(1,), (2,)]
+
+
+def test_of_two_genomes_the_signatures_own_is_used_or_asked_for():
+    genes = ["GRCh38_CD3E", "GRCh38_LYZ", "GRCh38_TP53", "mm10___Cd3e", "mm10___Cd19"]
+    rows, said = match(genes, ["Cd3e", "Cd19"])
+    assert rows == [(3,), (4,)] and "used mm10" in said
+    assert match(genes, ["CD3E", "CD19"])[0] == [(0,), ()]
+    assert match(genes, ["CD3E", "CD19"], gene_column="mm10")[0] == [(3,), (4,)]
+    with refused('gene_column="GRCh38"'):
+        match(genes, [CD3E])

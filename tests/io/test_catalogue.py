@@ -63,7 +63,7 @@ def test_profiles_serve_one_sample_a_reference_and_fractions():
 
 def test_the_name_version_and_citation_reach_a_reference_and_the_report(tmp_path):
     x = h4g.datasets.pbmc().expression.iloc[:, :60]
-    quietly(h4g.fit_reference, x, h4g.read_signature("immune", top=9)).save(tmp_path / "r.h4g")
+    quietly(h4g.fit_reference, x, h4g.read_signature("immune")).save(tmp_path / "r.h4g")
     result = classify(x, reference=tmp_path / "r.h4g")
     h4g.plot.report(result, tmp_path / "r.html")
     credit = "immune (Pegasus 1.10.2; Li et al. 2020)"

@@ -88,6 +88,11 @@ def test_a_workbook_with_a_stray_far_cell(tmp_path):
     small = zipfile.ZipFile(workbook(tmp_path, data=[["gene", "S1"], ["A", 1]]))
     with zipfile.ZipFile(path := tmp_path / "far.xlsx", "w") as far:
         for name in small.namelist():
-            far.writestr(name, small.read(name).replace(b'"A1:B2"', b'"A1:XFD1048576"'))
+            far.writestr(
+                name,
+                small.read(name)
+                .replace(b'"B2"', b'"XFD1048576"')
+                .replace(b'r="2"', b'r="1048576"'),
+            )
     with refused("reaches cell XFD1048576"):
         h4g.read_expression(path)

@@ -106,16 +106,13 @@ def test_a_grid_of_marks_is_not_taken_for_genepatterns_table(tmp_path, text):
 def test_a_grid_as_a_frame_with_a_marker_that_goes_down():
     grid = pd.DataFrame({"T": [1, -1], "B": [0, 1]}, ["CD3E", "CD19"])
     assert rows(grid) == [["CD3E", "T", 1, "up"], ["CD19", "T", 1, "down"], ["CD19", "B", 1, "up"]]
-    with pytest.raises(h4g.Hope4GenesError, match="no genes for B"):
-        rows(grid.assign(B=0))
+    with pytest.warns(h4g.Hope4GenesWarning, match="no genes for B"):
+        assert rows(grid.assign(B=0)) == rows(grid)[:2]
 
 
-def test_a_grid_without_class_names_and_a_yaml_file_are_refused(tmp_path):
+def test_a_grid_without_class_names_is_refused(tmp_path):
     with pytest.raises(h4g.Hope4GenesError, match="needs gene and class"):
         rows(put(tmp_path, "CD3E,1,1\nCD19,0,1\nCD52,1,0\nCD2,1,0\n"))
-    (tmp_path / "markers.yaml").write_text("T: [CD3E]\nB: [CD19]")
-    with pytest.raises(h4g.Hope4GenesError, match="not a table"):
-        rows(tmp_path / "markers.yaml")
 
 
 def test_classes_named_after_genes_are_still_columns(tmp_path):
@@ -179,7 +176,7 @@ def test_sctype(tmp_path):
         ["Liver", "B", "ALB", "NA", "B"],
     ]
     path = workbook(tmp_path, db=table)
-    with refused("tissue= set to one of: Immune system, Liver"):
+    with refused("tissue= of read_signature, among: Immune system, Liver"):
         h4g.read_signature(path)
     found = [(gene, name, way) for gene, name, _, way in rows(path, tissue="Immune system")]
     assert found == [
@@ -191,7 +188,7 @@ def test_sctype(tmp_path):
 
 
 def test_detection_can_be_overridden(tmp_path):
-    path = put(tmp_path, "foo\tbar\n" + LONG)
+    path = put(tmp_path, "foo\tbar\n" + LONG.lower().replace("cd", "x"))
     assert h4g.read_signature(path, columns=("foo", "bar")) == EXPECTED
     path = put(tmp_path, "CD3E\tT\nCD19\tB\n")
     assert dict(h4g.read_signature(path, format="long")) == {"T": ("CD3E",), "B": ("CD19",)}
@@ -202,7 +199,11 @@ def test_detection_can_be_overridden(tmp_path):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("foo\tbar\n" + LONG, {}, "columns foo, bar. A signature needs gene and class"),
+        (
+            "foo\tbar\n" + LONG.lower().replace("cd", "x"),
+            {},
+            "columns foo, bar. A signature needs gene and class",
+        ),
         ("gene\tweight\nA\t1\nB\t1\nC\t2\nD\t2\n", {}, "needs gene and class"),
         ("CD3E\nCD3D\n", {}, "needs gene and class"),
         ("gene\tclass\n", {}, "no rows below"),

@@ -10,9 +10,11 @@ import pytest
 from scipy import sparse
 
 import hope4genes as h4g
+from hope4genes import cli
 from hope4genes._io.matrix.read import as_expression
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
+from tests import simulate
 
 pytestmark = pytest.mark.r
 
@@ -204,3 +206,21 @@ def test_the_command_prints_the_table_and_no_banner(run, tmp_path):
     assert pd.Index([row[0] for row in rows[1:]]).equals(COHORT.expression.columns)
     assert "Read the signature from the object sets" in done.stderr
     assert "Loading" not in done.stderr and "R[write" not in done.stderr
+
+
+def test_an_objects_own_annotation_gives_labels_and_batches(run, tmp_path, capsys):
+    path = tmp_path / "cohort.rda"
+    run(f"""
+        cohort <- Biobase::ExpressionSet(x)
+        cohort$gender <- rep(c("F", "M"), 9)
+        cohort$kind <- strsplit("{" ".join(COHORT.labels)}", " ")[[1]]
+        other <- "unrelated"
+        save(cohort, other, file = "{path}")
+    """)
+    COHORT.signature.to_frame().to_csv(markers := tmp_path / "markers.csv")
+    flags = ["--labels", f"{path}:kind", "--batch", "gender"]
+    assert cli.run(["classify", str(path), str(markers), *flags]) == 0
+    expected = simulate.classify(COHORT.expression, COHORT.signature, batch=list("FM" * 9))
+    assert repr(h4g.evaluate(expected, COHORT.labels)) in capsys.readouterr().err
+    assert cli.run(["classify", str(path), str(markers), "--batch", "sex"]) == 2
+    assert "gender, kind" in capsys.readouterr().err

@@ -10,10 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._errors import Hope4GenesError, examples, import_extra
+from hope4genes._errors import Hope4GenesError, counted, examples, import_extra
 from hope4genes._io.cells.dask_array import dask_values
-from hope4genes._io.cells.features import gene_features
-from hope4genes._io.cells.nodes import check_chunks_present, is_group, refuse_pickle, text
+from hope4genes._io.cells.features import gene_features, genes_by_any
+from hope4genes._io.cells.nodes import (
+    check_chunks_present,
+    chunks_lacking,
+    is_group,
+    refuse_pickle,
+    text,
+)
 from hope4genes._io.cells.stored import StoredDense
 from hope4genes._io.cells.stored_sparse import StoredCsc, StoredCsr
 from hope4genes._log import Log
@@ -70,8 +76,14 @@ def from_store(
     var = root["raw/var" if key == "raw/X" else "var"]
     spare = names(root["raw/var"]) if has_raw and key != "raw/X" else []
     if is_group(root[key]):
-        for part in ("data", "indices"):
+        for part in ("data", "indices", "indptr") if root[key]["data"].size else ():
             check_chunks_present(root[key][part])
+    elif lost := chunks_lacking(root[key]):
+        log.warn(
+            f"{path.name} lacks {counted(lost, 'chunk')} of its matrix, read as zeros. Zarr leaves "
+            "out a chunk of zeros, but so does a copy that was cut short. If in doubt, copy it "
+            "again."
+        )
     return _expression(root[key], load(var).set_axis(names(var)), names(root["obs"]), spare, log)
 
 
@@ -126,7 +138,10 @@ def _choose(
 
 
 def _expression(matrix: Any, var: pd.DataFrame, cells: Any, spare: Any, log: Log) -> Expression:
-    kept = gene_features(var["feature_types"], log) if "feature_types" in var else None
+    if "feature_types" in var:
+        kept = gene_features(var["feature_types"], log)
+    else:
+        kept = genes_by_any({t: c.array for t, c in var.items() if c.dtype.kind == "O"}, log)
     values = _values(matrix, kept)
     var = var if kept is None else var.iloc[kept]
     annotations = {
@@ -136,6 +151,7 @@ def _expression(matrix: Any, var: pd.DataFrame, cells: Any, spare: Any, log: Log
     }
     samples = cells if isinstance(cells, pd.Index) else pd.Index(cells)
     expression = Expression(values, var.index, samples, annotations=annotations, oriented=True)
+    expression._is_reviewed = True
     expression._spare_genes = as_names(spare)
     return expression
 

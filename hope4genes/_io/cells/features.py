@@ -1,7 +1,7 @@
 """Tell genes from the antibodies, CRISPR guides and peaks that share a 10x matrix with them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,23 @@ from hope4genes._model.names import as_names
 
 # Cell Ranger's label, and the short one of processed multimodal files.
 _GENES = ("gene expression", "gex")
+# NanoString's labels of a gene, and of the probes that only test the assay.
+_PROBES, _CONTROLS = "endogenous", ("positive", "negative")
+_MOST_TYPES = 12
+
+
+def genes_by_any(columns: Mapping[str, Any], log: Log) -> np.ndarray | None:
+    """`gene_features` by whichever side column holds the types, whatever its heading."""
+    for cells in columns.values():
+        if len(some := set(as_names(cells[:: max(1, len(cells) // 100)]))) > _MOST_TYPES:
+            continue
+        words = {kind.lower().replace("_", " ") for kind in some}
+        if any(word.startswith(_PROBES) for word in words):
+            kinds = as_names(cells)
+            return gene_features([k if k.lower() in _CONTROLS else _GENES[0] for k in kinds], log)
+        if not words.isdisjoint(_GENES):
+            return gene_features(cells, log)
+    return None
 
 
 def gene_features(types: Iterable[Any], log: Log, wanted: str | None = None) -> np.ndarray | None:

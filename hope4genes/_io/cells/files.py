@@ -1,6 +1,7 @@
 """Tell the single-cell formats apart by what they hold."""
 
 import os
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,10 +9,12 @@ from typing import Any
 
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells import annotated, tenx
-from hope4genes._io.cells.nodes import is_group, open_hdf5, reading
+from hope4genes._io.cells.nodes import is_group, killable, open_hdf5, reading
 from hope4genes._io.guard import about_to_read
 from hope4genes._log import Log
 from hope4genes._model.expression import Expression
+
+_ZARR_MARKS = ("zarr.json", ".zgroup")
 
 
 def read_cells(
@@ -20,7 +23,7 @@ def read_cells(
     """An h5ad file, a Zarr store, or Cell Ranger's output: a folder, its .mtx file, or an .h5."""
     path = Path(path).expanduser().absolute()
     with reading(path):
-        if not _is_zarr(path) and (path.is_dir() or tenx.is_matrix(path)):
+        if not is_zarr(path) and (path.is_dir() or tenx.is_matrix(path)):
             return tenx.read_folder(path, log, layer=layer, use_raw=use_raw)
         if path.suffix.lower() in (".gz", ".bz2", ".xz"):
             raise Hope4GenesError(
@@ -35,18 +38,38 @@ def open_store(path: Path) -> Iterator[Any]:
     """The root group of an HDF5 file or a Zarr store, with errors worded."""
     about_to_read(path)
     with reading(path):
-        if _is_zarr(path):
+        if is_zarr(path):
             zarr = import_extra("zarr", "singlecell", f"Reading {path.name}")
             # A consolidated copy of the metadata is stale once a layer has been added.
             options = {} if zarr.__version__.startswith("2") else {"use_consolidated": False}
-            yield zarr.open_group(path, mode="r", **options)
+            if path.is_dir():
+                yield zarr.open_group(path, mode="r", **options)
+            else:
+                store = zarr.storage.ZipStore(path, mode="r")
+                yield zarr.open_group(store, mode="r", path=_zipped_root(path), **options)
         else:
-            with open_hdf5(path) as root:
+            with killable(), open_hdf5(path) as root:
                 yield root
 
 
-def _is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+def is_zarr(path: Path) -> bool:
+    """Whether it is a Zarr store, as a folder or by its name a zipped one."""
+    return path.name.lower().endswith(".zarr.zip") or any((path / n).is_file() for n in _ZARR_MARKS)
+
+
+def is_matrix_folder(path: Path) -> bool:
+    """Whether a folder is one matrix, or holds Cell Ranger's."""
+    inside = (*path.glob("*.mtx*"), *path.glob("*/*.mtx*"), *path.glob("*.h5*"))
+    return is_zarr(path) or bool(inside) or path.suffix == ".zarr"
+
+
+def _zipped_root(path: Path) -> str:
+    """A store may be zipped with its own folder around it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = (name.rpartition("/") for name in archive.namelist())
+        return min(
+            (folder for folder, _, name in parts if name in _ZARR_MARKS), key=len, default=""
+        )
 
 
 def _from_root(

@@ -20,6 +20,7 @@ from hope4genes._io.cells.nodes import reading
 from hope4genes._io.guard import about_to_read
 
 _LINES_AT_ONCE = 1_000_000
+_KINDS = ("integer", "real", "unsigned-integer", "double")
 
 
 def matrix_shape(path: Path) -> tuple[int, int]:
@@ -63,7 +64,7 @@ def _entries(path: Path) -> Iterator[tuple[Any, tuple[int, int], int]]:
         banner = next(lines, b"").decode("utf-8-sig", "replace").lower().split()
         if banner[:1] != ["%%matrixmarket"]:
             raise ValueError("it does not start with %%MatrixMarket")
-        if banner[2:] not in (["coordinate", kind, "general"] for kind in ("integer", "real")):
+        if banner[2:] not in (["coordinate", kind, "general"] for kind in _KINDS):
             raise Hope4GenesError(
                 f"{path} is a Matrix Market file of the kind '{' '.join(banner[2:])[:60]}', and "
                 "10x matrices are 'coordinate integer general' or real. Save the data as h5ad."

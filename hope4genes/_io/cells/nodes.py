@@ -1,6 +1,9 @@
 """Reach the arrays inside HDF5 files and Zarr stores, and word what goes wrong with them."""
 
+import math
 import os
+import signal
+import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -8,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hope4genes._errors import Hope4GenesError, import_extra
+from hope4genes._errors import Hope4GenesError, counted, import_extra
 
 
 @contextmanager
@@ -90,10 +93,37 @@ def refuse_pickle(node: Any, name: object) -> None:
 
 def check_chunks_present(array: Any) -> None:
     """Zarr reads a lost chunk as zeros. For use on arrays that have no long run of real zeros."""
-    if is_hdf5(array) or is_group(array) or getattr(array, "shards", None) or not array.size:
-        return
-    if lost := max(0, array.nchunks - array.nchunks_initialized):
-        raise ValueError(f"{array.name} lacks {lost} of its {array.nchunks} chunks")
+    if lost := chunks_lacking(array):
+        raise ValueError(f"{array.name} lacks {counted(lost, 'chunk')}")
+
+
+def chunks_lacking(array: Any) -> int:
+    """How many of a Zarr array's files are not there."""
+    if is_hdf5(array) or is_group(array) or not array.size:
+        return 0
+    unit = getattr(array, "shards", None) or array.chunks
+    files = math.prod(-(-size // each) for size, each in zip(array.shape, unit, strict=True))
+    # Some versions count the shards, and others the chunks that those have room for.
+    found, in_each = array.nchunks_initialized, math.prod(unit) // math.prod(array.chunks)
+    return 0 if found == files else max(0, files - (found if found % in_each else found // in_each))
+
+
+@contextmanager
+def killable() -> Iterator[None]:
+    """HDF5 can spin for good on damaged bytes, and Python's signal handlers then never run.
+
+    So a program that turns SIGTERM into Ctrl-C, as ours does, lets both kill it meanwhile.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    is_ours = is_main and signal.getsignal(signal.SIGTERM) is signal.default_int_handler
+    before = {
+        s: signal.signal(s, signal.SIG_DFL) for s in (signal.SIGTERM, signal.SIGINT) if is_ours
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 @dataclass(frozen=True)

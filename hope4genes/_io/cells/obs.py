@@ -1,4 +1,4 @@
-"""Labels and batches that are named as a column of an AnnData's `obs`."""
+"""Labels and batches that are named as a column of the data's own annotation."""
 
 import os
 from pathlib import Path
@@ -7,8 +7,9 @@ from typing import Any
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells.files import open_store
 from hope4genes._io.cells.nodes import refuse_pickle
+from hope4genes._io.r.read import r_sample_table
 from hope4genes._io.text.content import ending
-from hope4genes._io.text.table import comes_from
+from hope4genes._io.text.table import R_ENDINGS, comes_from
 
 _EMBEDDINGS = ("umap", "tsne", "spatial", "pca")
 
@@ -18,20 +19,27 @@ def from_obs(source: Any, given: Any, option: str) -> Any:
     if not isinstance(given, str):
         return given
     is_file = any(_is_file(name) for name in (given, given.rpartition(":")[0]))
-    if comes_from(source, "anndata"):
-        obs = source.obs
-    elif is_file or not _is_store(source):
+    is_path = isinstance(source, str | os.PathLike)
+    if (is_file and is_path) or (obs := sample_table(source)) is None:
         return given
-    else:
-        obs = _stored_obs(Path(source).expanduser())
     if given in obs.columns:
         return obs[given].to_numpy().astype(object)
     if is_file:
         return given
     raise Hope4GenesError(
-        f"{option}= is {given[:60]!r}, which is neither a file nor a column of obs. The columns "
-        f"are: {examples(obs.columns, 20) or 'none'}."
+        f"{option}= is {given[:60]!r}, which is neither a file nor a column of obs, the samples' "
+        f"annotation. The columns are: {examples(obs.columns, 20) or 'none'}."
     )
+
+
+def sample_table(source: Any) -> Any:
+    """What an AnnData, an R object or the file of one says of its samples. None for all else."""
+    if comes_from(source, "anndata"):
+        return source.obs
+    if _is_store(source):
+        return _stored_obs(Path(source).expanduser())
+    is_r_file = isinstance(source, str | os.PathLike) and ending(source) in R_ENDINGS
+    return r_sample_table(source) if is_r_file or comes_from(source, "rpy2") else None
 
 
 def embedding_in(source: Any, name: str | None = None) -> Any:
@@ -63,7 +71,9 @@ def _is_file(name: str) -> bool:
 
 
 def _is_store(source: Any) -> bool:
-    return isinstance(source, str | os.PathLike) and ending(source) in (".h5ad", ".zarr")
+    return isinstance(source, str | os.PathLike) and (
+        ending(source) in (".h5ad", ".zarr") or str(source).lower().endswith(".zarr.zip")
+    )
 
 
 def _stored_obs(path: Path) -> Any:

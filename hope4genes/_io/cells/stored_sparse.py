@@ -27,7 +27,7 @@ class StoredSparse(Stored):
             or pointers[0] < 0
             or pointers[-1] > self._extent[0]
             or (first == 0 and pointers[0] != 0)
-            or (last + 1 == n_lines and pointers[-1] != self._extent[0])
+            or (first == 0 and last + 1 == n_lines and pointers[-1] == 0 < self._extent[0])
             or (np.diff(pointers) < 0).any()
         ):
             raise ValueError(f"{indptr.name} does not fit the matrix")

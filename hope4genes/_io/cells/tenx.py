@@ -39,7 +39,7 @@ def is_matrix(path: Path) -> bool:
 def read_folder(path: Path, log: Log, *, layer: str | None, use_raw: bool | None) -> Expression:
     """The folder, or the .mtx file in it. Text cannot be read by blocks, so it is loaded."""
     _check_raw(path, use_raw, log)
-    matrix_path = _find_matrix(path) if path.is_dir() else path
+    matrix_path = _find_matrix(path, log) if path.is_dir() else path
     height, width = matrix_shape(matrix_path)
     features = _names(_beside(matrix_path, "features", "genes"), (height, width), log)
     barcodes = _names(_beside(matrix_path, "barcodes"), (height, width), log)
@@ -117,11 +117,15 @@ def _check_raw(path: Path, use_raw: bool | None, log: Log) -> None:
         )
 
 
-def _find_matrix(folder: Path) -> Path:
+def _find_matrix(folder: Path, log: Log) -> Path:
     found = sorted(filter(is_matrix, folder.iterdir()))
     # An unpacked copy may lie beside its .gz.
     if len({file.name.removesuffix(".gz") for file in found}) == 1:
         return found[0]
+    if plain := [file for file in found if file.name.lower().startswith("matrix.")]:
+        others = examples(file.name for file in found if file not in plain)
+        log.note(f"Read {plain[0].name}. To read {others}, give its path.")
+        return plain[0]
     if found:
         raise Hope4GenesError(
             f"{folder} holds several matrices: {examples(file.name for file in found)}. Give the "
@@ -130,7 +134,8 @@ def _find_matrix(folder: Path) -> Path:
     deeper = [*folder.glob("*/*.mtx*"), *folder.glob("*/*/*.mtx*"), *folder.glob("*.h5*")]
     names = sorted(str(file.relative_to(folder)) for file in deeper)
     raise Hope4GenesError(
-        f"{folder} is a folder, but not a Zarr store, and it has no 10x matrix.mtx. "
+        f"{folder} is a folder, but not a Zarr store, and it has no 10x matrix.mtx and no files "
+        "of one sample each. "
         + (f"Name one of these in it: {examples(names)}." if names else "Name a file instead.")
     )
 
@@ -138,10 +143,8 @@ def _find_matrix(folder: Path) -> Path:
 def _beside(matrix: Path, *kinds: str) -> Path:
     prefix = _MATRIX.sub(r"\g<prefix>", matrix.name, count=1).lower()
     files = {file.name.lower(): file for file in matrix.parent.iterdir()}
-    starts = [prefix, f"{prefix}_", f"{prefix}."]
-    if sum(map(is_matrix, files.values())) == 1:
-        starts.append("")
-    for start in starts:
+    # STARsolo's matrices share one pair of lists. Their lengths are checked against the matrix.
+    for start in (prefix, f"{prefix}_", f"{prefix}.", ""):
         for kind in kinds:
             for ending in (".tsv", ".tsv.gz", ".txt", ".txt.gz", ".csv", ".csv.gz"):
                 if file := files.get(start + kind + ending):

@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.cells.obs import sample_table
 from hope4genes._io.labels.cls import is_cls, read_cls
 from hope4genes._io.r import without_r
-from hope4genes._io.signatures.layouts import CLASS_HEADINGS
+from hope4genes._io.signatures.roles import CLASS_HEADINGS
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.headings import names_samples
 from hope4genes._io.text.numbers import plain_integers
@@ -41,6 +42,10 @@ def as_labels(source: Any, samples: pd.Index, log: Log, *, what: str = "labels")
 
         source = read_r_labels(Path(os.path.expanduser(source)), log)
     source = without_r(source)
+    parts = file_and_column(source) if isinstance(source, str) else ("", "")
+    if all(parts) and (frame := sample_table(parts[0])) is not None:
+        table, names = _named_table(frame, as_names(samples), what)
+        source = pd.Series(table.columns[table.chosen(parts[1], f"{what}=")], table.columns[names])
     if isinstance(source, str | os.PathLike):
         labels = _read(source, as_names(samples), log, what)
     elif isinstance(source, pd.DataFrame):
@@ -139,12 +144,17 @@ def _from_frame(frame: pd.DataFrame, samples: list[str], log: Log, what: str) ->
         if _is_in_order(named, pd.Index(samples)):
             return as_names(named)
         return _by_name(as_names(named.index), as_names(named), samples, log, what)
+    table, names = _named_table(frame, samples, what)
+    labels = table.columns[_label_column(table, names, None, what, log)]
+    return _by_name(table.columns[names], labels, samples, log, what)
+
+
+def _named_table(frame: pd.DataFrame, samples: list[str], what: str) -> tuple[Table, int]:
+    """The frame as text, and its column of sample names."""
     table = table_from_frame(f"{what}=", frame)
     if len(table.columns) == frame.shape[1] and set(as_names(frame.index)) >= set(samples):
         table = Table(table.name, ["", *table.header], [as_names(frame.index), *table.columns])
-    names = _sample_column(table, samples, what)
-    labels = table.columns[_label_column(table, names, None, what, log)]
-    return _by_name(table.columns[names], labels, samples, log, what)
+    return table, _sample_column(table, samples, what)
 
 
 def file_and_column(path: FilePath) -> tuple[str, str]:
@@ -157,7 +167,9 @@ def file_and_column(path: FilePath) -> tuple[str, str]:
 
 def named_samples(path: FilePath) -> list[str] | None:
     """The samples that a file lists: under a heading that says so, or else in its first column."""
-    file = file_and_column(path)[0]
+    file, column = file_and_column(path)
+    if column and (frame := sample_table(file)) is not None:
+        return None if isinstance(frame.index, pd.RangeIndex) else as_names(frame.index)
     if file == "-" or ending(file) in (".cls", *R_ENDINGS):
         return None
     text = open_table(file, Log(quiet=True))

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.matrix.layout import choose_ids, holds_numbers
+from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, parse_number
 from hope4genes._io.text.rows import clean
@@ -21,7 +23,12 @@ _COPY_CELLS = 2**20
 
 
 def expression_from_frame(
-    frame: pd.DataFrame, log: Log, *, layer: str | int | None = None, decimal: str | None = None
+    frame: pd.DataFrame,
+    log: Log,
+    *,
+    layer: str | int | None = None,
+    decimal: str | None = None,
+    patterns: str | None = None,
 ) -> Expression:
     """The frame with its rows as genes."""
     if frame.empty:
@@ -33,6 +40,10 @@ def expression_from_frame(
     dtypes = frame.dtypes.tolist()
     edges = {*range(len(titles))[:_EDGE], *range(len(titles))[-_EDGE:]}
     side = {j for j in edges if headings.is_annotation(titles[j])}
+    if chosen := chosen_columns(titles, patterns, log):
+        side |= set(range(len(titles))) - set(chosen)
+        if any(titles[j] != name for j, name in chosen.items()):
+            samples = pd.Index(titles := [chosen.get(j, title) for j, title in enumerate(titles)])
     parsed = {}
     for j, dtype in enumerate(dtypes):
         if dtype.kind not in "biuf" and j not in side:
@@ -62,7 +73,7 @@ def expression_from_frame(
         frame, genes = frame.iloc[kept], [genes[i] for i in kept]
         annotations = {title: [cells[i] for i in kept] for title, cells in annotations.items()}
     types = {np.dtype(float) if j in parsed else dtypes[j] for j in columns}
-    expression = Expression(_values(frame, types), genes, samples, annotations=annotations)
+    expression = Expression(_values(frame, types, log), genes, samples, annotations=annotations)
     expression._oriented = measure is not None
     if frame.index.nlevels == 1 and (not side or as_names(frame.index) == genes):
         expression._row_index = frame.index
@@ -129,9 +140,17 @@ def _row_names(
     return candidates[chosen][1], {title or "index": cells for title, cells in candidates}
 
 
-def _values(frame: pd.DataFrame, dtypes: set[Any]) -> Values:
-    if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes):
-        return in_memory(frame.sparse.to_coo().T.tocsr())
+def _values(frame: pd.DataFrame, dtypes: set[Any], log: Log) -> Values:
+    if all(isinstance(dtype, pd.SparseDtype) for dtype in dtypes):
+        arrays = [column.array for _, column in frame.items()]
+        data, fills = np.concatenate([a.sp_values for a in arrays]), [d.fill_value for d in dtypes]
+        # pandas 3 gives the zeros of a scipy matrix as NaN. Real gaps would leave zeros listed.
+        if are_zeros := pd.isna(fills).all() and (data > 0).all():
+            log.note("The sparse table's gaps were read as zeros. If they are not, make it dense.")
+        if are_zeros or all(fill == 0 for fill in fills):
+            genes = np.concatenate([a.sp_index.to_int_index().indices for a in arrays])
+            bounds = np.cumsum([0, *(len(a.sp_values) for a in arrays)])
+            return in_memory(sparse.csr_matrix((data, genes, bounds), frame.shape[::-1]))
     if frame.size <= _COPY_CELLS:
         return in_memory(_array(frame, dtypes).T)
     # Two views share memory only if pandas holds the frame as one array.

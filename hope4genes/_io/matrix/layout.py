@@ -7,11 +7,16 @@ from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io import limits
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import is_missing, is_number, is_whole, not_a_number
 from hope4genes._io.text.rows import Row, Text, is_comment
 from hope4genes._model.names import is_row_numbers, names_genes
 
+_BRACKETS = {
+    b"!series_matrix_table_begin": b"!series_matrix_table_end",
+    b"<Code_Summary>": b"</Code_Summary>",
+}
 _HEAD_ROWS = 60
 _HEAD_CELLS = 60_000
 # A column with at least this share of numbers is a column of values, and its text is an error.
@@ -32,10 +37,15 @@ class Layout:
     has_header: bool = True
     # The numbers of genes and samples, if the format states them.
     stated_shape: tuple[int, int] | None = None
+    # Numbers that name a row only together, such as a field of view and a cell in it.
+    key_columns: Sequence[int] = ()
+    # Those of `text_columns` that may hold numbers, but were not chosen.
+    unwanted: frozenset[int] = frozenset()
 
 
 def find_layout(text: Text) -> Layout:
     """The layout of a GCT file, a GEO series matrix or a plain table."""
+    _check_is_closed(text)
     rows = text.rows()
     top = next(rows)
     if top.cells[0] in ("#1.2", "#1.3"):
@@ -72,6 +82,18 @@ def find_layout(text: Text) -> Layout:
             f"{counted(len(skipped), 'line')} of text beside it: {examples(skipped, 3)}."
         )
     return _with_columns(text, names, below[extra:])
+
+
+def _check_is_closed(text: Text) -> None:
+    """A format that marks the start of its table marks the end too."""
+    content = text.content
+    head, tail = content.read(0, 16 * limits.MIB), content.read(max(0, content.size - 2**16), 2**16)
+    for start, end in _BRACKETS.items():
+        if start in head and end not in tail:
+            raise Hope4GenesError(
+                f"{text.name} lacks its last line, {end.decode()}, so it is cut off. Copy or "
+                "download it again."
+            )
 
 
 def holds_numbers(cells: Iterable[str]) -> bool:
@@ -221,6 +243,8 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
         or (not holds_numbers(cells) and not all(map(is_missing, cells)))
     ]
     lead = next((j for j, cells in enumerate(columns) if header[j] or any(cells)), 0)
+    keys = _key_columns(header, columns, lead)
+    worded = sorted({*worded, *keys})
     if lead not in worded and _is_id_column(header, columns, lead, worded):
         worded.insert(0, lead)
         if header[lead] and not headings.names_samples(header[lead]):
@@ -231,7 +255,18 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
             "the names in the first column, under the heading gene."
         )
     chosen = choose_ids([(header[j], columns[j]) for j in worded])
-    return Layout(header, rows[0], worded[chosen], worded)
+    return Layout(header, rows[0], worded[chosen], worded, key_columns=keys)
+
+
+def _key_columns(header: list[str], columns: list[tuple[str, ...]], lead: int) -> range:
+    """Columns of whole numbers at the start, up to a later one that is headed like a cell's id."""
+    for last in range(lead + 1, min(lead + 3, len(header))):
+        keys = range(lead, last + 1)
+        if headings.names_samples(header[last]) and all(
+            map(is_whole, chain(*columns[lead : last + 1]))
+        ):
+            return keys
+    return range(0)
 
 
 def _is_id_column(

@@ -6,7 +6,6 @@ Compiling the parser would take longer than this does. It rounds as the parser d
 import numpy as np
 
 
-
 def plain_rows(
     raw: bytes, delimiter: bytes, n_names: int, width: int
 ) -> tuple[np.ndarray, np.ndarray, list[list[bytes]]] | None:
@@ -25,7 +24,9 @@ def plain_rows(
         return None
     kind: type = float if marks else np.int64  # which is read three times as fast
     try:
-        values = np.loadtxt(numbers, kind, delimiter=delimiter.decode(), ndmin=2, encoding="ascii")
+        values: np.ndarray = np.loadtxt(
+            numbers, kind, delimiter=delimiter.decode(), ndmin=2, encoding="ascii"
+        )
     except ValueError:
         return None
     if values.shape != (len(lines), width - n_names):

@@ -3,7 +3,7 @@
 import copy
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,12 @@ from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, counted, import_extra
 from hope4genes._io import limits
+from hope4genes._io.cells.features import genes_by_any
+from hope4genes._io.cells.files import is_matrix_folder, is_zarr
+from hope4genes._io.matrix.cohort_files import is_file_list, read_cohort_folder, read_file_list
 from hope4genes._io.matrix.frames import expression_from_frame
+from hope4genes._io.matrix.measures import chosen_columns
+from hope4genes._io.matrix.odd_columns import without_odd_columns
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
 from hope4genes._io.text.content import Content, FilePath, ending, open_content
 from hope4genes._io.text.rows import as_text
@@ -30,21 +35,23 @@ _CELL_ENDINGS = (".h5ad", ".h5", ".hdf5", ".h5mu", ".loom", ".zarr", ".mtx")
 
 @documented
 def read_expression(
-    path: FilePath,
+    path: FilePath | Sequence[FilePath],
     *,
     samples_in: str | None = None,
     layer: str | int | None = None,
     use_raw: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    value_columns: str | None = None,
 ) -> Expression:
     """Read a matrix, to classify it more than once or to look at it with `to_frame()`.
 
     Parameters
     ----------
-    path : path
+    path : path, or list of paths
         A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-" for
-        stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file.
+        stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file. Or files of one
+        sample each: a list, their folder, or a pattern such as "quants/*/quant.sf".
     samples_in : {"rows", "columns"}, optional
         By default rows are taken as genes, and `classify` turns the table if the markers are among
         its columns.
@@ -67,7 +74,14 @@ def read_expression(
     """
     log = Log()
     expression = as_expression(
-        path, log, samples_in=samples_in, layer=layer, use_raw=use_raw, sheet=sheet, decimal=decimal
+        path,
+        log,
+        samples_in=samples_in,
+        layer=layer,
+        use_raw=use_raw,
+        sheet=sheet,
+        decimal=decimal,
+        value_columns=value_columns,
     )
     expression._decisions, expression._warnings = log.decisions, log.warnings
     return expression
@@ -84,12 +98,14 @@ def as_expression(
     use_raw: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    value_columns: str | None = None,
 ) -> Expression:
     """`source` as an `Expression`. `genes` and `samples` give names, or replace the source's."""
     Options(samples_in=samples_in, decimal=decimal)  # checks them
     genes, samples = _names("genes", genes), _names("samples", samples)
     # Each reader takes out the options that it uses.
     unused: dict[str, Any] = {"layer": layer, "use_raw": use_raw, "sheet": sheet}
+    unused["value_columns"] = value_columns
     given, source = source, _opened(source, log, unused, decimal)
     if isinstance(source, Expression) and source is not given:
         source._source = given
@@ -98,7 +114,18 @@ def as_expression(
         source, samples_in = source.to_frame("sample"), "columns"
     if isinstance(source, pd.DataFrame):
         source = expression_from_frame(
-            source, log, layer=unused.pop("layer", None), decimal=decimal
+            source,
+            log,
+            layer=unused.pop("layer", None),
+            decimal=decimal,
+            patterns=unused.pop("value_columns"),
+        )
+    if isinstance(source, Expression):
+        source = _reviewed(
+            source,
+            unused.pop("value_columns", None),
+            value_columns is None and samples is None and samples_in != "rows",
+            log,
         )
     for name, value in unused.items():
         if value is not None and value is not False:
@@ -107,6 +134,28 @@ def as_expression(
         return _from_array(source, genes, samples, samples_in, log)
     expression = _renamed(_oriented(source, samples_in, log), genes, samples)
     expression._file = given if isinstance(given, str | os.PathLike) else source._file
+    return expression
+
+
+def _reviewed(
+    expression: Expression, patterns: str | None, may_judge: bool, log: Log
+) -> Expression:
+    """Without the rows that are no genes, and the columns that are no samples."""
+    if patterns is not None and (
+        chosen := chosen_columns(as_names(expression.samples), patterns, log)
+    ):
+        expression = expression._with_columns(np.array(list(chosen)))
+    if expression._is_reviewed:
+        return expression
+    if (kept := genes_by_any(expression._annotations, log)) is not None:
+        expression = expression._with_rows(np.isin(np.arange(len(expression.genes)), kept))
+    if blank := expression.genes.count(""):
+        log.note(
+            f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
+        )
+    if may_judge and not expression._oriented:
+        expression = without_odd_columns(expression, log)
+    expression._is_reviewed = True
     return expression
 
 
@@ -120,7 +169,22 @@ def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) 
     """Files and other packages' containers as an `Expression` or a DataFrame."""
     if isinstance(source, pd.DataFrame):
         return source
-    if isinstance(source, str | os.PathLike):
+    is_path = isinstance(source, str | os.PathLike)
+    is_folder = is_path and os.path.isdir(path := Path(os.path.expanduser(source))) and source != ""
+    if is_file_list(source) or (is_folder and not is_matrix_folder(path)):
+
+        def read(one: Path, own: Log) -> Expression:
+            return as_expression(one, own, decimal=decimal, **options)
+
+        options = dict(unused)
+        if (
+            found := read_cohort_folder(path, read, log)
+            if is_folder
+            else read_file_list(source, read, log)
+        ):
+            unused.clear()
+            return found
+    if is_path:
         return _read(source, log, unused, decimal)
     if comes_from(source, "anndata"):
         from hope4genes._io.cells import from_anndata
@@ -139,7 +203,9 @@ def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None
         from hope4genes._io.r import read_r_expression
 
         return read_r_expression(path, log, layer=unused.pop("layer"))
-    if ending(path) not in _CELL_ENDINGS and not os.path.isdir(os.path.expanduser(given)):
+    if ending(path) not in _CELL_ENDINGS and not (
+        os.path.isdir(os.path.expanduser(given)) or is_zarr(path)
+    ):
         content = open_content(given, limits.MATRIX_BYTES)
         magic = content.read(0, 4)
         if magic == b"PAR1" and content.read(content.size - 4, 4) == b"PAR1":
@@ -147,7 +213,8 @@ def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None
         if magic != b"\x89HDF":
             text = as_text(content, log, sheet=unused.pop("sheet"), decimal=decimal)
             name = name_from_path(path)
-            return read_text_matrix(text, name, layer=unused.pop("layer"), decimal=decimal)
+            layer, patterns = unused.pop("layer"), unused.pop("value_columns")
+            return read_text_matrix(text, name, layer=layer, decimal=decimal, patterns=patterns)
     from hope4genes._io.cells import read_cells
 
     return read_cells(path, log, layer=unused.pop("layer"), use_raw=unused.pop("use_raw"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.matrix.layout import Layout, find_layout, holds_numbers
+from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.matrix.text_values import Chunk, ParsedRows, Parser, TextRows
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import (
@@ -24,10 +25,20 @@ _DECIMAL_CELLS = 200_000
 
 
 def read_text_matrix(
-    text: Text, sample_name: str, *, layer: str | int | None, decimal: str | None
+    text: Text,
+    sample_name: str,
+    *,
+    layer: str | int | None,
+    decimal: str | None,
+    patterns: str | None,
 ) -> Expression:
     """The table with its rows as genes. `sample_name` is for a lone sample that has none."""
     layout = find_layout(text)
+    if chosen := chosen_columns(layout.header, patterns, text.log):
+        layout.unwanted = frozenset(range(len(layout.header))) - {*chosen, *layout.text_columns}
+        layout.text_columns = sorted({*layout.text_columns, *layout.unwanted})
+        layout.header = [chosen.get(j, title) for j, title in enumerate(layout.header)]
+        layout.stated_shape = layout.stated_shape and (layout.stated_shape[0], len(chosen))
     is_text = np.zeros(len(layout.header), bool)
     is_text[layout.text_columns] = True
     parser = Parser(text, is_text, decimal or _decimal(text, layout, is_text))
@@ -43,7 +54,16 @@ def read_text_matrix(
         columns, samples = [columns[measure]], [sample_name]
     elif not all(samples):
         samples = _named(text, layout, columns, sample_name)
+    elif len(samples) == 1 and headings.MEASURE.fullmatch(samples[0]):
+        text.log.note(
+            f"{text.name} has only a column of {samples[0]}, so it is called {sample_name}."
+        )
+        samples = [sample_name]
     genes = scan.texts[layout.id_column] = plain_ids(scan.texts[layout.id_column])
+    if layout.key_columns and len(set(genes)) < len(genes):
+        genes = list(map("_".join, zip(*(scan.texts[j] for j in layout.key_columns), strict=True)))
+        titles = " and ".join(layout.header[j] for j in layout.key_columns)
+        text.log.note(f"Named the rows of {text.name} by {titles} together, as in {genes[0]}.")
     if layout.stated_shape:
         _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
     annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
@@ -140,6 +160,7 @@ class _Scan:
             raise self._misfit(self.shortest[1], self.shortest[0])
         for j, cells in self.texts.items():
             by_content = j > layout.id_column and not headings.is_annotation(header[j])
+            by_content &= j not in layout.unwanted and j not in layout.key_columns
             if by_content and not layout.stated_shape and holds_numbers(cells):
                 raise not_a_number(next(filter(None, cells)), self._place(None, j))
         return columns

@@ -45,7 +45,7 @@ def read_plain_file(path: Path, what: str, log: Log) -> Any:
         ) from error
     if len(objects) == 1:
         return next(iter(objects.values()))
-    found = [name for name, value in objects.items() if _role(value) == what]
+    found = [name for name, value in objects.items() if what in _roles(value)]
     if len(found) != 1:
         raise Hope4GenesError(
             f"{path} holds the objects {examples(objects)}, of which {len(found)} could be the "
@@ -55,12 +55,12 @@ def read_plain_file(path: Path, what: str, log: Log) -> Any:
     return objects[found[0]]
 
 
-def _role(value: Any) -> str:
+def _roles(value: Any) -> tuple[str, ...]:
     if isinstance(value, pd.DataFrame):
         is_numeric = np.mean([dtype.kind in "iuf" for dtype in value.dtypes]) > 0.5
-        return "expression" if is_numeric else "signature"
+        return ("expression",) if is_numeric else ("signature", "samples")
     is_text = getattr(getattr(value, "dtype", None), "kind", "") == "O"
-    return "signature" if isinstance(value, dict) else "labels" if is_text else "other"
+    return ("signature",) if isinstance(value, dict) else ("labels",) * is_text
 
 
 def _value(vector: Vector) -> Any:

@@ -69,6 +69,14 @@ def read_r_labels(path: str | os.PathLike[str], log: Log) -> Any:
     return without_r(_read(path, "labels", log))
 
 
+def r_sample_table(source: Any) -> pd.DataFrame | None:
+    """The sample annotation of an R object, or a data.frame itself. `source` may be their file."""
+    if not comes_from(source, "rpy2"):
+        source = _read(Path(source).expanduser(), "samples", Log(quiet=True))
+    table = plain_from_r(call(".plainSamples", source)) if comes_from(source, "rpy2") else source
+    return table if isinstance(table, pd.DataFrame) else None
+
+
 def _read(path: str | os.PathLike[str], what: str, log: Log) -> Any:
     """Through R if there is one, since only that opens Bioconductor's classes."""
     about_to_read(path)

@@ -1,7 +1,9 @@
 """Recognise how a signature table is laid out."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
+from difflib import get_close_matches
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import mostly_symbols
@@ -12,13 +14,24 @@ from hope4genes._io.signatures.marker_tables import (
     Filters,
     Marker,
     genepattern_weights,
+    genes_in,
     is_sctype,
     numbers,
     read_long,
     read_sctype,
 )
 from hope4genes._io.signatures.membership import is_membership, read_membership, signs_of
-from hope4genes._io.text.numbers import is_number, is_whole, plain_ids, plain_integers
+from hope4genes._io.signatures.roles import (
+    CLASS_HEADINGS,
+    GENE_HEADINGS,
+    Roles,
+    by_content,
+    by_heading,
+    direction_column,
+    has_fractions,
+    repeats,
+)
+from hope4genes._io.text.numbers import is_number, plain_ids, plain_integers
 from hope4genes._io.text.table import (
     NO_NAME,
     Table,
@@ -32,15 +45,8 @@ from hope4genes._model.centroids import Centroids
 from hope4genes._model.names import is_row_numbers, key, names_genes
 
 FORMATS = ("long", "wide", "gmt", "gmx", "genepattern", "centroids")
-# Headings as `key` gives them, the preferred ones first.
-_GENE = ("gene", "probe", "probeid", "officialgenesymbol", "genesymbol", "symbol", "target")
-CLASS_HEADINGS = (
-    *("class", "classes", "classname", "subtype", "celltype", "cellname", "cluster", "group"),
-    *("label", "gsname", "geneset", "set", "signature", "phenotype", "term", "pathway", "module"),
-    *("source", "category", "type"),
-)
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")
-_TITLE_ROWS = 20
+_TITLE_ROWS, _MANY_ROWS, _MOST_SLIPS = 20, 3, 10
 
 Found = list[Marker] | Centroids
 
@@ -90,14 +96,16 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         return read_centroids(table, filters, log)
     if is_sctype(table):
         return read_sctype(table, filters, log)
-    gene, name = _long_columns(table, filters)
+    gene, name = _given_columns(table, filters.columns) if filters.columns else by_heading(table)
     if name is None and filters.format is None and is_membership(table):
         return read_membership(table, filters, log)
     if (name is None or (gene, name) == (None, 2)) and _is_genepattern(table):
         return _genepattern(table, filters, log)
-    has_classes = name is not None and not _has_fractions(table.columns[name])
+    has_classes = name is not None and not has_fractions(table.columns[name])
     if not has_classes and filters.format is None and not filters.columns and is_centroids(table):
         return read_centroids(table, filters, log)
+    if not filters.columns and not ((gene, name) == (None, None) and _is_wide(table)):
+        gene, name = by_content(table, Roles(gene, name))
     gene, name = _by_elimination(table, gene, name)
     if table.header == ["0", "1"] and (pair := _headless_pair(table, forced=False)):
         gene, name = pair  # pandas numbers the columns of a file that has no header
@@ -108,7 +116,24 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
     table = _without_footnotes(table, gene, name, log)
     if typed:
         check_spellings([*table.columns[name], *(table.get(*PARENT_HEADINGS) or ())], table.name)
-    return read_long(table, gene, name, filters, log)
+    _review_names(table.columns[name], table.name, log)
+    way = direction_column(table, gene, name)
+    if filters.columns and len(filters.columns) > 2:
+        way = table.chosen(filters.columns[2], "columns=") if filters.columns[2] else None
+    return read_long(table, gene, name, way, filters, log)
+
+
+def _review_names(names: list[str], source: str, log: Log) -> None:
+    """Warn of a class on one row whose name is a slip away from that of a class on many."""
+    sizes = Counter(names)
+    common = [name for name, size in sizes.items() if size >= _MANY_ROWS]
+    rare = [name for name, size in sizes.items() if size == 1 and not name.isdigit()]
+    for name in rare if len(rare) <= _MOST_SLIPS else ():
+        if near := get_close_matches(name, common, 1, max(0.65, 1 - 1.5 / len(name or " "))):
+            log.warn(
+                f"One row of {source} has the class {name}, and {sizes[near[0]]:,} have {near[0]}. "
+                "If that is a slip, correct it: it makes a class of one marker."
+            )
 
 
 def _is_filler(row: list[str]) -> bool:
@@ -130,26 +155,20 @@ def _unknown_layout(table: Table) -> Hope4GenesError:
     return Hope4GenesError(
         f"{table.name} has the columns {examples((h or '(blank)' for h in table.header), 8)}. A "
         f"signature needs gene and class, and may have weight and direction. Rename the "
-        "columns, or name them with columns= of read_signature."
+        'columns, or name them with columns="GENES,CLASSES" of read_signature.'
     )
 
 
 def _is_known_header(row: list[str]) -> bool:
     keys = [key(cell) for cell in row[:100]]
-    has_gene = any(word in _GENE or word == "genesymbolmore1" or names_genes(word) for word in keys)
+    has_gene = any(
+        word in GENE_HEADINGS or word == "genesymbolmore1" or names_genes(word) for word in keys
+    )
     return has_gene and any(word in CLASS_HEADINGS for word in keys)
 
 
-def _long_columns(table: Table, filters: Filters) -> tuple[int | None, int | None]:
-    if filters.columns is not None:
-        gene_heading, class_heading = filters.columns
-        return table.chosen(gene_heading, "columns="), table.chosen(class_heading, "columns=")
-    gene, name = table.position(*_GENE), table.position(*CLASS_HEADINGS)
-    if gene is None:
-        # A bare "name" or "id" may be the class's, so any other heading of genes goes first.
-        named = [j for j, heading in enumerate(table.header) if names_genes(heading) and j != name]
-        gene = min(named, key=lambda j: key(table.header[j]) in ("name", "id"), default=None)
-    return gene, name
+def _given_columns(table: Table, columns: tuple[str, ...]) -> Roles:
+    return Roles(*(table.chosen(heading, "columns=") for heading in columns[:2]))
 
 
 def _by_elimination(
@@ -166,7 +185,7 @@ def _by_elimination(
     if gene is not None and name is None and len(rest) == 1:
         cells = table.columns[rest[0]]
         is_weight = key(table.header[rest[0]]) in WEIGHT_HEADINGS
-        if _repeats(cells) and not _has_fractions(cells) and not is_weight:
+        if repeats(cells) and not has_fractions(cells) and not is_weight:
             return gene, rest[0]
     if gene is None and name is None and len(rest) == 2:
         for first, second in (rest, rest[::-1]):
@@ -192,16 +211,6 @@ def _without_footnotes(table: Table, gene: int, name: int, log: Log) -> Table:
     return table.where(keep)
 
 
-def _repeats(cells: list[str]) -> bool:
-    """Whether a column repeats itself as one of classes does, and one of genes does not."""
-    names = [cell for cell in cells if cell not in NO_NAME]
-    return len(set(names)) <= 0.75 * len(names) > 0
-
-
-def _has_fractions(cells: list[str]) -> bool:
-    return any(is_number(cell) and not is_whole(cell) for cell in plain_integers(cells))
-
-
 def _is_class_numbers(cells: list[str]) -> bool:
     names = set(plain_integers(cells))
     ranges = ({str(first + i) for i in range(len(names))} for first in (0, 1))
@@ -215,7 +224,7 @@ def _headless_pair(table: Table, *, forced: bool) -> tuple[int, int] | None:
     name = min((1, 0), key=lambda j: len(set(table.columns[j])))
     cells = table.columns[name]
     is_marker = (cells[0] and cells[0] in cells[1:]) or _is_class_numbers(cells)
-    if forced or (is_marker and _repeats(cells) and not _has_fractions(cells)):
+    if forced or (is_marker and repeats(cells) and not has_fractions(cells)):
         return 1 - name, name
     return None
 
@@ -249,9 +258,14 @@ def _class_columns(table: Table) -> list[tuple[str, list[str]]]:
 
 def _is_wide(table: Table) -> bool:
     columns = _class_columns(table)
+    kinds = {
+        mostly_symbols(g for cell in cells[1:300] for g in genes_in(cell)) for _, cells in columns
+    }
+    if len(kinds) > 1 and any(len(genes_in(cells[-1])) > 1 for _, cells in columns):
+        return False  # names beside lists of genes
     unlike_genes: tuple[Callable[[list[str]], bool], ...] = (
-        _repeats,
-        _has_fractions,
+        repeats,
+        has_fractions,
         lambda cells: 2 * sum(" " in cell and "/" not in cell for cell in cells) > len(cells),
     )
     # The first row may hold the descriptions of a GMX file.
@@ -275,6 +289,9 @@ def _wide(table: Table, filters: Filters, log: Log) -> list[Marker]:
         )
     described = filters.format is None and all(_is_description(cells[0]) for _, cells in columns)
     skip = int(described or filters.format == "gmx")
+    if skip and mostly_symbols(cells[0] for name, cells in columns if cells[0] != name):
+        log.note(f"The second row of {table.name} holds genes, not descriptions, so it was kept.")
+        skip = 0
     if filters.format is None:
         log.note(f"Took each column of {table.name} as a class: {examples(names)}.")
     sets = []

@@ -3,9 +3,11 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._genes.table import mostly_symbols
 from hope4genes._io.text.numbers import (
     decimal_mark,
     not_a_number,
@@ -15,7 +17,7 @@ from hope4genes._io.text.numbers import (
 )
 from hope4genes._io.text.table import NO_NAME, Table
 from hope4genes._log import Log
-from hope4genes._model.names import key
+from hope4genes._model.names import key, names_genes
 from hope4genes._model.signature import listed_genes
 
 # Headings as `key` gives them, the preferred ones first.
@@ -26,10 +28,11 @@ _FOLD_CHANGE = (
 )
 _ADJUSTED_P = ("pvaladj", "pvalsadj", "padj", "adjpval", "fdr", "qvalue")
 STATISTIC_HEADINGS = (*WEIGHT_HEADINGS, *_FOLD_CHANGE, *_ADJUSTED_P, "pval", "pvals", "pvalue")
-_TISSUE = ("tissuetype", "tissue", "organ")
-_DIRECTION = ("direction", "sign", "regulation", "updown")
+TISSUE_HEADINGS = ("tissuetype", "tissue", "organ")
+DIRECTION_HEADINGS = ("direction", "sign", "regulation", "updown")
 PARENT_HEADINGS = ("parent", "parentclass", "parenttype", "parentcelltype")
 _SPECIES = {"human": {"hs", "human"}, "mouse": {"mm", "mouse"}}
+_DOWN = ("down", "dn", "-", "-1", "neg", "negative")
 _MAX_ADJUSTED_P = 0.05
 _DEFAULT_TOP = 100
 
@@ -46,7 +49,7 @@ class Marker(NamedTuple):
 class Filters:
     """See `read_signature`."""
 
-    tissue: str | None = None
+    tissue: tuple[str, ...] | None = None
     species: str | None = None
     top: int | None = None
     format: str | None = None
@@ -65,11 +68,11 @@ def is_sctype(table: Table) -> bool:
 
 def read_sctype(table: Table, filters: Filters, log: Log) -> list[Marker]:
     """Cell types with their comma-joined genes, in an up and a down column."""
-    tissues = sorted(set(table.get(*_TISSUE) or ()) - {""})
+    tissues = sorted(set(table.get(*TISSUE_HEADINGS) or ()) - {""})
     if filters.tissue is None and len(tissues) > 1:
         raise Hope4GenesError(
             f"{table.name} is a ScType table of {len(tissues)} tissues, whose cell types share "
-            f"names. Read it with tissue= set to one of: {examples(tissues, 30)}."
+            f"names. Choose with tissue= of read_signature, among: {examples(tissues, 30)}."
         )
     table = _filtered(table, filters, log)
     found: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -84,37 +87,61 @@ def read_sctype(table: Table, filters: Filters, log: Log) -> list[Marker]:
     return [Marker(*pair, 1.0, min(ways)) for pair, ways in found.items() if len(ways) == 1]
 
 
-def read_long(table: Table, gene: int, name: int, filters: Filters, log: Log) -> list[Marker]:
-    """One marker on each row, in the columns at `gene` and `name`."""
+def genes_in(cell: str) -> list[str]:
+    """The genes that a cell lists, perhaps in brackets."""
+    return [gene.strip("[]'\" ") for gene in listed_genes(cell)]
+
+
+def read_long(
+    table: Table, gene: int, name: int, way: int | None, filters: Filters, log: Log
+) -> list[Marker]:
+    """One marker on each row. The positions are those of the genes, classes and directions."""
     table = _filtered(table, filters, log)
     genes, names = plain_ids(table.columns[gene]), plain_integers(table.columns[name])
-    directions = table.get(*_DIRECTION)
+    directions = None if way is None else ["" if c in NO_NAME else c for c in table.columns[way]]
+    if way is not None and key(table.header[way]) not in DIRECTION_HEADINGS:
+        log.note(
+            f"Took {table.header[way]} of {table.name} for the direction in which each marker goes "
+            "(override: columns= of read_signature)."
+        )
     weight = table.position(*WEIGHT_HEADINGS)
     is_scanpy = key(table.header[gene]) == "names" and table.position("scores") is not None
-    if weight is None and not directions and (is_scanpy or table.get(*_FOLD_CHANGE)):
+    if (
+        weight is None
+        and table.get(*DIRECTION_HEADINGS) is None
+        and (is_scanpy or table.get(*_FOLD_CHANGE))
+    ):
         return _differential(table, genes, names, filters.top or _DEFAULT_TOP, log)
     weights = [1.0] * len(genes) if weight is None else numbers(table, weight)
     if directions is None and key(table.header[name]) == "source":  # decoupler's signed networks
         directions = ["down" if value < 0 else "up" for value in weights]
     if directions is not None:
         # Beside a direction, the sign of a weight only repeats it.
-        downs = (direction.lower() in ("down", "dn", "-", "-1") for direction in directions)
+        downs = (direction.lower() in _DOWN for direction in directions)
         weights = [abs(w) if down else w for w, down in zip(weights, downs, strict=True)]
     elif any(value < 0 for value in weights) and set(names) == {"1", "2"}:
         weights = genepattern_weights(table.name, names, weights, log)
-    used = {gene, name, weight, table.position(*_DIRECTION), table.position(*PARENT_HEADINGS)}
-    if others := [heading for j, heading in enumerate(table.header) if heading and j not in used]:
+    used = {gene, name, weight, way, table.position(*PARENT_HEADINGS)}
+    others = [heading for j, heading in enumerate(table.header) if heading and j not in used]
+    if others or (
+        key(table.header[name]) != "class"
+        and len(table.header) == 2
+        and not names_genes(table.header[gene])
+    ):
         log.note(
             f"Read genes from {table.header[gene] or 'the first column'} and classes from "
-            f"{table.header[name]} of {table.name}, and not {examples(others, 4)} (override: "
-            "columns= of read_signature)."
+            f"{table.header[name]} of {table.name}"
+            f"{f', and not {examples(others, 4)}' * bool(others)} "
+            "(override: columns= of read_signature)."
         )
     parents = plain_integers(table.get(*PARENT_HEADINGS) or [""] * len(genes))
     parents = ["" if parent in NO_NAME or parent == "-" else parent for parent in parents]
     rows = zip(genes, names, weights, directions or ["up"] * len(genes), parents, strict=True)
-    # Where a class has one row, a cell lists its genes. Elsewhere a comma is part of a name.
-    if weight is None and len(set(zip(names, directions or names, strict=True))) == len(names):
-        return [Marker(one, *row[1:]) for row in rows for one in listed_genes(row[0])]
+    # Where a class has one row, a cell lists its genes. Elsewhere a comma may be part of a name.
+    is_one_each = len(set(zip(names, directions or names, strict=True))) == len(names)
+    lists = [genes_in(cell) for cell in genes if "," in cell or ";" in cell][:300]
+    if (weight is None and is_one_each) or (lists and mostly_symbols(chain(*lists))):
+        return [Marker(one, *row[1:]) for row in rows for one in genes_in(row[0])]
     return [Marker(*row) for row in rows]
 
 
@@ -149,7 +176,7 @@ def numbers(table: Table, position: int) -> list[float]:
 
 
 def _filtered(table: Table, filters: Filters, log: Log) -> Table:
-    for option, words in (("tissue", _TISSUE), ("species", ("species",))):
+    for option, words in (("tissue", TISSUE_HEADINGS), ("species", ("species",))):
         wanted, cells = getattr(filters, option), table.get(*words)
         if wanted is None:
             if cells and len(kinds := sorted(set(cells))) > 1:
@@ -159,11 +186,13 @@ def _filtered(table: Table, filters: Filters, log: Log) -> Table:
             raise Hope4GenesError(f"{table.name} has no column of {option}. Leave {option}= out.")
         if option == "species":
             keep = [not _SPECIES[wanted].isdisjoint(cell.lower().split()) for cell in cells]
+            absent = [wanted] * (not any(keep))
         else:
-            keep = [key(cell) == key(str(wanted)) for cell in cells]
-        if not any(keep):
+            keys, held = set(map(key, wanted)), list(map(key, cells))
+            keep, absent = [k in keys for k in held], [w for w in wanted if key(w) not in held]
+        if absent:
             raise Hope4GenesError(
-                f"No row of {table.name} is for {wanted}. For {option}=, it has: "
+                f"No row of {table.name} is for {examples(absent)}. For {option}=, it has: "
                 f"{examples(sorted(set(cells)), 40)}."
             )
         table = table.where(keep)

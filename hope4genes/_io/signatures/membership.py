@@ -36,8 +36,11 @@ def read_membership(table: Table, filters: Filters, log: Log) -> list[Marker]:
     if len(genes) < len(names):
         genes, names, by_class = names, genes, [list(row) for row in zip(*by_class, strict=True)]
     if empty := [name for name, signs in zip(names, by_class, strict=True) if not any(signs)]:
-        raise Hope4GenesError(
-            f"{table.name} marks no genes for {examples(empty)}. Mark some, or remove the class."
+        if len(empty) == len(names):
+            raise Hope4GenesError(f"{table.name} marks no genes. Write 1 for each marker.")
+        log.warn(
+            f"{table.name} marks no genes for {examples(empty)}, so that class was left out. A "
+            "sample that fits no class gets the flag unknown."
         )
     log.note(f"Read {table.name} as a grid with 1 for a marker, of the classes {examples(names)}.")
     genes = plain_ids(genes)

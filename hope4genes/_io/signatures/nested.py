@@ -1,15 +1,17 @@
-"""Markers in JSON, or in nested mappings and lists. Nesting makes a tree."""
+"""Markers in JSON or YAML, or in nested mappings and lists. Nesting makes a tree."""
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import count
 from typing import Any
 
-from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io import limits
 from hope4genes._io.signatures.marker_tables import Marker
 from hope4genes._io.text.content import FilePath, open_content
 from hope4genes._model.names import as_name, key
-from hope4genes._model.signature import Signature
+from hope4genes._model.signature import Signature, without_sign
 from hope4genes._model.tree import MOST_LEVELS
 
 # As `key` gives them.
@@ -26,12 +28,7 @@ def read_json(path: FilePath) -> list[Marker]:
     """The markers in a JSON file."""
     content = open_content(path, limits.TABLE_BYTES)
 
-    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            raise Hope4GenesError(f"{content.name} has one name twice in {examples(found)}.")
-        return found
-
-    data = b"".join(content.pieces())
+    data, distinct = b"".join(content.pieces()), partial(_distinct, content.name)
     try:
         document = json.loads(data.decode("utf-8-sig"), object_pairs_hook=distinct)
     except Hope4GenesError:
@@ -41,6 +38,37 @@ def read_json(path: FilePath) -> list[Marker]:
             f"{content.name} is not valid JSON in UTF-8 ({error}). Correct it, or save it again."
         ) from error
     return from_nested(document, content.name)
+
+
+def read_yaml(path: FilePath) -> list[Marker]:
+    """The markers in a YAML file. Every value stays text, so that NO and 1E5 remain names."""
+    content = open_content(path, limits.YAML_BYTES)
+    yaml = import_extra("yaml", "yaml", f"Reading {content.name}")
+    n_values = count()
+
+    def plain(node: Any) -> Any:
+        if next(n_values) > content.size:  # a few aliases can stand for billions of values
+            raise ValueError("its aliases expand too far")
+        if isinstance(node, yaml.MappingNode):
+            return _distinct(content.name, [(plain(k), plain(v)) for k, v in node.value])
+        if isinstance(node, yaml.SequenceNode):
+            return list(map(plain, node.value))
+        return None if node is None or node.tag.endswith(":null") else node.value
+
+    try:
+        document = plain(yaml.compose(b"".join(content.pieces()), yaml.SafeLoader))
+    except Hope4GenesError:
+        raise
+    except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise Hope4GenesError(f"{content.name} is not valid YAML ({cause}). Correct it.") from error
+    return from_nested(document, content.name)
+
+
+def _distinct(source: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise Hope4GenesError(f"{source} has one name twice in {examples(found)}.")
+    return found
 
 
 def is_nested(source: Mapping[Any, Any]) -> bool:
@@ -117,8 +145,8 @@ def _markers(name: str, genes: Any) -> Iterator[Marker]:
     elif not isinstance(genes, Mapping | str):
         _listed(name, genes, 1)
     for gene, _, weight, _ in Signature({name: genes})._rows():
-        has_sign = len(gene) > 1 and gene[-1] in "+-"
-        yield Marker(gene[: -1 if has_sign else None], name, weight, gene[-1] * has_sign or "up")
+        bare, sign = without_sign(gene)
+        yield Marker(bare, name, weight, "down" if sign < 0 else "up")
 
 
 def _listed(name: str, genes: Any, weight: Any) -> list[Any]:

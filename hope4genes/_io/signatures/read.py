@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,17 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.catalogue import Entry, entry_for, load
+from hope4genes._io.signatures.garnett import garnett_lines, read_garnett
 from hope4genes._io.signatures.layouts import FORMATS, Found, from_file_rows, from_table
-from hope4genes._io.signatures.marker_tables import Filters, Marker
-from hope4genes._io.signatures.nested import from_nested, is_nested, read_json
+from hope4genes._io.signatures.marker_tables import Filters
+from hope4genes._io.signatures.narrow import narrowed
+from hope4genes._io.signatures.nested import from_nested, is_nested, read_json, read_yaml
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.table import R_ENDINGS, comes_from, open_table, read_rows, table_from_frame
 from hope4genes._log import Log
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.names import as_names
-from hope4genes._model.signature import Signature
-from hope4genes._model.tree import path_to
+from hope4genes._model.signature import Signature, without_sign
 
 _OWN_COLUMNS = frozenset({"gene", "class", "weight", "direction"})
 
@@ -31,11 +33,11 @@ def read_signature(
     path: FilePath | pd.DataFrame,
     *,
     classes: Iterable[str] | str | None = None,
-    tissue: str | None = None,
+    tissue: Iterable[str] | str | None = None,
     species: str | None = None,
     top: int | None = None,
     format: str | None = None,
-    columns: Sequence[str] | None = None,
+    columns: Sequence[str] | str | None = None,
     sheet: str | int | None = None,
 ) -> Signature:
     """Read markers or centroids from a file, or from a DataFrame in any of the same layouts.
@@ -43,22 +45,24 @@ def read_signature(
     Parameters
     ----------
     path : name, path or DataFrame
-        A name from `models()`, or a table of genes and classes, JSON, GMT, GMX, one column per
-        class, or a table from GenePattern, CMScaller, Seurat, scanpy, PanglaoDB or ScType. Or
+        A name from `models()`, or a table of genes and classes, JSON, YAML, GMT, GMX, a column
+        for each class, or a file from GenePattern, CMScaller, Seurat, scanpy, Garnett or a
+        marker database. Or
         centroids: a value for every gene in every class.
     classes : str or list of str, optional
         Keep only these classes, in this order. In a tree, each brings its descendants.
-    tissue : str, optional
-        Keep the rows of this tissue (ScType) or organ (PanglaoDB).
+    tissue : str or list of str, optional
+        Keep the rows of these tissues (ScType, CellMarker) or organs (PanglaoDB).
     species : {"human", "mouse"}, optional
         Keep the rows for this species (PanglaoDB).
     top : int, optional
-        Keep each class's strongest markers. The default is 100 for a table of differential
-        expression, and all for the others.
+        Keep each class's markers of largest weight. The default is 100 for a table of
+        differential expression, and all for the others.
     format : {"long", "wide", "gmt", "gmx", "genepattern", "centroids"}, optional
         `long` has a marker on each row, and `wide` a column for each class. Detected by default.
-    columns : pair of str, optional
-        The headings of the genes and of the classes in a long table.
+    columns : str or sequence of str, optional
+        The headings of the genes and of the classes in a long table, as a pair or as
+        `"symbol,subtype"`. A third is that of the directions, or is empty for none.
     sheet : str or int, optional
         The sheet of a workbook, by name or by number from 1.
 
@@ -74,8 +78,8 @@ def read_signature(
     Examples
     --------
     >>> h4g.datasets.pbmc().signature.to_frame().to_csv("blood.csv", index=False)
-    >>> h4g.read_signature("blood.csv", classes=["T", "B"], top=5)
-    Signature of 2 classes: T (5), B (5)
+    >>> h4g.read_signature("blood.csv", classes=["T", "B"])
+    Signature of 2 classes: T (20), B (20)
     """
     if format is not None:
         check_choice("format", format, FORMATS)
@@ -83,17 +87,20 @@ def read_signature(
         check_choice("species", species, ("human", "mouse"))
     if top is not None and (isinstance(top, bool | str) or not top >= 1 or top % 1):
         raise Hope4GenesError(f"top= must be a whole number of 1 or more, not {top!r}.")
-    if columns is not None and (isinstance(columns, str) or len(columns) != 2):
-        raise Hope4GenesError('columns= takes two headings, such as ("symbol", "subtype").')
-    pair = None if columns is None else tuple(as_names(columns))
-    filters = Filters(tissue, species, top and int(top), format, pair)
-    wanted = (
-        None if classes is None else as_names([classes] if isinstance(classes, str) else classes)
-    )
+    headings = _several(columns.split(",") if isinstance(columns, str) else columns)
+    if headings is not None and len(headings) not in (2, 3):
+        raise Hope4GenesError('columns= takes two headings, as in columns="symbol,subtype".')
+    filters = Filters(_several(tissue) or None, species, top and int(top), format, headings)
+    wanted = _several(classes)
     log = Log()
     signature = copy.copy(as_signature(path, log, filters=filters, classes=wanted, sheet=sheet))
     signature._log = log
     return signature
+
+
+def _several(names: Any) -> tuple[str, ...] | None:
+    is_one = isinstance(names, str) or not isinstance(names, Iterable)
+    return None if names is None else tuple(as_names([names] if is_one else names))
 
 
 def as_signature(
@@ -101,10 +108,11 @@ def as_signature(
     log: Log,
     *,
     filters: Filters | None = None,
-    classes: list[str] | None = None,
+    classes: Sequence[str] | None = None,
     sheet: str | int | None = None,
+    is_exact: bool = False,
 ) -> Signature:
-    """`source` as a `Signature`."""
+    """`source` as a `Signature`. With `is_exact`, the genes' names stay as they are written."""
     filters = filters or Filters()
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The signature"
     credit = source._credit if isinstance(source, Signature) else None
@@ -133,8 +141,9 @@ def as_signature(
         filters.refuse_unused("A mapping")
         source = _from_markers(from_nested(source, name.lower())) if is_nested(source) else source
     signature = source if isinstance(source, Centroids) else Signature(source)
+    signature = signature if is_exact else _with_signs(signature, log)
     if classes is not None or filters.top is not None:
-        signature = _narrowed(signature, classes, filters.top)
+        signature = narrowed(signature, classes, filters.top)
     if len(signature) > limits.CLASSES:
         raise Hope4GenesError(
             f"The signature has {len(signature):,} classes, and the limit is {limits.CLASSES:,}. "
@@ -159,9 +168,9 @@ def _with_tissue(filters: Filters, entry: Entry, log: Log) -> Filters:
         return filters
     log.warn(
         f"The model {entry.name} has a list for each tissue, and that of {entry.tissue} was used. "
-        "To choose, pass tissue= to read_signature."
+        "Choose with tissue= of read_signature."
     )
-    return replace(filters, tissue=entry.tissue)
+    return replace(filters, tissue=(entry.tissue,))
 
 
 def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -> Any:
@@ -169,17 +178,18 @@ def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -
         from hope4genes._io.r import read_r_signature
 
         return read_r_signature(Path(os.path.expanduser(path)), log)
-    if kind == ".json":
+    if kind in (".json", ".yaml", ".yml"):
         filters.refuse_unused(Path(path).name)
-        return _from_markers(read_json(path))
-    if kind in (".yaml", ".yml"):
-        raise Hope4GenesError(
-            f"{Path(path).name} is not a table. Save the signature as a table of genes and "
-            "classes, or load it in Python and pass the {class: genes} mapping."
-        )
+        return _from_markers((read_json if kind == ".json" else read_yaml)(path))
     text = open_table(path, log, sheet)
+    if lines := garnett_lines(line for _, _, line in text.lines()):
+        filters.refuse_unused(text.name)
+        return _from_markers(read_garnett(text.name, lines, log))
     if kind in (".gmt", ".gmx") and filters.format is None:
         filters = replace(filters, format=kind[1:])
+    top = [row.line for row in islice(text.rows(), 2)]
+    if filters.format == "gmx" and top[-1] > top[0] + 1:  # its row of descriptions is empty
+        filters = replace(filters, format="wide")
     if filters.format == "gmt" and any("\t" in line for _, _, line in text.lines()):
         text.delimiter = "\t"
     return _from_markers(from_file_rows(text.name, read_rows(text), filters, log))
@@ -209,27 +219,18 @@ def _from_markers(markers: Found) -> Signature:
     return Signature(pd.DataFrame(markers, columns=columns))
 
 
-def _narrowed(signature: Signature, classes: list[str] | None, top: int | None) -> Signature:
-    if absent := [name for name in classes or () if name not in signature.classes]:
-        raise Hope4GenesError(
-            f"The signature has no class {examples(absent)}. For classes=, choose among its "
-            f"{counted(len(signature), 'class')}: {examples(signature, 20)}."
-        )
+def _with_signs(signature: Signature, log: Log) -> Signature:
+    """With a last + or - of a gene's name taken for its direction."""
     if isinstance(signature, Centroids):
-        if top is not None:
-            raise Hope4GenesError("Centroids are used whole. Leave top= out.")
-        return Centroids(signature.table[list(dict.fromkeys(classes or signature.classes))])
-    # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
-    paths = {name: path_to(name, signature._parents) for name in signature}
-    names = [name for wanted in classes or () for name in signature if wanted in paths[name]]
-    kept, chosen = [], dict.fromkeys(signature if classes is None else names)
-    for name in chosen:
-        markers = signature._markers[name]
-        parent = ["", *(one for one in paths[name][:-1] if one in chosen)][-1]
-        strongest = set(sorted(markers, key=lambda gene: -markers[gene][0])[:top])
-        kept += [
-            Marker(gene, name, weight, "up" if sign > 0 else "down", parent)
-            for gene, (weight, sign) in markers.items()
-            if gene in strongest
-        ]
-    return _from_markers(kept)
+        return signature
+    signed = [g for genes in signature._markers.values() for g in genes if without_sign(g)[1]]
+    if not signed:
+        return signature
+    log.note(
+        f"Took a last + or - for the direction of {counted(len(signed), 'marker')}: "
+        f'{examples(signed, 3)} (override: gene_matching="exact").'
+    )
+    table = signature.to_frame()
+    table["gene"], signs = zip(*map(without_sign, table["gene"]), strict=True)
+    table.loc[[sign < 0 for sign in signs], "direction"] = "down"
+    return Signature(table)

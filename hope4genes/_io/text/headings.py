@@ -17,6 +17,12 @@ _DESCRIPTION = re.compile(
     r"|basemean|log2?(foldchange|fc)|lfcse|pvalue|padj|adjpval|fdr|aveexpr"
     r"|(grand|row)?(total|sum|mean|average|median)"
 )
+# Words that say what was measured, and not in which sample.
+MEASURE = re.compile(
+    r"(?<![a-z])(lfq|ibaq|intensity|peptides|coverage|abundance|counts?|reads|tpm|[fr]pkm|cpm"
+    r"|signal|detection|p.?val(ue)?s?|expression|values?)(?![a-z])",
+    re.IGNORECASE,
+)
 _HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
 STAR_ROWS = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
 _TOTALS = ("total", "totals", "sum", "grand total", "total counts", "library size")

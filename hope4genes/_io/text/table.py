@@ -1,7 +1,5 @@
 """Small tables of text: signatures, labels and gene maps, from a file or a DataFrame."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,7 +13,7 @@ from hope4genes._io import limits
 from hope4genes._io.text.content import FilePath, open_content
 from hope4genes._io.text.rows import Text, as_text, is_comment
 from hope4genes._log import Log
-from hope4genes._model.names import as_names, key
+from hope4genes._model.names import as_names, as_typed, key
 
 R_ENDINGS = (".rds", ".rda", ".rdata")
 # What R, pandas and spreadsheets write for a missing name. A label may well be "None" or "-".
@@ -44,6 +42,8 @@ class Table:
         """The position of a column that the user has named."""
         position = self.header.index(heading) if heading in self.header else None
         position = self.position(key(str(heading))) if position is None else position
+        if position is None and heading.isdigit() and 0 < int(heading) <= len(self.header):
+            return int(heading) - 1
         if position is None:
             raise Hope4GenesError(
                 f"{self.name} has no column {heading}. For {option}, choose among "
@@ -117,8 +117,7 @@ def check_spellings(names: Iterable[str], name: str) -> None:
     """Refuse a file in which one class seems to be typed in two ways."""
     seen: dict[str, str] = {}
     for spelling in dict.fromkeys(names):
-        plain = unicodedata.normalize("NFKC", spelling).casefold().replace("\u2019", "'")
-        plain = re.sub(r"\s+", " ", plain.replace("\u2013", "-")).rstrip(".")
+        plain = as_typed(spelling)
         if seen.setdefault(plain, spelling) != spelling:
             raise Hope4GenesError(
                 f"{name} has both {seen[plain]!r} and {spelling!r}, which may be one name typed in "

@@ -4,16 +4,29 @@ import datetime
 import io
 import re
 import zipfile
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io import limits
 from hope4genes._io.text.content import Content
 from hope4genes._log import Log
 
-_DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 # One sheet is the table, and the others are notes, if it has this many times their cells.
 _DOMINANT = 5
+_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})')
+_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?r="(\d{1,9})"')
+# A sheet is sparse if it spans this many cells, and so many times those that it fills.
+_LARGE, _SPARSE = 1_000_000, 10
+
+Cells = list[list[Any]]
+
+
+class _Sheet(NamedTuple):
+    name: str
+    is_hidden: bool
+    read: Callable[[], Cells]
 
 
 def is_workbook(content: Content) -> bool:
@@ -25,14 +38,12 @@ def sheet_as_text(
     content: Content, log: Log, sheet: str | int | None, decimal: str
 ) -> tuple[bytes, bool]:
     """The sheet with one line to a row, and whether any cell is a number with a fraction."""
-    calamine = import_extra("python_calamine", "excel", f"Reading {content.name}")
     data = io.BytesIO(b"".join(content.pieces()))
     try:
-        if content.read(0, 2) == b"PK":
-            _check_size(content.name, zipfile.ZipFile(data))
+        is_plain = content.read(0, 2) != b"PK" or _is_plain(content.name, zipfile.ZipFile(data))
         data.seek(0)
-        book = calamine.CalamineWorkbook.from_filelike(data)
-        rows = _choose(book, content.name, sheet, log).to_python(skip_empty_area=False)
+        sheets = (_quick_sheets if is_plain else _streamed_sheets)(data, content.name)
+        rows = _choose(sheets, content.name, sheet, log)
     except (Hope4GenesError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
@@ -45,50 +56,95 @@ def sheet_as_text(
     return "\n".join(lines).encode(errors="replace"), has_fractions
 
 
-def _check_size(name: str, archive: zipfile.ZipFile) -> None:
+def _is_plain(name: str, archive: zipfile.ZipFile) -> bool:
+    """Whether calamine suits it, which fills the whole span of a sheet and drops error cells."""
     if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
         raise Hope4GenesError(
             f"{name} unpacks to over {limits.size_in_words(limits.WORKBOOK_BYTES)}, the limit for "
             "a workbook. Save the sheet as TSV."
         )
-    for member in archive.namelist():
-        if "worksheets/" not in member:
-            continue
+    is_plain = True
+    for member in (one for one in archive.namelist() if re.search(r"worksheets/.*xml$", one)):
+        filled, height, letters = 0, 0, {b"A"}
         with archive.open(member) as file:
-            corner = _DIMENSION.search(file.read(4096))
-        if corner:
-            columns = sum(26**i * (letter - 64) for i, letter in enumerate(corner[1][::-1]))
-            if columns * int(corner[2]) > limits.WORKBOOK_CELLS:
-                raise Hope4GenesError(
-                    f"A sheet of {name} reaches cell {(corner[1] + corner[2]).decode()}, and the "
-                    f"limit is {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save as TSV."
-                )
-
-
-def _choose(book: Any, name: str, sheet: str | int | None, log: Log) -> Any:
-    names = book.sheet_names
-    if sheet is not None:
-        numbered = {str(number): title for number, title in enumerate(names, 1)}
-        title = str(sheet) if str(sheet) in names else numbered.get(str(sheet))
-        if title is None:
+            while piece := file.read(16 * limits.MIB):
+                filled += len(found := _CELL.findall(piece))
+                height = max([height, *map(int, _ROW.findall(piece))])
+                letters.update(found)
+                is_plain &= b' t="e"' not in piece
+        last = max(letters, key=lambda column: (len(column), column))
+        span = height * sum(26**i * (letter - 64) for i, letter in enumerate(last[::-1]))
+        if span > limits.WORKBOOK_CELLS:
             raise Hope4GenesError(
-                f"{name} has no sheet {sheet}. Give sheet= one of {examples(names, 20)}, or its "
+                f"A sheet of {name} reaches cell {last.decode()}{height}, and the limit is "
+                f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save as TSV."
+            )
+        is_plain &= span <= max(_LARGE, _SPARSE * filled)
+    return is_plain
+
+
+def _quick_sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
+    calamine = import_extra("python_calamine", "excel", f"Reading {name}")
+    book = calamine.CalamineWorkbook.from_filelike(data)
+
+    def read(title: str) -> Cells:
+        return list(book.get_sheet_by_name(title).to_python(skip_empty_area=False))
+
+    shown = calamine.SheetVisibleEnum.Visible
+    return [_Sheet(s.name, s.visible != shown, partial(read, s.name)) for s in book.sheets_metadata]
+
+
+def _streamed_sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
+    book = import_extra("openpyxl", "excel", f"Reading {name}").load_workbook(
+        data, read_only=True, data_only=True
+    )
+
+    def read(sheet: Any) -> Cells:
+        sheet.reset_dimensions()
+        rows = [["" if cell is None else cell for cell in row] for row in sheet.values]
+        for row in filter(None, rows):
+            while row and not str(row[-1]).strip():
+                row.pop()
+        while rows and not rows[-1]:
+            rows.pop()
+        width = max(map(len, rows), default=0)
+        return [row and row + [""] * (width - len(row)) for row in rows]
+
+    return [_Sheet(s.title, s.sheet_state != "visible", partial(read, s)) for s in book.worksheets]
+
+
+def _choose(sheets: list[_Sheet], name: str, wanted: str | int | None, log: Log) -> Cells:
+    names = [sheet.name for sheet in sheets]
+    if wanted is not None:
+        known = {str(n): s for n, s in enumerate(sheets, 1)} | {s.name: s for s in sheets}
+        if str(wanted) not in known:
+            raise Hope4GenesError(
+                f"{name} has no sheet {wanted}. Give sheet= one of {examples(names, 20)}, or its "
                 "number, counted from 1."
             )
-        return book.get_sheet_by_name(title)
-    sheets = [book.get_sheet_by_name(title) for title in names]
-    filled = sorted((s for s in sheets if s.height), key=lambda s: -s.height * s.width)
-    if not filled:
+        return known[str(wanted)].read()
+    if hidden := [sheet.name for sheet in sheets if sheet.is_hidden]:
+        log.note(f"Passed over the hidden sheets of {name}: {examples(hidden)} (override: sheet=).")
+    cells = {sheet.name: sheet.read() for sheet in sheets if not sheet.is_hidden}
+    shapes = {title: _shape(rows) for title, rows in cells.items()}
+    sizes = {title: height * width for title, (height, width) in shapes.items() if height}
+    if not (filled := sorted(sizes, key=lambda title: -sizes[title])):
         raise Hope4GenesError(f"{name} is empty. Export or download it again.")
-    best, *rivals = [s for s in filled if s.height > 1 and s.width > 1] or filled
-    if any(_DOMINANT * s.height * s.width > best.height * best.width for s in rivals):
+    best, *rivals = [title for title in filled if min(shapes[title]) > 1] or filled
+    if any(_DOMINANT * sizes[title] > sizes[best] for title in rivals):
         raise Hope4GenesError(
             f"{name} has tables on several sheets: {examples(names, 20)}. Save the right one as a "
             "file of its own, or read it with sheet=."
         )
     if len(filled) > 1:
-        log.note(f"Read the sheet {best.name} of {name}, its largest table (override: sheet=).")
-    return best
+        log.note(f"Read the sheet {best} of {name}, its largest table (override: sheet=).")
+    return cells[best]
+
+
+def _shape(rows: Cells) -> tuple[int, int]:
+    """The rows that hold anything, and the most that one of those holds."""
+    widths = [width for row in rows if (width := len(row) - row.count(""))]
+    return len(widths), max(widths, default=0)
 
 
 def _cell(value: Any, decimal: str) -> str:

@@ -57,6 +57,9 @@ def derive_signature(
     use_raw: bool | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    value_columns: str | None = None,
+    gene_column: str | None = None,
+    gene_map: Any = None,
     duplicates: str | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -103,7 +106,9 @@ def derive_signature(
             "genes at any FDR."
         )
     log, rule = Log(), Rule(top, max_fdr, options.min_markers)
-    training = read_training(open_matrix(expression, options, log), labels, options, log)
+    cohort = open_matrix(expression, options, log)
+    is_renamed = gene_column is not None or gene_map is not None
+    training = read_training(cohort, labels, options, log, portable=is_renamed)
     classes, codes = _classes(training.labels, log)
     fold = assign_folds(training.labels.index, codes, folds or 1, options.seed)
     shape = fold.max() + 1, len(classes), len(training.genes)

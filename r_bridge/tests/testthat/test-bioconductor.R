@@ -186,3 +186,13 @@ test_that("colours that are directions make no classes", {
     sets <- lapply(c("A", "B"), coloured, c("early", "late"))
     expect_message(readSignature(sets), "Split the sets")
 })
+
+test_that("antibodies that rowData marks are left out", {
+    both <- SummarizedExperiment::SummarizedExperiment(
+        list(rbind(values, values[markers$gene[1:5], ] + 50)),
+        rowData = list(Type = rep(
+            c("Gene Expression", "Antibody Capture"), c(nrow(values), 5L)
+        ))
+    )
+    expect_identical(bare(quietly(hope4genes(both, markers))), bare(calls))
+})

@@ -150,3 +150,20 @@ test_that("forked children can classify", {
     expected <- lapply(methods, run)
     expect_identical(parallel::mclapply(methods, run, mc.cores = 2L), expected)
 })
+
+test_that("files of one sample each are a cohort, and a summary no sample", {
+    folder <- withr::local_tempdir()
+    some <- round(values[, 1:14], 3L)
+    paths <- file.path(folder, paste0(colnames(some), ".txt"))
+    for (i in seq_along(paths)) {
+        utils::write.table(some[, i], paths[i], sep = "\t", col.names = FALSE)
+    }
+    expected <- bare(quietly(hope4genes(some, markers)))
+    expect_identical(bare(quietly(hope4genes(paths, markers))), expected)
+    joined <- quietly(hope4genes(folder, markers))
+    expect_setequal(rownames(joined), colnames(some))
+    table <- data.frame(some, Avg = rowMeans(some), check.names = FALSE)
+    expect_identical(bare(quietly(hope4genes(table, markers))), expected)
+    kept <- quietly(hope4genes(table, markers, valueColumns = "*"))
+    expect_identical(rownames(kept), names(table))
+})

@@ -153,3 +153,13 @@ def test_mangled_bytes_give_only_our_error(tmp_path, data):
     file.write_bytes(clean[:at] + (patch + clean[at + len(patch) :] if patch else b""))
     with contextlib.suppress(h4g.Hope4GenesError):
         assert read_cells(tmp_path, Log(quiet=True)).to_frame().size <= COUNTS.size
+
+
+def test_starsolos_matrices_and_unsigned_integers(tmp_path):
+    files = texts()
+    files["UniqueAndMult-EM.mtx"] = texts(COUNTS / 2)["matrix.mtx"]
+    files["matrix.mtx"] = files["matrix.mtx"].replace("integer", "unsigned-integer")
+    folder, genes = write(tmp_path / "Gene", files), COUNTS[[0, 1, 3]]
+    assert (h4g.read_expression(folder).to_frame().to_numpy() == genes).all()
+    shared = h4g.read_expression(folder / "UniqueAndMult-EM.mtx")
+    assert (shared.to_frame().to_numpy() == genes / 2).all()

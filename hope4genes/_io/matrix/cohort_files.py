@@ -1,0 +1,206 @@
+"""Join files of one sample each, as sequencing centres and NanoString deliver them."""
+
+import glob
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io import limits
+from hope4genes._io.text.content import ending, open_content
+from hope4genes._log import Log
+from hope4genes._model.block import dense
+from hope4genes._model.expression import Expression
+from hope4genes._model.values import DenseValues
+from hope4genes._progress import progress
+
+Reader = Callable[[Path, Log], Expression]
+_NO_TABLES = {".json", ".log", ".html", ".pdf", ".png", ".md", ".bam", ".bai", ".h5", ".xml"}
+
+
+class _File(NamedTuple):
+    path: Path
+    name: str
+    values: np.ndarray
+    genes: int  # which of the distinct lists of genes it has
+
+
+def is_file_list(source: Any) -> bool:
+    """Whether it is a list of paths, or a pattern such as quants/*/quant.sf."""
+    if isinstance(source, str | os.PathLike):
+        return "*" in str(source) and not os.path.exists(os.path.expanduser(source))
+    is_listed = isinstance(source, list | tuple) and len(source) > 0
+    return is_listed and all(isinstance(path, str | os.PathLike) for path in source)
+
+
+def read_file_list(source: Any, read: Reader, log: Log) -> Expression:
+    """Every one of the files must be a sample."""
+    if isinstance(source, str | os.PathLike):
+        pattern = glob.escape(os.path.expanduser(source)).replace("[*]", "*")
+        if not (paths := sorted(glob.glob(pattern))):
+            raise Hope4GenesError(f"No file is like {source}. Check the name and the folder.")
+        source = paths
+    return _joined([Path(path).expanduser() for path in source], read, log, is_chosen=True)
+
+
+def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | None:
+    """The commonest kind of one-sample file, in the folder or one below. None if it has none."""
+    found = [*folder.glob("[!.~]*"), *folder.glob("[!.]*/[!.~]*")]
+    files = sorted(path for path in found if path.is_file() and ending(path) not in _NO_TABLES)
+    _check_number(files)
+    kinds = {k: own for k, own in _by_kind(files).items() if any(_reads(p, read) for p in own[:3])}
+    if not kinds:
+        return None
+    most = max(map(len, kinds.values()))
+    best, *rivals = (kind for kind, own in kinds.items() if len(own) == most)
+    if rivals and most > 1 and len({ending(kind) for kind in (best, *rivals)}) < len(rivals) + 1:
+        raise Hope4GenesError(
+            f"{folder} has several files for each sample: {examples([best, *rivals])}. Choose, as "
+            f'in "{folder / best}", with the quotes.'
+        )
+    # The same files may be packed or not, or saved under several endings.
+    paths = sorted(
+        p for kind, own in kinds.items() if kind == best or not _is_twin(kind) for p in own
+    )
+    if others := [str(path.relative_to(folder)) for path in files if path not in set(paths)]:
+        log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
+    return _joined(paths, read, log, is_chosen=False)
+
+
+def _by_kind(files: list[Path]) -> dict[str, list[Path]]:
+    """By a pattern for each kind: `*/quant.sf`, `*.genes.results`, or just `*.tsv`."""
+    names = Counter(path.name for path in files)
+    stems = Counter((path.parent, path.name.partition(".")[0]) for path in files)
+    tails = Counter(path.name.partition(".")[2] for path in files)
+    kinds = defaultdict(list)
+    for path in files:
+        stem, _, tail = path.name.partition(".")
+        if names[path.name] > 1:
+            kinds[f"*/{path.name}"].append(path)
+        elif stems[path.parent, stem] > 1 and tails[tail] > 1:
+            kinds[f"*.{tail}"].append(path)
+        else:
+            kinds[f"*{ending(path)}*"].append(path)
+    return kinds
+
+
+def _is_twin(kind: str) -> bool:
+    return not kind.endswith("*")
+
+
+def _reads(path: Path, read: Reader) -> bool:
+    try:
+        return len(read(path, Log(quiet=True)).samples) == 1
+    except Hope4GenesError:
+        return False
+
+
+def _check_number(paths: Sequence[Path]) -> None:
+    if len(paths) > limits.FILES:
+        raise Hope4GenesError(
+            f"There are {len(paths):,} files, and the limit is {limits.FILES:,}. Give fewer."
+        )
+
+
+def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Expression:
+    _check_number(paths)
+    files, lists, failed = list[_File](), list[tuple[Expression, Log]](), {}
+    places: dict[tuple[str, ...], int] = {}
+    with progress("Reading the files", len(paths)) as advance:
+        for path in paths:
+            try:
+                one = _one_sample(path, read, own := Log(quiet=True))
+            except Hope4GenesError as error:
+                failed[path] = error
+            else:
+                if (place := places.setdefault(tuple(one.genes), len(lists))) == len(lists):
+                    lists.append((one, own))
+                values = one._values.read(slice(0, 1), np.arange(len(one.genes))).values
+                files.append(_File(path, str(one.samples[0]), dense(values)[0], place))
+                log.repeat((), own.warnings)
+            advance(1)
+    starts = {_start(file.path) for file in files[:3]} if failed else set()
+    for path, cause in failed.items():
+        if is_chosen or not files or _start(path) in starts:
+            raise Hope4GenesError(f"{path}: {cause}")
+    sizes = Counter(file.genes for file in files)
+    usual, said = lists[max(sizes, key=lambda place: (sizes[place], lists[place][0].shape[0]))]
+    known = set(usual.genes)
+    is_alike = [2 * sum(g in known for g in one.genes) > len(one.genes) for one, _ in lists]
+    strangers = [*failed, *(file.path for file in files if not is_alike[file.genes])]
+    if strangers and is_chosen:
+        raise Hope4GenesError(f"{strangers[0]} has other genes than the rest. Leave it out.")
+    if strangers:
+        names = examples(path.name for path in strangers)
+        log.warn(f"Left out {counted(len(strangers), 'file')} unlike the samples': {names}.")
+    files = [file for file in files if is_alike[file.genes]]
+    log.note(f"Joined {counted(len(files), 'file')} of one sample each, like {files[0].path.name}.")
+    log.repeat((line for line in said.decisions if "so it is called" not in line), ())
+    return _stacked(files, [one for one, _ in lists], usual, log)
+
+
+def _one_sample(path: Path, read: Reader, log: Log) -> Expression:
+    if len((one := read(path, log)).samples) != 1:
+        raise Hope4GenesError(
+            f"It holds {counted(len(one.samples), 'sample')}, and only files of one are joined. "
+            "Give it alone."
+        )
+    return one
+
+
+def _start(path: Path) -> bytes:
+    """Files of one kind begin alike, so one that does and cannot be read is a damaged sample."""
+    try:
+        return open_content(path, limits.MATRIX_BYTES).read(0, 12) or b"empty"
+    except Hope4GenesError as error:
+        raise Hope4GenesError(f"{path}: {error}") from error
+
+
+def _stacked(
+    files: list[_File], lists: list[Expression], usual: Expression, log: Log
+) -> Expression:
+    keys = {place: _keys(lists[place].genes) for place in sorted({file.genes for file in files})}
+    every = _keys(usual.genes)
+    for own in keys.values():
+        every = every.append(own[~own.isin(every)])
+    rows = {place: every.get_indexer(own) for place, own in keys.items()}
+    values = np.full((len(files), len(every)), np.nan)
+    for row, file in zip(values, files, strict=True):
+        genes = lists[file.genes].genes
+        if len(genes) < len(usual.genes) and genes == usual.genes[: len(genes)]:
+            raise Hope4GenesError(
+                f"{file.path} ends after {len(genes):,} of the others' {len(usual.genes):,} genes, "
+                "so it is cut off. Copy or download it again."
+            )
+        row[rows[file.genes]] = file.values
+    if short := [file.path.name for file in files if len(file.values) < len(every)]:
+        log.warn(
+            f"The files list different genes. Those that a file lacks count as missing: "
+            f"{examples(short)}."
+        )
+    padding = [""] * (len(every) - len(usual.genes))
+    sides = {title: [*cells, *padding] for title, cells in usual._annotations.items()}
+    genes, names = every.get_level_values(0), _sample_names(files)
+    return Expression(DenseValues(values), genes, names, annotations=sides, oriented=True)
+
+
+def _keys(genes: list[str]) -> pd.MultiIndex:
+    """A name that stands twice is matched by its turn."""
+    return pd.MultiIndex.from_arrays([genes, pd.Series(genes).groupby(genes).cumcount()])
+
+
+def _sample_names(files: list[_File]) -> list[str]:
+    """The first of these that tells all apart: their own, or the file's, or its folder's."""
+    choices = (
+        [file.name for file in files],
+        [file.path.name.partition(".")[0] for file in files],
+        [Path(file.path.name.removesuffix(".gz")).stem for file in files],
+        [file.path.absolute().parent.name for file in files],
+    )
+    whole = [f"{file.path.absolute().parent.name}/{file.path.name}" for file in files]
+    return next((names for names in choices if len(set(names)) == len(names)), whole)

@@ -1,0 +1,94 @@
+"""Choose a table's columns of values by their headings: the user's, or one measure of several."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.text.headings import MEASURE
+from hope4genes._log import Log
+
+# The measures that suit a classifier, the best first.
+_PREFERRED = (
+    "lfq",
+    "tpm",
+    "counts?$|reads$",
+    "[fr]pkm|cpm",
+    "avg.signal|intensity$|abundance|signal$",
+)
+_JOINT = re.compile(r"[ _.:]+")
+_MOST_HEADINGS = 20_000
+
+# Position -> the name of its sample.
+Columns = dict[int, str]
+
+
+def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Columns | None:
+    """None if the headings single out no columns. `patterns` is `value_columns=`."""
+    if patterns is not None:
+        return None if patterns == "*" else _matching(titles, patterns)
+    # A glance at some headings spares most tables the rest.
+    if not MEASURE.search("\n".join(titles[:: max(1, len(titles) // 200)])):
+        return None
+    blocks = {name: own for name, own in blocks_of(titles).items() if MEASURE.search(name)}
+    if len(blocks) < 2:
+        return None
+    best = (
+        name for word in _PREFERRED for name in blocks if re.search(word, name.strip("* _.:"), re.I)
+    )
+    if (name := next(best, None)) is None:
+        raise several_measures(blocks)
+    log.note(
+        f"The table has several measures of each sample ({examples(blocks, 6)}). Read the "
+        f"{counted(len(blocks[name]), 'column')} like {name} (override: value_columns=)."
+    )
+    return blocks[name]
+
+
+def blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
+    """Runs of headings such as `TPM *`, in each of which `*` stands for the same samples."""
+    found: dict[str, Columns] = defaultdict(dict)
+    for j, title in enumerate(titles if len(titles) <= _MOST_HEADINGS else ()):
+        for joint in _JOINT.finditer(title):
+            found[title[: joint.end()] + "*"][j] = title[joint.end() :]
+            found["*" + title[joint.start() :]][j] = title[: joint.start()]
+    by_samples: dict[frozenset[str], dict[str, Columns]] = defaultdict(dict)
+    for name, own in found.items():
+        if len(own) > 1:
+            by_samples[frozenset(own.values())][name] = own
+
+    def merit(blocks: dict[str, Columns]) -> tuple[int, int]:
+        measures = sum(bool(MEASURE.search(name)) for name in blocks)
+        return measures if measures > 1 else 0, sum(map(len, blocks.values())) - len(blocks)
+
+    return max((own for own in by_samples.values() if len(own) > 1), key=merit, default={})
+
+
+def several_measures(blocks: dict[str, Columns]) -> Hope4GenesError:
+    """The error for blocks of which none is plainly the one to read."""
+    return Hope4GenesError(
+        f"The table seems to hold several measures of each sample: {examples(blocks, 8)}. Choose "
+        f'one, as in value_columns="{next(iter(blocks))}", or give value_columns="*" if all are '
+        "samples."
+    )
+
+
+def _matching(titles: Sequence[str], patterns: str) -> Columns:
+    """A lone pattern such as `TPM *` is taken off the names."""
+    if not isinstance(patterns, str):
+        raise Hope4GenesError('value_columns= takes one text, such as "LFQ *" or "S1,S2,S3".')
+    listed = [patterns] if patterns in titles else [p.strip() for p in patterns.split(",")]
+    found: Columns = {}
+    for pattern in listed:
+        own = {j: t for j, t in enumerate(titles) if fnmatchcase(t, pattern.replace("[", "[[]"))}
+        if not own:
+            raise Hope4GenesError(
+                f"No heading is like {pattern}. For value_columns=, the table has: "
+                f"{examples(filter(None, titles), 20)}."
+            )
+        found |= own
+    if len(listed) == 1 and MEASURE.search(listed[0]) and listed[0].count("*") == 1:
+        start, end = listed[0].split("*")
+        return {j: t[len(start) : len(t) - len(end)].strip(" _.:") or t for j, t in found.items()}
+    return dict(sorted(found.items()))

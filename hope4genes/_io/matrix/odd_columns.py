@@ -1,0 +1,156 @@
+"""A column of numbers is a sample only if it behaves like the others.
+
+Exports put each gene's mean, SD or GC content beside the samples, under any heading. The headings
+only say which columns to look at. Their values decide.
+"""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._errors import counted, examples
+from hope4genes._genes.spelling import kind_of
+from hope4genes._genes.table import mostly_symbols
+from hope4genes._io.matrix.measures import blocks_of, several_measures
+from hope4genes._log import Log
+from hope4genes._model.block import dense
+from hope4genes._model.expression import Expression
+from hope4genes._model.names import as_names
+
+_MOST_COLUMNS, _MOST_SUSPECTS, _EDGE, _FEWEST_OTHERS = 5_000, 24, 8, 3
+_ROWS, _FEWEST_ROWS, _ROWS_TO_CORRELATE = 300, 8, 30
+# Samples of one platform agree on which genes are high. A column that is no sample does not.
+_AGREEING, _UNRELATED = 0.5, 0.25
+_OTHER_SCALE, _OTHER_MEASURE = 3, 30
+
+
+def without_odd_columns(expression: Expression, log: Log) -> Expression:
+    """The table without the columns that are no samples."""
+    n_genes, n = expression.shape
+    if n_genes < _FEWEST_ROWS or not _FEWEST_OTHERS < n <= _MOST_COLUMNS:
+        return expression
+    titles = as_names(expression.samples)
+    is_numbered = np.array([re.search(r"\d", title) is not None for title in titles])
+    blocks = blocks_of(titles) if re.search("[ _.:]", titles[n // 2]) else {}
+    if is_numbered.all() and not blocks:
+        return expression
+    rows = np.unique(np.linspace(0, n_genes - 1, _ROWS).astype(np.int64))
+    values = dense(expression._values.read(slice(0, n), rows).values).astype(float)
+    values[np.isinf(values)] = np.nan
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)  # about rows with no value
+        levels = [np.nanmean(np.abs(values[list(own)])) for own in blocks.values()]
+        is_mixed = len(levels) > 1 and np.nanmax(levels) > _OTHER_MEASURE * np.nanmin(levels) > 0
+        kept = _within_the_edges(values, is_numbered)
+        kept = np.delete(kept, _among_numbered(values[kept], is_numbered[kept]))
+    odd = np.setdiff1d(np.arange(n), kept).tolist()
+    if not (odd or is_mixed) or _are_genes(titles):
+        return expression
+    if is_mixed:
+        raise several_measures(blocks)
+    log.warn(
+        f"Left out {counted(len(odd), 'column')} of numbers unlike those of the samples: "
+        f"{examples((titles[j] for j in odd), 10)}. To keep "
+        'every column, set value_columns="*".'
+    )
+    return expression._with_columns(kept)
+
+
+def _are_genes(titles: list[str]) -> bool:
+    kind = kind_of(titles)
+    return kind == "probe ids" or "Ensembl" in kind or mostly_symbols(titles, 0.3)
+
+
+def _among_numbered(values: np.ndarray, is_numbered: np.ndarray) -> list[int]:
+    """Where the samples' names hold numbers, the suspects are the names that hold none."""
+    suspects = np.flatnonzero(~is_numbered).tolist()
+    if is_numbered.sum() < _FEWEST_OTHERS or not 0 < len(suspects) <= _MOST_SUSPECTS:
+        return []
+    others = _Others(values[is_numbered])
+    summaries = [j for j in suspects if others.give(values[j])]
+    odd = [j for j in suspects if j in summaries or others.disagree_with(values[j])]
+    for before, j in zip([-1, *suspects], suspects, strict=False):  # a group's own mean
+        if j not in odd and j - before > _FEWEST_OTHERS:
+            odd += [j] * _Others(values[before + 1 : j]).give(values[j])
+    # In a run of suspects, a summary makes the rest need less proof.
+    runs = np.cumsum(is_numbered)
+    company = (j for j in suspects if j not in odd and np.isin(runs[j], runs[summaries]))
+    return odd + [j for j in company if others.differ_in_scale(values[j])]
+
+
+def _within_the_edges(values: np.ndarray, is_numbered: np.ndarray) -> np.ndarray:
+    """The columns, less the longest run at each end that the columns beyond it reject."""
+    kept = np.arange(len(values))
+    for _ in ("first", "last"):
+        widths = range(min(_EDGE, len(kept) - _FEWEST_OTHERS, (len(kept) - 1) // 2 + 2), 0, -1)
+        for width in (w for w in widths if not is_numbered[kept[:w]].any()):
+            others, inner = _Others(values[kept[width:]]), values[kept[width - 1]]
+            outer = values[kept[: width - 1]]
+            if (others.give(inner) or others.disagree_with(inner)) and all(
+                map(others.reject, outer)
+            ):
+                kept = kept[width:]
+                break
+        kept = kept[::-1]
+    return kept
+
+
+class _Others:
+    """Samples x some genes, against which one column is held."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        self.values, self.sd = values, np.nanstd(values, axis=0, ddof=1)
+        self.mean = np.nanmean(values, axis=0)
+
+    def reject(self, column: np.ndarray) -> bool:
+        return self.give(column) or self.disagree_with(column) or self.differ_in_scale(column)
+
+    def give(self, column: np.ndarray) -> bool:
+        """Whether it is their least, greatest or middle value, or follows their mean or spread."""
+        rows = (self.sd > 0) & (column == column) & (column != 0)
+        if rows.sum() < _FEWEST_ROWS or len(set(column[rows])) < _FEWEST_ROWS / 2:
+            return False
+        ordered, n = np.sort(self.values, axis=0), (self.values == self.values).sum(axis=0)
+        places = (0 * n, 0 * n), (n - 1, n - 1), ((n - 1) // 2, n // 2)
+        picked = [np.take_along_axis(ordered, np.array(pair), 0).mean(axis=0) for pair in places]
+        column, step = column[rows], max(_step(column[rows]), _step(self.values))
+
+        def matches(own: np.ndarray, room: np.ndarray) -> bool:
+            """To within rounding. A sample would lie about one SD away, and a replicate less."""
+            most = np.minimum(0.05 * np.abs(room[rows]), step + 0.001 * np.abs(column))
+            return bool(np.mean(np.abs(column - own[rows]) <= most) > 0.8)
+
+        if any(matches(own, self.sd) for own in picked):
+            return True
+        spreads = ((own, own) for own in (self.sd, self.sd**2, self.sd / self.mean))
+        for own, room in ((self.mean, self.sd), *spreads):
+            factor = np.nanmedian(column / own[rows])
+            if np.isfinite(factor) and matches(factor * own, factor * room):
+                return True
+        return False
+
+    def disagree_with(self, column: np.ndarray) -> bool:
+        """Whether they all rank the genes alike, and it has neither their order nor their scale."""
+        if not self.differ_in_scale(column):
+            return False
+        if np.count_nonzero(column == column) < _ROWS_TO_CORRELATE or not np.nanstd(column) > 0:
+            return False
+        some = self.values[:: max(1, len(self.values) // 20)]
+        ranks = pd.DataFrame(np.vstack([column, some]).T).rank().corr().to_numpy(copy=True)
+        np.fill_diagonal(ranks, np.nan)
+        usual = np.nanmin(np.nanmedian(ranks[1:, 1:], axis=1))
+        return bool(usual > _AGREEING and abs(np.nanmedian(ranks[0])) < _UNRELATED * usual)
+
+    def differ_in_scale(self, column: np.ndarray) -> bool:
+        """Whether it is empty, or far wider or narrower than any of them."""
+        widths = np.nanstd(self.values, axis=1)
+        narrow, wide = np.nanmin(widths) / _OTHER_SCALE, np.nanmax(widths) * _OTHER_SCALE
+        return not narrow <= np.nanstd(column) <= wide
+
+
+def _step(values: np.ndarray) -> float:
+    """The unit to which the values are rounded, or 0."""
+    some = values[values == values][:1000]
+    return next((10.0**-d for d in range(5) if (some.round(d) == some).all()), 0.0)

@@ -1,0 +1,54 @@
+"""Keep some classes of a signature, or each class's strongest markers."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._model.centroids import Centroids
+from hope4genes._model.names import as_typed
+from hope4genes._model.signature import Signature
+from hope4genes._model.tree import path_to
+
+
+def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | None) -> Signature:
+    """See `read_signature`."""
+    classes = None if classes is None else _as_listed(signature, classes)
+    if isinstance(signature, Centroids):
+        if top is not None:
+            raise Hope4GenesError("Centroids are used whole. Leave top= out.")
+        return Centroids(signature.table[list(dict.fromkeys(classes or signature.classes))])
+    # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
+    paths = {name: path_to(name, signature._parents) for name in signature}
+    names = [name for wanted in classes or () for name in signature if wanted in paths[name]]
+    kept, chosen = [], dict.fromkeys(signature if classes is None else names)
+    is_unranked = len({weight for _, _, weight, _ in signature._rows()}) == 1
+    for name in chosen:
+        markers = signature._markers[name]
+        if top is not None and len(markers) > top and is_unranked:
+            raise Hope4GenesError(
+                f"top= keeps the markers of largest weight, and the {len(markers):,} of {name} "
+                "have no weights to go by. Leave top= out, or add a column called weight."
+            )
+        parent = ["", *(one for one in paths[name][:-1] if one in chosen)][-1]
+        strongest = set(sorted(markers, key=lambda gene: -markers[gene][0])[:top])
+        kept += [
+            (gene, name, weight, sign, parent)
+            for gene, (weight, sign) in markers.items()
+            if gene in strongest
+        ]
+    return Signature(pd.DataFrame(kept, columns=["gene", "class", "weight", "direction", "parent"]))
+
+
+def _as_listed(signature: Signature, wanted: Sequence[str]) -> list[str]:
+    """The classes as the signature spells them, which may differ in case and in spaces."""
+    spellings: dict[str, list[str]] = {}
+    for name in signature:
+        spellings.setdefault(as_typed(name), []).append(name)
+    found = [[w] if w in signature.classes else spellings.get(as_typed(w), []) for w in wanted]
+    if absent := [name for name, own in zip(wanted, found, strict=True) if len(own) != 1]:
+        raise Hope4GenesError(
+            f"The signature has no class {examples(absent)}. For classes=, choose among its "
+            f"{counted(len(signature), 'class')}: {examples(signature, 20)}."
+        )
+    return [own[0] for own in found]

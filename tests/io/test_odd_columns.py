@@ -1,0 +1,160 @@
+"""A column is a sample, and a row a gene, only if it behaves like the others."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+import hope4genes as h4g
+from hope4genes._genes.table import gene_table
+from tests import simulate
+from tests.files import put, refused, workbook
+
+pytestmark = pytest.mark.filterwarnings("ignore::hope4genes.Hope4GenesWarning")
+STATISTICS = ["mean", "std", "var", "min", "max", "median", "sum"]
+
+
+def table(seed=0, n=9, is_numbered=True):
+    """Logs, in which the samples agree on which genes are high."""
+    rng = np.random.default_rng(seed)
+    names = [f"s{i}" if is_numbered else "xyzuvwpqr"[i] * 4 for i in range(n)]
+    values = rng.uniform(2, 12, (80, 1)) + rng.normal(size=(80, n))
+    return pd.DataFrame(values.round(3), [f"g{i}" for i in range(80)], names)
+
+
+def read(source, **options):
+    return h4g.read_expression(source, **options).to_frame()
+
+
+@given(
+    st.integers(0, 99),
+    st.booleans(),
+    st.lists(st.sampled_from(STATISTICS), max_size=3, unique=True),
+    st.booleans(),
+)
+def test_summaries_go_under_any_heading_and_samples_stay(seed, is_numbered, kinds, is_first):
+    x = table(seed, is_numbered=is_numbered)
+    side = pd.DataFrame(
+        {f"zz {kind[::-1]}": x.agg(kind, axis=1).round(3) for kind in kinds}, x.index
+    )
+    both = pd.concat([side, x] if is_first else [x, side], axis=1)
+    assert read(both).equals(x.rename_axis("gene"))
+    assert read(both, value_columns="*").shape == both.shape
+
+
+def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
+    x, rng = table(), np.random.default_rng(1)
+    x = x.assign(control=x["s0"] + rng.normal(0, 0.05, 80), unlogged=2 ** x["s1"], empty=np.nan)
+    whole = x.copy()
+    whole.insert(0, "GC", rng.uniform(0.3, 0.7, 80))
+    whole.insert(5, "Avg ctrl", x.iloc[:, :4].mean(axis=1))
+    whole.to_csv(tmp_path / "x.csv")
+    found = h4g.read_expression(tmp_path / "x.csv")
+    assert list(found.samples) == list(x) and "GC, Avg ctrl" in found._warnings[0]
+    assert list(read(tmp_path / "x.csv", value_columns="s2,c*")) == ["s2", "control"]
+
+
+@given(st.integers(0, 99))
+def test_cells_and_replicates_are_no_summaries(seed):
+    counts = simulate.cells(n=9, seed=seed).expression.set_axis(
+        table(is_numbered=False).columns, axis=1
+    )
+    noise = np.random.default_rng(seed).normal(0, 0.05, (80, 9))
+    replicates = (table(seed, is_numbered=False).iloc[:, [0, 1, 2] * 3] + noise).round(2)
+    for x in (counts, replicates.set_axis(counts.columns, axis=1)):
+        assert list(read(x)) == list(x)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+@pytest.mark.parametrize("form", ["{m} {s}", "{s}_{m}"])
+def test_one_measure_of_several(tmp_path, as_file, form):
+    x = table(n=4)
+    blocks = {"Peptides": x.round() % 3, "Intensity": x * 7, "LFQ intensity": x}
+    wide = pd.concat(
+        [b.rename(columns=lambda s, m=m: form.format(m=m, s=s)) for m, b in blocks.items()], axis=1
+    )
+    wide = wide.assign(Score=1.5, **{"Peptide IDs": ["1;2", "3"] * 40})
+    wide.to_csv(tmp_path / "x.tsv", sep="\t")
+    source = tmp_path / "x.tsv" if as_file else wide
+    assert read(source).to_dict() == x.to_dict()
+    assert (
+        read(source, value_columns=form.format(m="Intensity", s="*")).to_dict() == (x * 7).to_dict()
+    )
+
+
+def test_blocks_of_unknown_names_are_samples_unless_their_scales_differ():
+    x = table(n=4)
+    assert read(pd.concat([x.add_prefix("tumour "), x.add_prefix("normal ")], axis=1)).shape[1] == 8
+    with refused(r'value_columns="Fläche \*"'):
+        read(pd.concat([(2**x).add_prefix("Fläche "), (x / 100).add_prefix("Güte ")], axis=1))
+    with refused("No heading is like LFQ"):
+        read(x, value_columns="LFQ*")
+
+
+def test_cells_keyed_by_two_numbers(tmp_path):
+    path = put(tmp_path, "fov,cell_ID,CD3D,LYZ\n1,1,5,0\n1,2,0,3\n2,1,4,1\n", "cells.csv")
+    assert read(path, samples_in="rows").loc["LYZ"].to_dict() == {"1_1": 0, "1_2": 3, "2_1": 1}
+
+
+@pytest.mark.parametrize("is_counts", [False, True])
+def test_clinical_columns_beside_the_genes_are_no_markers(is_counts):
+    x, _, labels = simulate.cohort((30, 30))
+    symbols = [gene_table("human")[100 * i].symbol for i in range(len(x))]
+    x = ((2**x).round() if is_counts else x).set_axis(symbols).T
+    clinical = pd.DataFrame(
+        {"survival": (labels == "A") * 900 + 40 + np.arange(40), "status": (labels == "B") * 1}
+    )
+    with pytest.warns(h4g.Hope4GenesWarning, match="like a gene: survival, status"):
+        assert h4g.derive_signature(x.join(clinical), labels) == h4g.derive_signature(x, labels)
+    assert "survival" in h4g.derive_signature(x.join(clinical), labels, value_columns="*")["A"]
+
+
+def test_derive_names_probes_by_a_column_or_a_map():
+    x, _, labels = simulate.cohort()
+    probes = x.set_axis([f"{i}_at" for i in range(len(x))])
+    expected = h4g.derive_signature(x, labels)
+    assert h4g.derive_signature(probes.assign(sym=x.index), labels, gene_column="sym") == expected
+    symbols = [gene_table("human")[100 * i].symbol for i in range(len(x))]
+    mapped = h4g.derive_signature(
+        probes, labels, gene_map=dict(zip(probes.index, symbols, strict=True))
+    )
+    assert mapped == h4g.derive_signature(x.set_axis(symbols), labels)
+
+
+def test_antibodies_and_controls_go_by_any_column_and_leave_the_totals():
+    x, signature, _ = simulate.cells()
+    expected = simulate.classify(x, signature).calls
+    for gene, other in (("Gene Expression", "Antibody Capture"), ("Endogenous", "Positive")):
+        both = pd.concat([x.assign(kind=gene), (x[:3] + 500).assign(kind=other)])
+        assert simulate.classify(both, signature).calls.equals(expected)
+
+
+def test_a_sparse_frame_whose_zeros_became_gaps():
+    x = simulate.cells(n=5).expression.astype(float)
+    assert read(x.mask(x == 0).astype(pd.SparseDtype(float))).to_dict() == x.to_dict()
+    made = pd.DataFrame.sparse.from_spmatrix(sparse.csr_matrix(x), x.index, x.columns)
+    assert read(made).to_dict() == x.to_dict()
+    assert read(x.mask(x == 1).astype(pd.SparseDtype(float))).isna().any(axis=None)
+
+
+def test_a_blank_gene_is_reported(tmp_path):
+    found = h4g.read_expression(put(tmp_path, "gene\ta\tb\nA\t1\t2\n\t3\t4\nC\t5\t6\n"))
+    assert "1 row of the matrix has no name." in found._decisions
+
+
+def test_hidden_sheets_stray_cells_and_error_cells(tmp_path):
+    rows = [["gene", "a", "b"], ["A", 1, 2.5], ["B", 3, 4]]
+    book = openpyxl.load_workbook(
+        path := workbook(tmp_path, old=rows[:1] + rows[1:] * 20, new=rows)
+    )
+    book["old"].sheet_state, book.active = "hidden", 1
+    book.save(path)
+    assert read(path).shape == (2, 2) and read(path, sheet="old").shape == (40, 2)
+    book["new"]["CZ20000"], book["new"]["B2"] = " ", "#DIV/0!"
+    book.save(path)
+    found = h4g.read_expression(path)
+    assert found.to_frame().fillna(0).to_numpy().tolist() == [[0, 2.5], [3, 4]]
+    assert "#DIV/0!" in found._warnings[0]
