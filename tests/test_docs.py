@@ -1,8 +1,8 @@
 """Every code block in the manual runs, and every link in it leads somewhere."""
 
-import inspect
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import hope4genes as h4g
-from hope4genes.cli.options import ALL
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -71,7 +70,11 @@ def test_links():
                 assert anchor in slugs, f"{page.name}: {path}#{anchor}"
 
 
-def test_the_reference_lists_every_name_and_option():
+def test_the_reference_lists_every_name():
     text = (ROOT / "docs/api.md").read_text()
-    names = {*h4g.__all__, *inspect.signature(h4g.classify).parameters, *ALL}
-    assert [name for name in names if f"`{name}" not in text] == []
+    assert [name for name in h4g.__all__ if f"`{name}" not in text] == []
+
+
+def test_the_written_options_are_those_of_the_table():
+    for path, text in runpy.run_path(str(ROOT / "docs/make_options.py"))["FILES"].items():
+        assert path.read_text() == text(), "Run: python docs/make_options.py"

@@ -1,5 +1,8 @@
 """Draw the manual's pictures from the shipped data: python docs/images/make_images.py"""
 
+import os
+import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +13,25 @@ import hope4genes as h4g
 
 
 def save(figure: Figure, name: str) -> None:
-    """Write a PNG of 256 colours, which takes a third of the room."""
     path = Path(__file__).with_name(f"{name}.png")
     figure.savefig(path, dpi=120)
+    shrink(path)
+
+
+def photograph(result: h4g.Result, name: str) -> None:
+    """The top of a report, as Chromium shows it."""
+    path = Path(__file__).with_name(f"{name}.png")
+    with tempfile.TemporaryDirectory() as folder:
+        h4g.plot.report(result, page := Path(folder, "report.html"))
+        flags = ["--headless", "--hide-scrollbars", "--disable-background-networking"]
+        flags += ["--window-size=980,860", f"--screenshot={path}", f"--user-data-dir={folder}"]
+        flags += ["--no-sandbox"] * (os.geteuid() == 0)
+        subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True)
+    shrink(path)
+
+
+def shrink(path: Path) -> None:
+    """To 256 colours, which takes a third of the room."""
     Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path)
 
 
@@ -38,6 +57,9 @@ def main() -> None:
     sample = classic.calls["energy"].sort_values().index[-4]
     save(h4g.plot.network(classic, sample), "network")
     save(h4g.plot.energy(classic, sample), "energy")
+
+    patient = h4g.fit_reference(golub.train_expression, labels=golub.train_labels)
+    photograph(h4g.classify(golub.expression.iloc[:, 0], reference=patient), "patient")
 
     # A short picture for the README, of the cohort that `hope4genes demo` classifies.
     overview = h4g.plot.heatmap(

@@ -17,9 +17,11 @@ class Fractions:
     ----------
     fractions : DataFrame
         Samples x classes. Each row sums to 1. These are shares of RNA, not of cells.
-    lower, upper : DataFrame
-        A rough 95% interval for each share, from the scatter of the genes about the fit. It cannot
-        know of a class that the profiles lack, or of another platform's bias.
+    lower : DataFrame
+        The start of a rough 95% interval for each share, from the scatter of the genes about the
+        fit. It cannot know of a class that the profiles lack, or of another platform's bias.
+    upper : DataFrame
+        Its end.
     fit : Series
         The correlation of each sample's weighted values with those of its fitted mixture.
     provenance : dict

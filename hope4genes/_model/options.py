@@ -78,7 +78,8 @@ class Options:
     )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",
-        "What brings the values to a log scale. By default it is detected, or is the reference's.",
+        "What brings the values to a log scale: nothing, log2(x + 1), log2(counts per million + 1) "
+        "or ln(counts per 10,000 + 1). By default it is detected, or is the reference's.",
         "none", "log2", "cpm", "cp10k",
     )  # fmt: skip
     center: Any = _row(
@@ -91,7 +92,8 @@ class Options:
         None,
         "fit",
         "table",
-        "Each sample's batch, to centre each on its own. FILE:COLUMN picks a file's column.",
+        "Each sample's batch, to centre each on its own. It may name a column of the data's own "
+        "annotation, or be FILE:COLUMN.",
     )
     balance: Any = _row(
         None, "fit", "table",
@@ -128,7 +130,7 @@ class Options:
         "numbers. By default, those that behave alike.",
     )  # fmt: skip
     gene_column: str | None = _row(
-        None, "match", "name", "The column of gene names. By default it is detected."
+        None, "match", "name", "The column of gene names, or the genome. By default it is detected."
     )
     gene_map: Any = _row(None, "match", "table", "A table or mapping that translates gene ids.")
     gene_matching: str = _row(

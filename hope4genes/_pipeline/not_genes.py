@@ -30,7 +30,7 @@ def not_genes(names: Sequence[str], values: Any) -> list[int]:
         own = own[np.isfinite(own) & (own != 0)]
         is_word = not any(map(str.isdigit, name))
         is_whole = are_fractional and len(own) > 1 and not (own % 1).any()
-        is_far = reach < 30 and np.abs(own).max(initial=0) > _BEYOND * reach
+        is_far = reach < 30 and len(own) > 0 and np.median(np.abs(own)) > _BEYOND * reach
         if not (is_whole or is_far or is_word) or mostly_symbols([name]):
             return False
         if not (is_whole or is_far or are_numbered or mostly_symbols(some, 0.8)):

@@ -38,8 +38,10 @@ class Evaluation:
         there if any sample has none.
     by_fdr : DataFrame
         For each `max_fdr`: `n_called`, `share_called`, and the `accuracy` among those.
-    share_kept, accuracy_kept : float
-        The share of samples that have a call, and the accuracy among those.
+    share_kept : float
+        The share of samples that have a call.
+    accuracy_kept : float
+        The accuracy among those.
     share_at_parent : float
         For the `Result` of a tree: the share of samples that stopped above their label, on the
         right path. They do not count as right. A call that goes below its label does.

@@ -32,48 +32,6 @@
 #' @param num.threads The number of threads. The default is all cores.
 #' @param ... The options below.
 #'
-#' @section Options:
-#' \describe{
-#' \item{`transform`}{`"none"`, `"log2"`, `"cpm"` or `"cp10k"`. By default it
-#'   is detected.}
-#' \item{`center`}{`"cohort"` (the default), `"none"` for log ratios,
-#'   `"sample"` for ranks within each sample, or a vector named by gene.}
-#' \item{`balance`}{For centroids: one group per sample, such as ER status, or
-#'   the name of a column. The groups count equally in the centre.}
-#' \item{`database`}{Whether most of the signature's classes may be absent. By
-#'   default it is detected.}
-#' \item{`adapt`}{With a reference: `TRUE` learns from the cohort how its
-#'   platform differs.}
-#' \item{`batch`}{One value per sample, or the name of a column of the sample
-#'   annotation. Each batch is centred on its own.}
-#' \item{`geneColumn`}{The column of `rowData`, `fData` or a data.frame that
-#'   holds the gene names.}
-#' \item{`geneMap`}{A named vector, two-column data.frame or file that
-#'   translates gene names.}
-#' \item{`geneMatching`}{`"flexible"` (the default) or `"exact"`.}
-#' \item{`duplicates`}{How to merge the rows of one gene: `"mean"`, `"sum"`,
-#'   `"max"` or `"error"`. By default counts are summed, and other values
-#'   averaged.}
-#' \item{`samplesIn`}{`"columns"` or `"rows"`, for a matrix or data.frame. By
-#'   default it is detected.}
-#' \item{`minMarkers`, `onMissingClass`}{A class with fewer than `minMarkers`
-#'   (1) markers in the data is an `"error"`, or is left out with `"drop"`.}
-#' \item{`useWeights`}{Whether to use the signature's weights (`TRUE`).}
-#' \item{`maxFdr`, `maxP`, `minConfidence`, `maxNovelty`}{Leave weaker calls
-#'   unassigned. By default every sample with evidence gets a call.}
-#' \item{`abstain`}{`TRUE` leaves every sample with a flag unassigned.}
-#' \item{`gamma`, `replicas`, `rule`}{For `"classic"`: the most markers per
-#'   class (200, or `"smallest"`), the runs per sample (100), and the update
-#'   rule (`"paper"` or `"scripts"`).}
-#' \item{`shuffles`}{The size of the null for `"classic"` and `"ntp"` (1000).}
-#' \item{`blockSize`, `maxFitSamples`}{The samples read at a time, and the most
-#'   that are fitted on (20000).}
-#' \item{`valueColumns`}{The headings of a table's values, as in `"LFQ *"`, or
-#'   `"*"` for every column of numbers. By default, those that behave alike.}
-#' \item{`sheet`, `decimal`, `useRaw`}{For files: the worksheet, the decimal
-#'   mark, and whether to read the `raw` matrix of an h5ad file.}
-#' }
-#'
 #' @return A data.frame with one row per sample, in the order of `x`:
 #' \describe{
 #' \item{`prediction`, `secondary`}{The class and the runner-up, as factors.}

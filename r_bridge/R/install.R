@@ -63,7 +63,7 @@ installHope4Genes <- function(source = NULL, python = NULL, force = FALSE) {
 .requirement <- function(source) {
     if (is.null(source)) source <- .defaultSource()
     .checkString(source, "source")
-    extras <- "[plot,models]" # for writeReport(), downloads and workbooks
+    extras <- "[plot,models,yaml]" # for writeReport(), downloads and files
     if (grepl("^[^/@:]+@[^/:]+:", source)) {
         source <- paste0("ssh://", sub(":", "/", source, fixed = TRUE))
     }

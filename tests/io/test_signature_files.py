@@ -188,7 +188,7 @@ def test_sctype(tmp_path):
 
 
 def test_detection_can_be_overridden(tmp_path):
-    path = put(tmp_path, "foo\tbar\n" + LONG.lower().replace("cd", "x"))
+    path = put(tmp_path, "foo\tbar\n" + LONG)
     assert h4g.read_signature(path, columns=("foo", "bar")) == EXPECTED
     path = put(tmp_path, "CD3E\tT\nCD19\tB\n")
     assert dict(h4g.read_signature(path, format="long")) == {"T": ("CD3E",), "B": ("CD19",)}

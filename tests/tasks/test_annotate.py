@@ -13,6 +13,13 @@ PBMC = h4g.datasets.pbmc()
 SIGNATURE = {name.replace("NK", "NK/ILC"): genes for name, genes in PBMC.signature.items()}
 
 
+def same_values(first, second):
+    """Newer versions of anndata read text back as another type."""
+    pd.testing.assert_frame_equal(
+        first, second, check_dtype=False, check_categorical=False, check_index_type=False
+    )
+
+
 @pytest.fixture
 def adata():
     adata = anndata.AnnData(PBMC.expression.T, obs=PBMC.labels.replace("NK", "NK/ILC").to_frame())
@@ -51,10 +58,10 @@ def test_the_object_still_saves(adata, tmp_path, method, name):
         warnings.simplefilter("ignore")
         (adata.write_zarr if name == "a.zarr" else adata.write_h5ad)(tmp_path / name)
     again = (anndata.read_zarr if name == "a.zarr" else anndata.read_h5ad)(tmp_path / name)
-    pd.testing.assert_frame_equal(again.obs, adata.obs)
+    same_values(again.obs, adata.obs)
     before, after = adata.uns["hope4genes"], again.uns["hope4genes"]
     for table in ("groups", "coverage"):
-        pd.testing.assert_frame_equal(after[table], before[table])
+        same_values(after[table], before[table])
     assert list(after["decisions"]) == list(before["decisions"])
     assert after["options"] == before["options"]
 
@@ -68,7 +75,7 @@ def test_a_backed_object(adata, tmp_path):
     backed.write()
     backed.file.close()
     h4g.annotate(adata, SIGNATURE)
-    pd.testing.assert_frame_equal(anndata.read_h5ad(tmp_path / "a.h5ad").obs, adata.obs)
+    same_values(anndata.read_h5ad(tmp_path / "a.h5ad").obs, adata.obs)
 
 
 def test_groups_take_the_best_mean_score(adata):

@@ -67,7 +67,8 @@ def from_store(
 
     def names(frame: Any) -> Any:
         index = frame[text(frame.attrs["_index"])]
-        check_chunks_present(index)
+        # With pandas 3, names are stored as a group of values and a mask.
+        check_chunks_present(index["values"] if is_group(index) and "values" in index else index)
         return load(index)
 
     layers = list(root["layers"]) if "layers" in root else []

@@ -36,7 +36,9 @@ def read_matrix_market(path: Path) -> sparse.coo_matrix:
             return sparse.coo_matrix(shape)
         rows, columns, values, found = [], [], [], 0
         options = {"sep": r"\s+", "header": None, "na_filter": False, "chunksize": _LINES_AT_ONCE}
-        with pd.read_csv(stream, float_precision="round_trip", **options) as parts:
+        if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):  # which rounds right anyway
+            options["float_precision"] = "round_trip"
+        with pd.read_csv(stream, **options) as parts:
             for part in parts:
                 found += len(part)
                 if part.shape[1] != 3 or found > declared:

@@ -51,7 +51,7 @@ def read_expression(
     path : path, or list of paths
         A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-" for
         stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file. Or files of one
-        sample each: a list, their folder, or a pattern such as "quants/*/quant.sf".
+        sample each: a list, their folder, or a pattern such as `quants/*/quant.sf`.
     samples_in : {"rows", "columns"}, optional
         By default rows are taken as genes, and `classify` turns the table if the markers are among
         its columns.

@@ -41,7 +41,7 @@ test_that("a Python started from R loads its own library", {
 })
 
 test_that("a source is a checkout or a git URL, never a name on PyPI", {
-    fromGit <- function(url) paste0("hope4genes[plot,models] @ git+", url)
+    fromGit <- function(url) paste0("hope4genes[plot,models,yaml] @ git+", url)
     https <- "https://example.org/h.git@v1"
     expect_identical(.requirement(https), fromGit(https))
     expect_identical(.requirement(paste0("git+", https)), fromGit(https))
@@ -54,7 +54,7 @@ test_that("a source is a checkout or a git URL, never a name on PyPI", {
     expectRefusal(.requirement("hope4genes"), "neither a checkout")
     dir.create("r_bridge")
     file.create("pyproject.toml")
-    expect_identical(.requirement(NULL), paste0(checkout, "[plot,models]"))
+    expect_identical(.requirement(NULL), paste0(checkout, "[plot,models,yaml]"))
     expect_identical(.requirement("r_bridge"), .requirement(NULL))
     expectRefusal(.basePython("/no/such/python"), "Python 3.11 or later")
 })

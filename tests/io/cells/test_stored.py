@@ -10,6 +10,7 @@ import dask.array as da
 import h5py
 import numpy as np
 import pytest
+import zarr
 from scipy import sparse
 
 from hope4genes import Hope4GenesError
@@ -154,16 +155,22 @@ def test_broken_pointers(counts, make_adata, save, tmp_path, layout, part, posit
 
 
 @pytest.fixture
-def zarr_2(counts, make_adata, save, tmp_path):
+def zarr_2(counts, make_adata, tmp_path):
     """A store in Zarr's format 2, the only one that older versions of anndata write."""
-    choice = {"zarr_write_format": 2} if hasattr(anndata.settings, "zarr_write_format") else {}
-    with anndata.settings.override(**choice):
-        return save(make_adata(counts), tmp_path / "a.zarr")
+    group = zarr.open_group(tmp_path / "a.zarr", mode="w", zarr_format=2)
+    anndata.io.write_elem(group, "/", make_adata(counts))
+    return tmp_path / "a.zarr"
+
+
+def located(store, part):
+    """With pandas 3, names are stored as a group of values and a mask."""
+    grouped = (store / "var/_index/values").exists()
+    return store / (part.replace("_index", "_index/values") if grouped else part)
 
 
 @pytest.mark.parametrize("part", ["X/data/0", "X/indices/0", "X/indptr/0", "obs/_index/0", "var"])
 def test_a_lost_zarr_chunk_is_not_read_as_zeros(zarr_2, part):
-    lost = zarr_2 / part
+    lost = located(zarr_2, part)
     shutil.rmtree(lost) if lost.is_dir() else lost.unlink()
     with pytest.raises(Hope4GenesError, match="incomplete"):
         read_cells(zarr_2, Log()).to_frame()
@@ -171,9 +178,10 @@ def test_a_lost_zarr_chunk_is_not_read_as_zeros(zarr_2, part):
 
 @pytest.mark.parametrize("part", ["X/data", "var/_index"])
 def test_a_pickle_codec_is_refused(zarr_2, part):
-    metadata = json.loads((zarr_2 / part / ".zarray").read_text())
+    file = located(zarr_2, part) / ".zarray"
+    metadata = json.loads(file.read_text())
     metadata["compressor"] = {"id": "pickle"}
-    (zarr_2 / part / ".zarray").write_text(json.dumps(metadata))
+    file.write_text(json.dumps(metadata))
     with pytest.raises(Hope4GenesError, match=r"pickled data|.pickle.}"):
         read_cells(zarr_2, Log())
 
