@@ -101,7 +101,7 @@ def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int =
     samples = pd.RangeIndex(len(sized[0])) if samples is None else samples
     rows = as_labels(first, samples, log, what="first")
     columns = as_variable(second, samples, log, what="second", numeric=numeric)
-    has_both = rows.notna() & columns.notna() & ~columns.isin([np.inf, -np.inf])
+    has_both = rows.notna() & columns.notna()
     rows, columns = rows[has_both], columns[has_both]
     for title, values in zip(titles, (rows, columns), strict=True):
         _check_classes(title, values)

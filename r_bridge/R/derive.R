@@ -42,8 +42,8 @@ deriveSignature <- function(x, labels, top = NULL, maxFdr = NULL,
 #' [hope4genes()] takes a signature's path as it is. Use this to look at the
 #' markers, or to filter a file that lists too many.
 #'
-#' @param path A name from [listModels()], a GMT, GMX, JSON or YAML file, a table
-#'   of genes and classes, or a file from GenePattern, CMScaller, Seurat,
+#' @param path A name from [listModels()], a GMT, GMX, JSON or YAML file, a
+#'   table of genes and classes, or a file from GenePattern, CMScaller, Seurat,
 #'   scanpy, Garnett or a marker database. A data.frame, gene sets and tables of
 #'   centroids are taken too.
 #' @param ... Any of these options:

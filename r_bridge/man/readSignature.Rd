@@ -7,8 +7,8 @@
 readSignature(path, ...)
 }
 \arguments{
-\item{path}{A name from \code{\link[=listModels]{listModels()}}, a GMT, GMX, JSON or YAML file, a table
-of genes and classes, or a file from GenePattern, CMScaller, Seurat,
+\item{path}{A name from \code{\link[=listModels]{listModels()}}, a GMT, GMX, JSON or YAML file, a
+table of genes and classes, or a file from GenePattern, CMScaller, Seurat,
 scanpy, Garnett or a marker database. A data.frame, gene sets and tables of
 centroids are taken too.}
 

@@ -58,6 +58,18 @@ def test_numbers_are_a_measurement_unless_they_number_clusters():
     assert h4g.compare(classes, pd.Categorical(age // 4)).test == "permutation"
 
 
+@pytest.mark.parametrize("word", ["[Not Available]", "#DIV/0!", "inf"])
+def test_a_word_among_measurements_is_missing(tmp_path, word):
+    classes = pd.Series(list("AB" * 15), [f"S{i}" for i in range(30)])
+    age = pd.Series([word, "\uff12\uff12", *range(24, 80, 2)], classes.index, name="age")
+    age.rename_axis("sample").to_csv(tmp_path / "age.csv")
+    for given_as in age, tmp_path / "age.csv":
+        with pytest.warns(h4g.Hope4GenesWarning, match="1 value of second= as missing"):
+            found = h4g.compare(classes, given_as)
+        assert found.table[["n", "min"]].to_numpy().tolist() == [[14, 24], [15, 22]]
+    assert h4g.compare(classes, ["1", "2", "3", "4", word] * 6).table.shape == (2, 5)
+
+
 @pytest.mark.parametrize(
     ("first", "second", "words"),
     [

@@ -3,16 +3,19 @@
 import os
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._errors import counted, examples
 from hope4genes._io.labels.read import as_labels, named_samples
 from hope4genes._io.r import without_r
 from hope4genes._log import Log
 from hope4genes._model.names import as_names
 
 _MOST_GRADES = 10
+_NUMBERS_FOR_A_WORD = 3
 
 
 def as_variable(
@@ -30,15 +33,36 @@ def as_variable(
     that come as such, and not in a file, are always a measurement.
     """
     labels = as_labels(source, samples, log, what=what)
-    numbers = pd.to_numeric(labels.replace(",", ".", regex=True), errors="coerce").astype(float)
-    if numeric is None and np.isfinite(numbers).sum() == labels.notna().sum():
-        if isinstance(source, str | os.PathLike):
-            numeric = _measures(numbers)
+    if numeric is False:
+        return labels
+    plain = labels.map(lambda label: normalize("NFKC", label).replace(",", "."), na_action="ignore")
+    numbers = pd.to_numeric(plain, errors="coerce").astype(float)
+    numbers = numbers.where(np.isfinite(numbers))
+    words = labels[numbers.isna()].dropna()
+    if numeric is None and numbers.notna().any():
+        kind = _kind(source)
+        if len(words):  # as "[Not Available]" among ages
+            few = _NUMBERS_FOR_A_WORD * words.nunique() < numbers.nunique()
+            numeric = few and kind != "category" and _measures(numbers)
+        elif kind == "numbers":
+            numeric = by_type or _measures(numbers)
         else:
-            given = list(source.values()) if isinstance(source, Mapping) else without_r(source)
-            given = given.iloc[:, -1] if isinstance(given, pd.DataFrame) else pd.Series(given)
-            numeric = given.infer_objects().dtype.kind in "iuf" and (by_type or _measures(numbers))
+            numeric = kind == "file" and _measures(numbers)
+    if numeric and len(words):
+        log.warn(
+            f"Took {counted(len(words), 'value')} of {what}= as missing, since the others are "
+            f"numbers: {examples(words.unique())}."
+        )
     return numbers if numeric else labels
+
+
+def _kind(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "file"
+    given = list(source.values()) if isinstance(source, Mapping) else without_r(source)
+    given = given.iloc[:, -1] if isinstance(given, pd.DataFrame) else pd.Series(given)
+    dtype = given.infer_objects().dtype
+    return "numbers" if dtype.kind in "iuf" else dtype.name
 
 
 def _measures(numbers: pd.Series) -> bool:

@@ -62,7 +62,7 @@ test_that("a cluster is explained, and the report shows a patient or cells", {
     expect_identical(explainCall(calls, which(isT)), table)
     expect_match(methodsText(calls), "^We classified 41 samples")
     path <- withr::local_tempfile(fileext = ".html")
-    page <- function(...) paste(readLines(writeReport(..., path)), collapse = "")
+    page <- function(...) toString(readLines(writeReport(..., path)))
     expect_match(page(calls[3L, ]), paste("<h1>Sample", rownames(calls)[3L]))
     points <- classScores(calls)[, 1:2]
     cells <- page(calls, groupBy = cohort$labels, embedding = points)

@@ -102,7 +102,7 @@ test_that("results and references saved in format 1 still work", {
         again <- explainCall(saved$results[[method]], 2L)
         stored <- saved$explanations[[method]]
         # The runner-up is the one that the table of calls names.
-        attr(stored, "runner_up") <-
+        attributes(stored)[["runner_up"]] <-
             as.character(saved$results[[method]]$secondary[2L])
         expect_equal(again, stored)
     }
