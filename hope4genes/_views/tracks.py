@@ -80,9 +80,17 @@ def _by_name(tracks: Any, taken: Sequence[str]) -> dict[str, Any]:
 def _by_value(own: Any, track: str, column: pd.Series) -> dict[str, str]:
     if own is None or isinstance(own, str):
         return {}
+    values = sorted(set(column.dropna()))
     if isinstance(own, Mapping):
-        return dict(own)
-    if len(own) < len(values := sorted(set(column.dropna()))):
+        folded = {name.casefold(): color for name, color in own.items()}  # R's TRUE is True here
+        found = {value: own.get(value, folded.get(value.casefold())) for value in values}
+        if not any(found.values()):
+            raise Hope4GenesError(
+                f"colors= names {examples(list(own))} for {track}, which holds "
+                f"{examples(values)}. Use those names."
+            )
+        return {value: color for value, color in found.items() if color}
+    if len(own) < len(values):
         raise Hope4GenesError(
             f"colors= has {len(own)} for {track}, which holds {examples(values)}. Give one each."
         )

@@ -33,6 +33,12 @@ def test_tracks_go_by_name_and_take_the_users_colours():
     assert keys == ["F", "M", "20", "30", "40", "50", "60"]
 
 
+def test_true_takes_its_colour_in_rs_spelling_too():
+    tracks, colors = {"msi": [True, *[False] * 40]}, {"msi": {"TRUE": "red", False: "blue"}}
+    drawn = strips(plot.heatmap(case("graded")[0], tracks=tracks, colors=colors))
+    assert drawn["msi"][:2] == ["#ff0000", "#0000ff"]
+
+
 def test_foreign_labels_get_colours_of_their_own():
     result, _ = case("graded")
     drawn = strips(plot.heatmap(result, labels=[*"xy" * 20, result.calls["prediction"].iloc[-1]]))
@@ -45,6 +51,7 @@ def test_foreign_labels_get_colours_of_their_own():
     [
         ({"colors": {"nobody": "red"}}, "no class, track or value"),
         ({"colors": {"T-ALL": "reddish"}}, "holds 'reddish'"),
+        ({"tracks": {"sex": ["F"] * 41}, "colors": {"sex": {"W": "red"}}}, "which holds F"),
         ({"colors": ["red"]}, "by name"),
         ({"tracks": "clinical.tsv"}, "name each track"),
         ({"tracks": {"age": [1, 2]}}, r"tracks\['age'\]= has 2 values"),
