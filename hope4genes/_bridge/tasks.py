@@ -14,6 +14,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._io.catalogue import entry_for, named_entry
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
+from hope4genes._io.signatures.read import refuse_reading_options
 from hope4genes._log import Log
 from hope4genes._tasks.reference import Reference
 from hope4genes._views.facts import commonest
@@ -133,6 +134,7 @@ def _call(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     known = inspect.signature(function).parameters
     for name in options:
         if name not in known:
+            refuse_reading_options([name])
             raise Hope4GenesError(f"{name}= is not an option of this function. Leave it out.")
     return function(*arguments, **options)
 

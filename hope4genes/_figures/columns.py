@@ -26,6 +26,7 @@ from hope4genes._views.facts import (
 
 STRIP = 0.17
 _MOST_NAMED_SAMPLES = 40
+_MOST_RULES = 40
 
 
 def call_strips(result: Result, order: np.ndarray, colors: dict[str, str]) -> dict[str, np.ndarray]:
@@ -75,8 +76,9 @@ def names_height(names: list[str]) -> float:
 
 
 def mark_calls(axes: Axes, result: Result, order: np.ndarray) -> None:
-    """Rule between the calls."""
-    for edge in np.flatnonzero(np.diff(call_codes(result)[order])) + 1:
+    """Rule between the calls, unless so many rules would hide the plot."""
+    edges = np.flatnonzero(np.diff(call_codes(result)[order])) + 1
+    for edge in edges if len(edges) <= _MOST_RULES else ():
         axes.axvline(int(edge), color=INK, linewidth=0.4)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._io.signatures.read import refuse_reading_options
 from hope4genes._model.result import Result
 from hope4genes._model.tree import MOST_LEVELS
 from hope4genes._pipeline.levels import PREFIX
@@ -76,6 +77,7 @@ def annotate(
     (465, 6)
     """
     _check(adata, key_added, copy)
+    refuse_reading_options(options.keys() - (classify.__kwdefaults__ or {}).keys())
     groups = None if groupby is None else _column(adata, "groupby", groupby, key_added)
     batch = options.get("batch")
     if isinstance(batch, str):

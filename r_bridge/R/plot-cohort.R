@@ -169,7 +169,9 @@ plotCallScores <- function(calls) {
 # Rule between the calls, and name the samples if there is room.
 .markSamples <- function(shown) {
     codes <- as.integer(addNA(shown$prediction))
-    graphics::abline(v = which(diff(codes) != 0L), lwd = 0.6)
+    edges <- which(diff(codes) != 0L)
+    # More rules would hide the plot.
+    if (length(edges) <= 40L) graphics::abline(v = edges, lwd = 0.6)
     .nameSamples(shown)
 }
 

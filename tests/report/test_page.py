@@ -204,6 +204,11 @@ def test_print_has_every_row_and_column(browser, show, name):
     assert widest <= 703
 
 
+def test_each_sheet_of_the_table_has_its_headings(browser, show):
+    show(classify(*planted(["A", "B"], 150, 5)[:2]))
+    assert sum("noveltyn_markers" in "".join(sheet.split()) for sheet in printed(browser)) >= 3
+
+
 def test_print_says_what_it_leaves_out(browser, show):
     show(classify(*planted(["A", "B"], 2100, 5)[:2]))
     browser.execute_script("prepareForPaper()")

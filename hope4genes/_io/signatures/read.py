@@ -163,6 +163,16 @@ def _review_tree(parents: Mapping[str, str], log: Log) -> None:
         )
 
 
+def refuse_reading_options(names: Iterable[str]) -> None:
+    """For keywords that a function does not know, if they are those of `read_signature`."""
+    for name in names:
+        if name in (read_signature.__kwdefaults__ or {}):
+            raise Hope4GenesError(
+                f"{name}= is an option of read_signature. Read the file with that, and give what "
+                "it returns as the signature."
+            )
+
+
 def _with_tissue(filters: Filters, entry: Entry, log: Log) -> Filters:
     if not entry.tissue or filters.tissue is not None:
         return filters
