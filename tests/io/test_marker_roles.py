@@ -165,3 +165,18 @@ def test_top_needs_weights_to_go_by():
 def test_a_slip_in_one_rows_class_is_warned_of(tmp_path):
     with pytest.warns(h4g.Hope4GenesWarning, match="class ALK, and 3 have ALL"):
         sets(put(tmp_path, "gene\tclass\na\tALL\nb\tALL\nc\tALK\nd\tALL\ne\tAML\nf\tAML\n"))
+
+
+@pytest.mark.parametrize("against", ["negative_markers", "Not expressed", "DOWN"])
+def test_a_list_of_markers_for_and_one_against(against):
+    lists = {"type": list(SETS), against: ["CD19, CD14, LYZ, FCN1", "", "CD3D"]}
+    table = pd.DataFrame(lists).assign(markers=[", ".join(genes) for genes in SETS.values()])
+    found = h4g.read_signature(table)
+    assert sets(table)["B"] == SETS["B"] and sets(table)["Mono"] == [*SETS["Mono"], "CD3D"]
+    assert downs(found) == [*(("T", g) for g in ("CD19", "CD14", "LYZ", "FCN1")), ("Mono", "CD3D")]
+
+
+@pytest.mark.parametrize("header", ["", "Type\t# of genes\n"])
+def test_rows_of_a_name_a_count_and_the_genes(tmp_path, header):
+    rows = "".join("\t".join([name, "3", *genes]) + "\n" for name, genes in SETS.items())
+    assert sets(put(tmp_path, header + rows)) == SETS

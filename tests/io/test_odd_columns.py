@@ -45,6 +45,44 @@ def test_summaries_go_under_any_heading_and_samples_stay(seed, is_numbered, kind
     assert read(both, value_columns="*").shape == both.shape
 
 
+def counts(seed, names):
+    return (2 ** table(seed, len(names))).round().set_axis(names, axis=1).rename_axis("gene")
+
+
+GROUPS = st.sampled_from(
+    [[f"{group}_{each}" for group in ("WT", "KO") for each in own] for own in ("1234", "abcd")]
+)
+
+
+@given(st.integers(0, 99), GROUPS)
+def test_the_means_of_groups_go(seed, names):
+    x = counts(seed, names)
+    means = {"Mean WT": x[names[:4]].mean(axis=1), "KO_avg": x[names[4:]].mean(axis=1)}
+    assert read(x.assign(**means)).equals(x)
+
+
+@given(st.integers(0, 99), GROUPS)
+def test_a_sample_keeps_its_whole_name_beside_a_measure(seed, names):
+    x = counts(seed, names)
+    both = pd.concat([x.add_suffix("_count"), (x / 7).add_suffix("_FPKM")], axis=1)
+    assert read(both).equals(x)
+
+
+@given(st.integers(0, 99), st.booleans())
+def test_a_row_of_sums_goes_under_any_name(seed, is_first):
+    x = counts(seed, list("abcde"))
+    parts = [x, x.sum().to_frame("Gesamt").T]
+    assert read(pd.concat(parts[::-1] if is_first else parts)).equals(x)
+    assert len(read(pd.concat([x, 0.9 * parts[1]]))) == len(x) + 1
+
+
+def test_a_summary_gives_away_its_neighbours():
+    x, rng = counts(0, [2 * letter for letter in "abcdefgh"]), np.random.default_rng(0)
+    length = rng.permutation(x["aa"].to_numpy())
+    side = {"niveau": np.log2(x.mean(axis=1)), "taille": length, "somme": x.sum(axis=1)}
+    assert read(x.assign(**side)).equals(x)
+
+
 def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
     x, rng = table(), np.random.default_rng(1)
     x = x.assign(control=x["s0"] + rng.normal(0, 0.05, 80), unlogged=2 ** x["s1"], empty=np.nan)

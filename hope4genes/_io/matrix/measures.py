@@ -58,9 +58,12 @@ def blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
         if len(own) > 1:
             by_samples[frozenset(own.values())][name] = own
 
-    def merit(blocks: dict[str, Columns]) -> tuple[int, int]:
+    def merit(blocks: dict[str, Columns]) -> tuple[int, int, int]:
+        """`WT_1_TPM` is sample `WT_1`'s, so of the readings with measures the most samples win."""
         measures = sum(bool(MEASURE.search(name)) for name in blocks)
-        return measures if measures > 1 else 0, sum(map(len, blocks.values())) - len(blocks)
+        samples = len(next(iter(blocks.values())))
+        lead = (samples, measures) if measures > 1 else (0, 0)
+        return *lead, (samples - 1) * len(blocks)
 
     return max((own for own in by_samples.values() if len(own) > 1), key=merit, default={})
 

@@ -6,6 +6,7 @@ only say which columns to look at. Their values decide.
 
 import re
 import warnings
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ _ROWS, _FEWEST_ROWS, _ROWS_TO_CORRELATE = 300, 8, 30
 # Samples of one platform agree on which genes are high. A column that is no sample does not.
 _AGREEING, _UNRELATED = 0.5, 0.25
 _OTHER_SCALE, _OTHER_MEASURE = 3, 30
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 def without_odd_columns(expression: Expression, log: Log) -> Expression:
@@ -43,7 +45,8 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
         warnings.simplefilter("ignore", RuntimeWarning)  # about rows with no value
         levels = [np.nanmean(np.abs(values[list(own)])) for own in blocks.values()]
         is_mixed = len(levels) > 1 and np.nanmax(levels) > _OTHER_MEASURE * np.nanmin(levels) > 0
-        kept = _within_the_edges(values, is_numbered)
+        kept = np.setdiff1d(np.arange(n), _of_groups(values, titles, is_numbered))
+        kept = kept[_within_the_edges(values[kept], is_numbered[kept])]
         kept = np.delete(kept, _among_numbered(values[kept], is_numbered[kept]))
     odd = np.setdiff1d(np.arange(n), kept).tolist()
     if not (odd or is_mixed) or _are_genes(titles):
@@ -61,6 +64,23 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
 def _are_genes(titles: list[str]) -> bool:
     kind = kind_of(titles)
     return kind == "probe ids" or "Ensembl" in kind or mostly_symbols(titles, 0.3)
+
+
+def _of_groups(values: np.ndarray, titles: list[str], is_numbered: np.ndarray) -> list[int]:
+    """Such as `WT_mean`, which sums up the samples with which it shares a word."""
+    holders = defaultdict(list)
+    for j, title in enumerate(titles):
+        for word in set(_WORD.findall(title.lower())):
+            holders[word].append(j)
+    found = []
+    for own in (own for own in holders.values() if len(own) > _FEWEST_OTHERS):
+        group = [j for j in own if is_numbered[j]] or [
+            j for i, j in enumerate(own) if j == own[0] + i
+        ]
+        if len(group) >= _FEWEST_OTHERS and 0 < len(own) - len(group) <= _EDGE:
+            others = _Others(values[group])
+            found += [j for j in own if j not in group and others.give(values[j])]
+    return found
 
 
 def _among_numbered(values: np.ndarray, is_numbered: np.ndarray) -> list[int]:
@@ -86,11 +106,7 @@ def _within_the_edges(values: np.ndarray, is_numbered: np.ndarray) -> np.ndarray
     for _ in ("first", "last"):
         widths = range(min(_EDGE, len(kept) - _FEWEST_OTHERS, (len(kept) - 1) // 2 + 2), 0, -1)
         for width in (w for w in widths if not is_numbered[kept[:w]].any()):
-            others, inner = _Others(values[kept[width:]]), values[kept[width - 1]]
-            outer = values[kept[: width - 1]]
-            if (others.give(inner) or others.disagree_with(inner)) and all(
-                map(others.reject, outer)
-            ):
+            if _Others(values[kept[width:]]).reject_run(values[kept[:width]]):
                 kept = kept[width:]
                 break
         kept = kept[::-1]
@@ -104,8 +120,20 @@ class _Others:
         self.values, self.sd = values, np.nanstd(values, axis=0, ddof=1)
         self.mean = np.nanmean(values, axis=0)
 
-    def reject(self, column: np.ndarray) -> bool:
-        return self.give(column) or self.disagree_with(column) or self.differ_in_scale(column)
+    def reject_run(self, run: np.ndarray) -> bool:
+        """Whether none of these columns is a sample. The last is the one beside the samples.
+
+        One column must be beyond doubt. The others then need less proof, and the last the most.
+        """
+        ends = run[:: len(run) - 1 or 1]
+        if not any(self.give(end) or self.differ_in_scale(end) for end in ends):
+            return False  # as nearly always, and soon found
+        is_sure = [self.give(column) or self.disagree_with(column) for column in run]
+        scales = [_OTHER_SCALE] * (len(run) - 1) + [_OTHER_MEASURE]
+        return any(is_sure) and all(
+            sure or self.differ_in_scale(column, scale) or self.are_unrelated_to(column)
+            for column, sure, scale in zip(run, is_sure, scales, strict=True)
+        )
 
     def give(self, column: np.ndarray) -> bool:
         """Whether it is their least, greatest or middle value, or follows their mean or spread."""
@@ -132,9 +160,11 @@ class _Others:
         return False
 
     def disagree_with(self, column: np.ndarray) -> bool:
-        """Whether they all rank the genes alike, and it has neither their order nor their scale."""
-        if not self.differ_in_scale(column):
-            return False
+        """Whether it has neither their scale nor their order of genes."""
+        return self.differ_in_scale(column) and self.are_unrelated_to(column)
+
+    def are_unrelated_to(self, column: np.ndarray) -> bool:
+        """Whether they all rank the genes alike, and it does not."""
         if np.count_nonzero(column == column) < _ROWS_TO_CORRELATE or not np.nanstd(column) > 0:
             return False
         some = self.values[:: max(1, len(self.values) // 20)]
@@ -143,10 +173,10 @@ class _Others:
         usual = np.nanmin(np.nanmedian(ranks[1:, 1:], axis=1))
         return bool(usual > _AGREEING and abs(np.nanmedian(ranks[0])) < _UNRELATED * usual)
 
-    def differ_in_scale(self, column: np.ndarray) -> bool:
+    def differ_in_scale(self, column: np.ndarray, times: float = _OTHER_SCALE) -> bool:
         """Whether it is empty, or far wider or narrower than any of them."""
         widths = np.nanstd(self.values, axis=1)
-        narrow, wide = np.nanmin(widths) / _OTHER_SCALE, np.nanmax(widths) * _OTHER_SCALE
+        narrow, wide = np.nanmin(widths) / times, np.nanmax(widths) * times
         return not narrow <= np.nanstd(column) <= wide
 
 

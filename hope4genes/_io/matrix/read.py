@@ -19,6 +19,7 @@ from hope4genes._io.matrix.cohort_files import is_file_list, read_cohort_folder,
 from hope4genes._io.matrix.frames import expression_from_frame
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.matrix.odd_columns import without_odd_columns
+from hope4genes._io.matrix.sum_rows import without_sum_row
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
 from hope4genes._io.text.content import Content, FilePath, ending, open_content
 from hope4genes._io.text.rows import as_text
@@ -154,7 +155,7 @@ def _reviewed(
             f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
         )
     if may_judge and not expression._oriented:
-        expression = without_odd_columns(expression, log)
+        expression = without_odd_columns(without_sum_row(expression, log), log)
     expression._is_reviewed = True
     return expression
 

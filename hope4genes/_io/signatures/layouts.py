@@ -29,6 +29,7 @@ from hope4genes._io.signatures.roles import (
     by_heading,
     direction_column,
     has_fractions,
+    opposed_lists,
     repeats,
 )
 from hope4genes._io.text.numbers import is_number, plain_ids, plain_integers
@@ -55,6 +56,9 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
     """The markers in the rows of a file, which may have titles and may lack a header."""
     if filters.format == "gmt" or (filters.format is None and _is_gmt(rows)):
         return _gmt(name, rows, filters, log)
+    if filters.format is None and (counted := _with_counts(rows)):
+        note_skipped(rows[: -len(counted)], name, log)
+        return _gmt(name, counted, filters, log)
     if filters == Filters(top=filters.top) and _is_row_per_class(rows):
         log.note(f"Took each row of {name} as a class: {examples(row[0] for row in rows)}.")
         return _from_sets(name, [(row[0], row[1:]) for row in rows])
@@ -96,6 +100,8 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         return read_centroids(table, filters, log)
     if is_sctype(table):
         return read_sctype(table, filters, log)
+    if not filters.columns and (pair := opposed_lists(table)):
+        table = _stacked(table, *pair, log)
     gene, name = _given_columns(table, filters.columns) if filters.columns else by_heading(table)
     if name is None and filters.format is None and is_membership(table):
         return read_membership(table, filters, log)
@@ -121,6 +127,21 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
     if filters.columns and len(filters.columns) > 2:
         way = table.chosen(filters.columns[2], "columns=") if filters.columns[2] else None
     return read_long(table, gene, name, way, filters, log)
+
+
+def _stacked(table: Table, up: int, down: int, log: Log) -> Table:
+    """Two columns of markers as one, with a column of directions."""
+    log.note(
+        f"Took {table.header[up]} of {table.name} for markers that go up, and {table.header[down]} "
+        "for those that go down (override: columns= of read_signature)."
+    )
+    rest, n = [j for j in range(len(table.header)) if j not in (up, down)], len(table.columns[up])
+    genes = table.columns[up] + table.columns[down]
+    return Table(
+        table.name,
+        ["gene", "direction", *(table.header[j] for j in rest)],
+        [genes, ["up"] * n + ["down"] * n, *(2 * table.columns[j] for j in rest)],
+    ).where([cell not in NO_NAME for cell in genes])
 
 
 def _review_names(names: list[str], source: str, log: Log) -> None:
@@ -305,6 +326,17 @@ def _wide(table: Table, filters: Filters, log: Log) -> list[Marker]:
 
 def _is_gmt(rows: list[list[str]]) -> bool:
     return all(len(row) > 2 and (row[1] == "na" or "://" in row[1]) for row in rows)
+
+
+def _with_counts(rows: list[list[str]]) -> list[list[str]]:
+    """The rows below any header, if each has a name, its number of genes, and those genes."""
+
+    def is_counted(row: list[str]) -> bool:
+        return len(row) > 2 and row[1] == str(sum(map(bool, row[2:])))
+
+    body = rows if is_counted(rows[0]) else rows[1:]
+    is_so = all(map(is_counted, body)) and any(len(row) > 3 for row in body)
+    return body if is_so and all(mostly_symbols(row[2:]) for row in body) else []
 
 
 def _is_row_per_class(rows: list[list[str]]) -> bool:

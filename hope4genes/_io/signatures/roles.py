@@ -41,6 +41,7 @@ _STATE = re.compile(
     r"(normal|healthy|cancer|tumou?r|diseased?)( cells?| tissues?)?|yes|no|true|false|[yn]"
     r"|human|mouse|(hs|mm)( hs| mm)?|homo sapiens|mus musculus|(non.?|protein.)coding|lncrna"
 )
+_AGAINST = re.compile(r"(?<![a-z])(neg(ative)?|down|dn|not|absent|low)(?![a-z])|^neg", re.I)
 _LOOKED_AT = 300
 
 
@@ -99,6 +100,17 @@ def direction_column(table: Table, gene: int, name: int) -> int | None:
         return None
     others = (j for j, title in enumerate(table.header) if not is_annotation(title))
     return next((j for j in others if j not in (gene, name) and _are_ways(table.columns[j])), None)
+
+
+def opposed_lists(table: Table) -> tuple[int, int] | None:
+    """The columns of markers that go up and down, if a class has one row with a list of each."""
+    against = [j for j, title in enumerate(table.header) if _AGAINST.search(title)]
+    if len(against) != 1 or not _are_genes(table.columns[against[0]]):
+        return None
+    of_genes = [j for j, cells in enumerate(table.columns) if _are_genes(cells)]
+    lists = [j for j in of_genes if j not in against and _are_lists(table.columns[j])]
+    has_names = len(of_genes) < len(table.columns)  # or else each column is a class
+    return (lists[0], against[0]) if len(lists) == 1 and has_names else None
 
 
 def repeats(cells: list[str]) -> bool:
