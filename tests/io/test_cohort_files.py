@@ -148,3 +148,30 @@ def test_numpy_reads_a_small_table_as_the_kernel_does(tmp_path_factory, rows, en
 def test_a_files_totals_skip_what_is_not_finite(tmp_path):
     found = h4g.read_expression(put(tmp_path, "gene\ta\tb\nA\t1\tNA\nB\t2\tInf\nC\t4\t5\n"))
     assert found._values.read(slice(0, 2), np.arange(1), totals=True).totals.tolist() == [7, 5]
+
+
+def test_a_side_file_does_not_hide_its_sample(tmp_path):
+    x = counts()
+    for name, column in x.items():
+        column.rename("count").to_csv(tmp_path / f"{name}_counts.fc.txt", sep="\t")
+    put(tmp_path, "Status\ta.bam\nAssigned\t123\n", "s1_counts.fc.txt.summary")
+    assert h4g.read_expression(tmp_path).to_frame().to_dict() == x.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("wanted", "others"),
+    [
+        ("VALUE", ["DETECTION P-VALUE"]),
+        ("TPM", ["raw_count", "RPKM"]),
+        ("FPKM", ["FPKM_conf_lo", "FPKM_conf_hi"]),
+    ],
+)
+def test_headings_that_name_only_measures_are_one_sample(tmp_path, wanted, others):
+    x = counts()
+    for name, column in x.items():
+        table = pd.DataFrame(dict.fromkeys(others, column / 2) | {wanted: column})
+        table.to_csv(tmp_path / f"{name}.csv")
+    assert h4g.read_expression(tmp_path).to_frame().to_dict() == x.to_dict()
+    halves = h4g.read_expression(tmp_path, layer=others[0])
+    assert halves.to_frame().to_dict() == (x / 2).to_dict()
+    assert h4g.read_expression(x.iloc[:, :2].set_axis(["count", "count.1"], axis=1)).shape[1] == 2

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -20,6 +21,7 @@ from hope4genes._model.values import DenseValues
 from hope4genes._progress import progress
 
 Reader = Callable[[Path, Log], Expression]
+_WHAT_IT_HOLDS = re.compile(r"[_-](ReadsPerGene|counts?|quant|tpm|fpkm)$", re.IGNORECASE)
 _NO_TABLES = {".json", ".log", ".html", ".pdf", ".png", ".md", ".bam", ".bai", ".h5", ".xml"}
 
 
@@ -64,8 +66,12 @@ def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | Non
             f'in "{folder / best}", with the quotes.'
         )
     # The same files may be packed or not, or saved under several endings.
+    served = {_sample_of(path, best) for path in kinds[best]}
     paths = sorted(
-        p for kind, own in kinds.items() if kind == best or not _is_twin(kind) for p in own
+        path
+        for kind, own in kinds.items()
+        for path in own
+        if kind == best or kind.endswith("*") or _sample_of(path, best) not in served
     )
     if others := [str(path.relative_to(folder)) for path in files if path not in set(paths)]:
         log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
@@ -89,8 +95,9 @@ def _by_kind(files: list[Path]) -> dict[str, list[Path]]:
     return kinds
 
 
-def _is_twin(kind: str) -> bool:
-    return not kind.endswith("*")
+def _sample_of(path: Path, kind: str) -> Path:
+    """What the files of one sample have in common."""
+    return path.parent if kind.startswith("*/") else path.parent / path.name.partition(".")[0]
 
 
 def _reads(path: Path, read: Reader) -> bool:
@@ -203,4 +210,6 @@ def _sample_names(files: list[_File]) -> list[str]:
         [file.path.absolute().parent.name for file in files],
     )
     whole = [f"{file.path.absolute().parent.name}/{file.path.name}" for file in files]
-    return next((names for names in choices if len(set(names)) == len(names)), whole)
+    names = next((names for names in choices if len(set(names)) == len(names)), whole)
+    short = [_WHAT_IT_HOLDS.sub("", name) for name in names]
+    return short if all(short) and len(set(short)) == len(names) else names

@@ -6,17 +6,9 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._io.text.headings import MEASURE
+from hope4genes._io.text.headings import MEASURE, best_measure
 from hope4genes._log import Log
 
-# The measures that suit a classifier, the best first.
-_PREFERRED = (
-    "lfq",
-    "tpm",
-    "counts?$|reads$",
-    "[fr]pkm|cpm",
-    "avg.signal|intensity$|abundance|signal$",
-)
 _JOINT = re.compile(r"[ _.:]+")
 _MOST_HEADINGS = 20_000
 
@@ -34,10 +26,7 @@ def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Col
     blocks = {name: own for name, own in blocks_of(titles).items() if MEASURE.search(name)}
     if len(blocks) < 2:
         return None
-    best = (
-        name for word in _PREFERRED for name in blocks if re.search(word, name.strip("* _.:"), re.I)
-    )
-    if (name := next(best, None)) is None:
+    if (name := best_measure(blocks)) is None:
         raise several_measures(blocks)
     log.note(
         f"The table has several measures of each sample ({examples(blocks, 6)}). Read the "

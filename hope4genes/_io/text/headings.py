@@ -1,7 +1,7 @@
 """What the usual headings of an expression table mean."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from hope4genes._errors import Hope4GenesError, counted, examples
@@ -23,6 +23,16 @@ MEASURE = re.compile(
     r"|signal|detection|p.?val(ue)?s?|expression|values?)(?![a-z])",
     re.IGNORECASE,
 )
+# The measures that suit a classifier, the best first.
+_PREFERRED = (
+    "lfq",
+    "tpm",
+    "counts?$|reads$",
+    "[fr]pkm|cpm",
+    "avg.signal|intensity$|abundance|signal$",
+    "^(expression|value)$",
+)
+_QUALIFIER = re.compile(r"raw|normali[sz]ed|norm|expected|mean|avg|read|gene|[\W_]", re.IGNORECASE)
 _HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
 STAR_ROWS = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
 _TOTALS = ("total", "totals", "sum", "grand total", "total counts", "library size")
@@ -36,6 +46,7 @@ _MEASURES = {
     "kallisto": ("tpm", "estcounts"),
     "RSEM": ("tpm", "expectedcount", "fpkm"),
     "StringTie": ("tpm", "fpkm", "coverage"),
+    "Cufflinks": ("fpkm", "fpkmconflo", "fpkmconfhi"),
     "STAR": ("unstranded", "strandedfirst", "strandedsecond"),
 }
 
@@ -52,21 +63,34 @@ def is_annotation(heading: str) -> bool:
     return names_genes(heading) or (len(word) > 1 and bool(_DESCRIPTION.fullmatch(word)))
 
 
+def best_measure(names: Iterable[str]) -> str | None:
+    """The heading, or the pattern of headings, whose measure suits a classifier best."""
+    bare = {name: name.strip("* _.:") for name in names}
+    return next((n for word in _PREFERRED for n in bare if re.search(word, bare[n], re.I)), None)
+
+
+def _names_no_sample(heading: str) -> bool:
+    return bool(MEASURE.search(heading)) and not _QUALIFIER.sub("", MEASURE.sub("", heading))
+
+
 def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> int | None:
     """If the number columns are measures of a single sample, the one to read."""
     keys = [key(heading) for heading in headings] if len(headings) < 20 else []
     tool = next((tool for tool, needed in _MEASURES.items() if set(needed) <= set(keys)), None)
-    if tool is None:
+    best = _MEASURES[tool][0] if tool else None
+    if not tool and len(set(keys)) == len(keys) > 1 and all(map(_names_no_sample, headings)):
+        best = best_measure(headings)
+    if best is None:
         if layer is not None:
             raise Hope4GenesError("layer= chooses among matrices, and this table is only one.")
         return None
-    wanted = _MEASURES[tool][0] if layer is None else key(str(layer))
+    wanted, what = key(best if layer is None else str(layer)), f"{tool} output" if tool else "table"
     if wanted not in keys:
         raise Hope4GenesError(
-            f"This {tool} table has no column {layer}. Give layer= one of {examples(headings, 10)}."
+            f"This {what} has no column {layer}. Give layer= one of {examples(headings, 10)}."
         )
     chosen = keys.index(wanted)
-    log.note(f"Read {tool} output as one sample, from {headings[chosen]} (override: layer=).")
+    log.note(f"Read the {what} as one sample, from {headings[chosen]} (override: layer=).")
     if tool in ("Salmon", "kallisto"):
         log.note(
             f"{tool} lists transcripts. To add them up by gene, pass gene_map= and "
