@@ -196,3 +196,11 @@ def test_hidden_sheets_stray_cells_and_error_cells(tmp_path):
     found = h4g.read_expression(path)
     assert found.to_frame().fillna(0).to_numpy().tolist() == [[0, 2.5], [3, 4]]
     assert "#DIV/0!" in found._warnings[0]
+
+
+def test_a_table_that_stops_within_a_line_says_so(tmp_path):
+    whole = table().to_csv()
+    found = h4g.read_expression(put(tmp_path, whole[: whole.index("g70") + 2]))
+    assert "stops at g7, a name with no values" in found._warnings[0]
+    assert "no line break" in h4g.read_expression(put(tmp_path, whole[:-2]))._decisions[0]
+    assert not h4g.read_expression(put(tmp_path, whole))._decisions

@@ -1,5 +1,6 @@
 """Read an expression table from text. One pass checks every cell and notes where the rows are."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -173,6 +174,7 @@ class _Scan:
         headings.note_summaries(self.summaries, log)
         if self.skipped:
             log.note(f"Skipped remarks in {name}: {examples(self.skipped, 3)}.")
+        self._review_end()
         if self.parser.grouped:
             log.note(f"Read {self.parser.grouped} in {name} as thousands (override: decimal=).")
         if errors := sorted(self.parser.odd_missing & SPREADSHEET_ERRORS):
@@ -185,6 +187,19 @@ class _Scan:
             )
         table = TextRows(self.parser, np.concatenate(self.bounds), np.array(columns))
         return ParsedRows(table, self.totals[columns])
+
+    def _review_end(self) -> None:
+        """Programs end the last line, so a file that stops within one may be cut off."""
+        content, log = self.text.content, self.text.log
+        end = content.read(max(0, content.size - 200), 200).decode("utf-8", "replace")
+        last = re.split("[\r\n]", end)[-1].strip()
+        if last in self.skipped[-1:] and " " not in last:
+            log.warn(
+                f"{content.name} stops at {last}, a name with no values, so it seems cut off. Copy "
+                "or download it again."
+            )
+        elif last[-1:].isdigit():
+            log.note(f"The last line of {content.name} has no line break. Check that it is whole.")
 
     def _place(self, line: int | None, column: int) -> str:
         place = f"Column {self.layout.header[column] or column + 1} of {self.text.name}"
