@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
 
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
@@ -62,7 +63,9 @@ def draw_scores(figure: Figure, result: Result) -> None:
     for row, name in enumerate(classes):
         axes.axhspan(height(row, high), height(row, low), color="#F4F4F4", linewidth=0, zorder=0)
         tops = height(row, values[:, row])
-        axes.stairs(tops, baseline=height(row, 0), fill=True, color=colors[name], linewidth=0)
+        # `axes.stairs` would walk every step in Python, for limits that are set below anyway.
+        look = {"baseline": height(row, 0), "color": colors[name], "linewidth": 0}
+        axes.add_artist(StepPatch(tops, np.arange(len(order) + 1), fill=True, **look))
         axes.axhline(height(row, 0), color=FAINT, linewidth=0.5, zorder=0.5)
     called = result.calls["prediction"].value_counts()
     names = [

@@ -80,7 +80,7 @@ def _evidence(result: Result, kept: np.ndarray) -> tuple[list[Any], list[str | N
         return evidence, []
 
     def packed(texts: tuple[str | None, ...], numbers: tuple[Any, ...]) -> list[Any]:
-        rounded = [round(float(n), 4) if math.isfinite(n) else None for n in numbers]
+        rounded = [round(n * 1e4) / 1e4 if math.isfinite(n) else None for n in numbers]
         return [names.setdefault(text, len(names)) for text in texts] + rounded
 
     has_values = (result.calls["status"].iloc[kept] != "no_evidence").to_numpy()
