@@ -44,6 +44,17 @@ def test_only_the_rows_asked_for_are_kept_and_totals_skip_summaries(tmp_path, on
     assert values._parsed.shape == (3, 2)
 
 
+def test_a_fit_keeps_only_the_markers_and_the_anchors(tmp_path, on_disk):
+    data = cohort(n=60)
+    others = np.random.default_rng(0).normal(size=(1000, 60))
+    others = pd.DataFrame(others, columns=data.expression.columns).add_prefix("other", axis=0)
+    (table := pd.concat([data.expression, others])).to_csv(tmp_path / "x.csv")
+    expression = h4g.read_expression(tmp_path / "x.csv")
+    lazy, expected = (classify(x, data.signature).calls for x in (expression, table))
+    pd.testing.assert_frame_equal(lazy, expected, check_exact=True, check_names=False)
+    assert 200 < len(expression._values._parsed) <= len(data.expression) + 200
+
+
 def test_a_file_that_changed_is_not_read_on(tmp_path, on_disk):
     text = "gene\tS1\n" + "".join(f"G{i}\t{i}\n" for i in range(50))
     expression = h4g.read_expression(put(tmp_path, text))

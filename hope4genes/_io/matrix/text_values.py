@@ -15,6 +15,8 @@ from hope4genes._model.values import Block, DenseValues, Samples, Values, positi
 CHUNK_BYTES = 2 * limits.MIB
 _CHUNK_CELLS = 2**19
 
+_SKIMMED = 4
+
 
 class Chunk(NamedTuple):
     """Consecutive rows of a table."""
@@ -138,17 +140,29 @@ class ParsedRows(Values):
         self._lock = threading.Lock()
         self._genes = np.empty(0, np.int64)
         self._parsed = np.empty((0, self.shape[0]))
+        self._was_skimmed = False
 
     def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
+        sums = self._totals[samples] if totals else None
         with self._lock:
             if not np.isin(genes, self._genes).all():
+                # For a few samples of most genes nothing is kept, unless they are asked for again.
+                some = positions(samples, self.shape[0])
+                is_skim = 2 * len(genes) > self.shape[1] and _SKIMMED * len(some) < self.shape[0]
+                if is_skim and not self._was_skimmed:
+                    self._was_skimmed, wanted = True, np.unique(genes)
+                    few, places = self._parse(wanted, some), np.searchsorted(wanted, genes)
+                    return Block(DenseValues(few.T).read(slice(None), places).values, sums)
                 wanted = np.union1d(genes, self._genes)
-                parsed = np.empty((len(wanted), self.shape[0]))
-                for place, values in self._table.parse(wanted):
-                    parsed[place] = values
-                self._genes, self._parsed = wanted, parsed
+                self._genes, self._parsed = wanted, self._parse(wanted, slice(None))
             kept, places = DenseValues(self._parsed.T), np.searchsorted(self._genes, genes)
-        return Block(kept.read(samples, places).values, self._totals[samples] if totals else None)
+        return Block(kept.read(samples, places).values, sums)
+
+    def _parse(self, genes: np.ndarray, samples: Samples) -> np.ndarray:
+        parsed = np.empty((len(genes), len(positions(samples, self.shape[0]))))
+        for place, values in self._table.parse(genes):
+            parsed[place] = values[:, samples]
+        return parsed
 
     def transposed(self) -> Values:
         return SampleRows(self._table, self)
