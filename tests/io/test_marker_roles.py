@@ -176,7 +176,8 @@ def test_a_list_of_markers_for_and_one_against(against):
     assert downs(found) == [*(("T", g) for g in ("CD19", "CD14", "LYZ", "FCN1")), ("Mono", "CD3D")]
 
 
-@pytest.mark.parametrize("header", ["", "Type\t# of genes\n"])
-def test_rows_of_a_name_a_count_and_the_genes(tmp_path, header):
-    rows = "".join("\t".join([name, "3", *genes]) + "\n" for name, genes in SETS.items())
-    assert sets(put(tmp_path, header + rows)) == SETS
+@pytest.mark.parametrize("count", ["3", "3.0"])
+@pytest.mark.parametrize("header", ["", "Type\t# of genes\n", "Table 2\nType\tSize\tGenes\n"])
+def test_rows_of_a_name_a_count_and_the_genes(tmp_path, header, count):
+    rows = "".join("\t".join([name, count, *genes]) + "\n" for name, genes in SETS.items())
+    assert sets(put(tmp_path, header + rows + "Total\t9\n")) == SETS

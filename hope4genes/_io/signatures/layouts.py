@@ -57,7 +57,8 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
     if filters.format == "gmt" or (filters.format is None and _is_gmt(rows)):
         return _gmt(name, rows, filters, log)
     if filters.format is None and (counted := _with_counts(rows)):
-        note_skipped(rows[: -len(counted)], name, log)
+        names = {row[0] for row in counted}
+        note_skipped([row for row in rows if row[0] not in names], name, log)
         return _gmt(name, counted, filters, log)
     if filters == Filters(top=filters.top) and _is_row_per_class(rows):
         log.note(f"Took each row of {name} as a class: {examples(row[0] for row in rows)}.")
@@ -329,14 +330,16 @@ def _is_gmt(rows: list[list[str]]) -> bool:
 
 
 def _with_counts(rows: list[list[str]]) -> list[list[str]]:
-    """The rows below any header, if each has a name, its number of genes, and those genes."""
-
-    def is_counted(row: list[str]) -> bool:
-        return len(row) > 2 and row[1] == str(sum(map(bool, row[2:])))
-
-    body = rows if is_counted(rows[0]) else rows[1:]
-    is_so = all(map(is_counted, body)) and any(len(row) > 3 for row in body)
-    return body if is_so and all(mostly_symbols(row[2:]) for row in body) else []
+    """The rows of a name, a number and the genes, if the others are only titles or totals."""
+    wide = [row for row in rows if any(row[2:])]
+    if len({row[0] for row in wide}) < len(wide) or not any(any(row[3:]) for row in wide):
+        return []
+    is_headed = any(wide[0][3:]) and _is_known_header(wide[0])  # each column has a role, then
+    if is_headed or 2 * sum(is_number(row[1]) for row in wide) <= len(wide):
+        return []
+    body = wide if is_number(wide[0][1]) or mostly_symbols(wide[0][2:]) else wide[1:]
+    is_so = all(mostly_symbols(row[2:]) for row in body)
+    return body if is_so and not mostly_symbols(row[0] for row in body) else []
 
 
 def _is_row_per_class(rows: list[list[str]]) -> bool:
