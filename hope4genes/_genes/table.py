@@ -1,10 +1,11 @@
 """The shipped table of human and mouse genes. See data/genes/README.md."""
 
 import lzma
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from hope4genes._genes.spelling import kind_of
 from hope4genes._shipped import shipped
 
 ENSEMBL_PREFIX = {"human": "ENSG", "mouse": "ENSMUSG"}
@@ -65,6 +66,12 @@ def mostly_symbols(names: Iterable[str], share: float = 0.5) -> bool:
     """Whether over this share of the names that are not blank are human symbols, in any case."""
     listed = [name.upper() for name in names if name]
     return sum(name in _human_symbols() for name in listed) > share * len(listed)
+
+
+def look_like_genes(names: Sequence[str], share: float = 0.5) -> bool:
+    """Whether they are Ensembl or probe ids, or over this share of them are symbols."""
+    kind = kind_of(names)
+    return "Ensembl" in kind or kind == "probe ids" or mostly_symbols(names, share)
 
 
 @cache

@@ -191,11 +191,8 @@ def permutation_test(rows: Rows, scaling: Scaling, signs: Lists, tested: np.ndar
         rows, scaling, *signs, order, bounds, resting_moments(rest), np.zeros(len(rest)), sums
     )
     total, net, size, n, _, second, _ = sums
-    up, down, logs = (
-        (size + net).astype(int) // 2,
-        (size - net).astype(int) // 2,
-        log_factorials(len(rest)),
-    )
+    up, down = (size + net).astype(int) // 2, (size - net).astype(int) // 2
+    logs = log_factorials(len(rest))
     shuffles = logs[n.astype(int)] - logs[up] - logs[down] - logs[n.astype(int) - up - down]
     with np.errstate(all="ignore"):
         distance = np.sqrt(np.maximum(second, 0) / n)

@@ -22,11 +22,8 @@ def own_rises(
     A gene that the data lacks has weight 0. The result is 3 x samples: that mean, the mean without
     the listed gene that adds most, and the count of observed genes with a weight. O(listed values).
     """
-    result, own, (order, bounds) = (
-        np.empty((3, len(classes))),
-        np.zeros(len(centre)),
-        by_value(classes),
-    )
+    result, own = np.empty((3, len(classes))), np.zeros(len(centre))
+    order, bounds = by_value(classes)
     units = np.ascontiguousarray(shift), np.ascontiguousarray(gain)
     _own_rises(rows, *units, centre, *weights, order, bounds, own, result)
     return result

@@ -76,10 +76,8 @@ def census(rows: Rows, n_present: int) -> tuple[np.ndarray, np.ndarray]:
     data, indices, indptr, dense = rows
     if dense:
         values = data.reshape(len(indptr) - 1, len(indices))
-        low, high = (
-            np.fmin.reduce(values, 1, initial=np.inf),
-            np.fmax.reduce(values, 1, initial=-np.inf),
-        )
+        low = np.fmin.reduce(values, 1, initial=np.inf)
+        high = np.fmax.reduce(values, 1, initial=-np.inf)
         return np.count_nonzero((values > 0) | (values < 0), axis=1), high > low
     detected, varies = np.zeros(len(indptr) - 1, np.int64), np.zeros(len(indptr) - 1, bool)
     _census(data, indptr, int(n_present), detected, varies)
@@ -103,11 +101,8 @@ def _census(
 
 def gene_moments(rows: Rows, n_genes: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Per gene: the number of observed values, their mean and their SD (n - 1)."""
-    n, (listed, missing), sums = (
-        len(rows[2]) - 1,
-        np.zeros((2, n_genes), np.int64),
-        np.zeros(n_genes),
-    )
+    n, sums = len(rows[2]) - 1, np.zeros(n_genes)
+    listed, missing = np.zeros((2, n_genes), np.int64)
     _gene_sums(rows, sums, False, sums, listed, missing)
     with np.errstate(all="ignore"):
         mean = sums / (observed := n - missing)
@@ -200,11 +195,8 @@ def class_sums(rows: Rows, shares: np.ndarray, n_genes: int) -> tuple[np.ndarray
     """
     p, shares = shares.shape[1], np.ascontiguousarray(shares)
     has_gaps = np.isnan(rows[0].min(initial=0))
-    sums, lost, totals = (
-        np.zeros((p, n_genes)),
-        np.zeros((p, n_genes if has_gaps else 1)),
-        np.zeros(p),
-    )
+    sums, totals = np.zeros((p, n_genes)), np.zeros(p)
+    lost = np.zeros((p, n_genes if has_gaps else 1))
     _class_sums(rows, shares, sums, lost, totals)
     return sums, np.subtract(totals[:, None], lost, out=lost)
 

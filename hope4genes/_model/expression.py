@@ -97,10 +97,8 @@ class Expression:
     def _with_rows(self, is_kept: np.ndarray) -> "Expression":
         """The matrix with the rows where the mask is true. The others leave the totals too."""
         part = copy.copy(self)
-        part._values, part.genes = (
-            SomeGenes(self._values, is_kept),
-            list(compress(self.genes, is_kept)),
-        )
+        part._values = SomeGenes(self._values, is_kept)
+        part.genes = list(compress(self.genes, is_kept))
         part._annotations = {t: list(compress(c, is_kept)) for t, c in self._annotations.items()}
         part._row_index = None if self._row_index is None else self._row_index[is_kept]
         return part

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
+from hope4genes._model.block import dense
 from hope4genes._pool import thread_map
 
 Samples = slice | np.ndarray
@@ -168,9 +169,13 @@ class SomeGenes(Values):
         block = self._values.read(samples, self._genes[genes], totals=totals)
         if block.totals is None:
             return block
-        others = self._values.read(samples, self._others).values
-        others = others.toarray() if sparse.issparse(others) else others
+        others = dense(self._values.read(samples, self._others).values)
         return Block(block.values, block.totals - np.nansum(others, axis=1))
+
+
+def evenly_spaced(n: int, most: int) -> np.ndarray:
+    """Up to `most` of `n` positions, from the first to the last."""
+    return np.linspace(0, n - 1, min(n, most)).astype(np.int64)
 
 
 def spans(start: int, stop: int, size: int) -> list[slice]:

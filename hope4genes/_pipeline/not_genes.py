@@ -8,6 +8,7 @@ import numpy as np
 
 from hope4genes._genes.table import gene_table, mostly_symbols
 from hope4genes._model.block import dense
+from hope4genes._model.values import evenly_spaced
 
 _MOST_AT_AN_END, _LOOKED_AT, _BEYOND = 50, 500, 3
 
@@ -18,7 +19,7 @@ def not_genes(names: Sequence[str], values: Any) -> list[int]:
     `values` is some samples x `names`.
     """
     ends = range(len(names))[:_MOST_AT_AN_END], range(len(names))[::-1][:_MOST_AT_AN_END]
-    rest = np.unique(np.linspace(0, len(names) - 1, _LOOKED_AT).astype(int))
+    rest = evenly_spaced(len(names), _LOOKED_AT)
     others, some = dense(values[:, rest]).astype(float), [names[j] for j in rest]
     others = others[:, np.isfinite(others).any(axis=0)]
     are_fractional = np.mean((np.nan_to_num(others % 1) != 0).any(axis=0)) > 0.8

@@ -42,11 +42,11 @@ def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
     log = Log(quiet=True, warnings=list(result.provenance["warnings"]))
     truth = None if labels is None else as_labels(labels, result.calls.index, log)
     evaluation = None if truth is None else evaluated(result, truth, log)
+    cells = "Cells" if clusters is None or clusters.table is None else "Clusters"
     sections = {
         "Summary": _summary(result, evaluation, len(log.warnings)),
         "Warnings": warning_list(log.warnings),
-        "Clusters" if clusters and clusters.table is not None else "Cells": clusters
-        and cluster_section(result, clusters),
+        cells: None if clusters is None else cluster_section(result, clusters),
         "Coverage": _coverage(result),
         "Plots": _plots(result, truth),
         "Accuracy": None if evaluation is None else _accuracy(result, evaluation),

@@ -12,7 +12,7 @@ from hope4genes._log import Log
 from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
-from hope4genes._report.frame import byline, document, methods_section, section
+from hope4genes._report.frame import byline, document, methods_section, section, warning_list
 from hope4genes._report.markup import Html, bullets, chip, definitions, join, table, tag
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.digest import Gene, digest_of
@@ -37,16 +37,17 @@ def patient_page(result: Result, position: int, labels: Any) -> str:
     known = None if labels is None else as_labels(labels, result.calls.index, log).iloc[position]
     has_evidence = call["status"] != "no_evidence"
     used = ", ".join(f"{name} = {value}" for name, value in settings(result).items())
+    decisions = _capped(result.provenance["decisions"])
     body = join(
         tag("h1", f"Sample {sample}"),
         byline(result, labels),
         section("Call", _call(result, position, known)),
-        section("Warnings", _capped(log.warnings, class_="warnings") or tag("p", "None.")),
+        section("Warnings", warning_list(_capped(log.warnings))),
         section("Among the classes", _among(result, position)) if has_evidence else "",
         section("Main genes", _genes(result, position)) if has_evidence else "",
         section("Methods", methods_section(result)),
         section(
-            "Provenance", _capped(result.provenance["decisions"]), tag("p", f"Settings: {used}.")
+            "Provenance", bullets(decisions) if decisions else "", tag("p", f"Settings: {used}.")
         ),
     )
     return document(f"Hope4Genes report: sample {sample}", body, None, "patient")
@@ -102,11 +103,11 @@ def _basis(result: Result, n_markers: int) -> str:
     return f"{basis}. {counted(n_markers, 'marker')} of the model were detected in this sample."
 
 
-def _capped(lines: list[str], **look: object) -> Html:
+def _capped(lines: list[str]) -> list[str]:
     kept = int(np.searchsorted(np.cumsum([len(line) for line in lines]), _MOST_TEXT)) + 1
     if len(lines) > kept:
         lines = [*lines[:kept], f"And {len(lines) - kept} more, in the result's provenance."]
-    return bullets(lines, **look) if lines else Html()
+    return lines
 
 
 def _among(result: Result, position: int) -> Html:

@@ -84,10 +84,8 @@ def _evidence(result: Result, kept: np.ndarray) -> tuple[list[Any], list[str | N
         return [names.setdefault(text, len(names)) for text in texts] + rounded
 
     has_values = (result.calls["status"].iloc[kept] != "no_evidence").to_numpy()
-    rows, width = (
-        np.flatnonzero(has_values & result._evidence.holds(kept)),
-        4 + 2 * has_runs(result),
-    )
+    rows = np.flatnonzero(has_values & result._evidence.holds(kept))
+    width = 6 if has_runs(result) else 4
     with progress("Writing the report", len(rows)) as advance:
         for row, digest in zip(rows, digests(result, kept[rows], _GENES_PER_SIDE), strict=True):
             totals = [packed((name,), parts) for name, parts in digest.totals.items()]

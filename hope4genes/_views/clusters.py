@@ -12,6 +12,7 @@ from hope4genes._io.cells.obs import embedding_in
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._model.result import Result
+from hope4genes._model.values import evenly_spaced
 from hope4genes._tasks.annotate import uns_key
 from hope4genes._tasks.annotated import log_values
 from hope4genes._tasks.best_markers import best_markers
@@ -124,7 +125,7 @@ def _dots(
 
 
 def _spread(cells: np.ndarray) -> np.ndarray:
-    return cells[np.linspace(0, len(cells) - 1, min(len(cells), CELLS_PER_ROW)).astype(int)]
+    return cells[evenly_spaced(len(cells), CELLS_PER_ROW)]
 
 
 def _named(clusters: Clusters, symbols: dict[str, str]) -> Clusters:

@@ -45,13 +45,12 @@ def digest_of(result: Result, sample: Hashable, top: int) -> Digest:
 def digests(result: Result, samples: np.ndarray, top: int) -> Iterator[Digest]:
     """The same for each of the samples at these positions, which all have evidence."""
     markers, classes = result._evidence.markers(), [*result.scores.columns, None]
-    symbols = shown_genes(result)
+    symbols, rows = shown_genes(result), result.scores.columns.get_indexer(markers["class"])
+    ways = np.where(markers["direction"] == "down", -1, 1)
     for block in in_blocks(result._evidence, samples):
         # Classes x genes: 1 for a marker that goes up, -1 for one that goes down. No class is last.
         signs = np.zeros((len(classes), len(block.genes) + 1), np.int8)
-        rows = result.scores.columns.get_indexer(markers["class"])
-        places = rows, pd.Index(block.genes).get_indexer(markers["gene"])
-        signs[places] = np.where(markers["direction"] == "down", -1, 1)
+        signs[rows, pd.Index(block.genes).get_indexer(markers["gene"])] = ways
         yield from _of_block(block, signs[:, :-1], classes, symbols, top)
 
 

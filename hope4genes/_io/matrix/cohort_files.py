@@ -73,7 +73,7 @@ def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | Non
         for path in own
         if kind == best or kind.endswith("*") or _sample_of(path, best) not in served
     )
-    if others := [str(path.relative_to(folder)) for path in files if path not in set(paths)]:
+    if others := [str(path.relative_to(folder)) for path in sorted(set(files) - set(paths))]:
         log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
     return _joined(paths, read, log, is_chosen=False)
 

@@ -7,18 +7,19 @@ only say which columns to look at. Their values decide.
 import re
 import warnings
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._errors import counted, examples
-from hope4genes._genes.spelling import kind_of
-from hope4genes._genes.table import mostly_symbols
+from hope4genes._genes.table import look_like_genes
 from hope4genes._io.matrix.measures import blocks_of, several_measures
 from hope4genes._log import Log
 from hope4genes._model.block import dense
 from hope4genes._model.expression import Expression
 from hope4genes._model.names import as_names
+from hope4genes._model.values import evenly_spaced
 
 _MOST_COLUMNS, _MOST_SUSPECTS, _EDGE, _FEWEST_OTHERS = 5_000, 24, 8, 3
 _ROWS, _FEWEST_ROWS, _ROWS_TO_CORRELATE = 300, 8, 30
@@ -38,7 +39,7 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
     blocks = blocks_of(titles) if re.search("[ _.:]", titles[n // 2]) else {}
     if is_numbered.all() and not blocks:
         return expression
-    rows = np.unique(np.linspace(0, n_genes - 1, _ROWS).astype(np.int64))
+    rows = evenly_spaced(n_genes, _ROWS)
     values = dense(expression._values.read(slice(0, n), rows).values).astype(float)
     values[np.isinf(values)] = np.nan
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -49,7 +50,7 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
         kept = kept[_within_the_edges(values[kept], is_numbered[kept])]
         kept = np.delete(kept, _among_numbered(values[kept], is_numbered[kept]))
     odd = np.setdiff1d(np.arange(n), kept).tolist()
-    if not (odd or is_mixed) or _are_genes(titles):
+    if not (odd or is_mixed) or look_like_genes(titles, 0.3):
         return expression
     if is_mixed:
         raise several_measures(blocks)
@@ -59,11 +60,6 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
         'every column, set value_columns="*".'
     )
     return expression._with_columns(kept)
-
-
-def _are_genes(titles: list[str]) -> bool:
-    kind = kind_of(titles)
-    return kind == "probe ids" or "Ensembl" in kind or mostly_symbols(titles, 0.3)
 
 
 def _of_groups(values: np.ndarray, titles: list[str], is_numbered: np.ndarray) -> list[int]:
@@ -120,6 +116,17 @@ class _Others:
         self.values, self.sd = values, np.nanstd(values, axis=0, ddof=1)
         self.mean = np.nanmean(values, axis=0)
 
+    @cached_property
+    def _ranked(self) -> list[np.ndarray]:
+        """Each gene's least, greatest and middle value."""
+        ordered, n = np.sort(self.values, axis=0), (self.values == self.values).sum(axis=0)
+        places = (0 * n, 0 * n), (n - 1, n - 1), ((n - 1) // 2, n // 2)
+        return [np.take_along_axis(ordered, np.array(pair), 0).mean(axis=0) for pair in places]
+
+    @cached_property
+    def _rounding(self) -> float:
+        return _step(self.values)
+
     def reject_run(self, run: np.ndarray) -> bool:
         """Whether none of these columns is a sample. The last is the one beside the samples.
 
@@ -140,17 +147,14 @@ class _Others:
         rows = (self.sd > 0) & (column == column) & (column != 0)
         if rows.sum() < _FEWEST_ROWS or len(set(column[rows])) < _FEWEST_ROWS / 2:
             return False
-        ordered, n = np.sort(self.values, axis=0), (self.values == self.values).sum(axis=0)
-        places = (0 * n, 0 * n), (n - 1, n - 1), ((n - 1) // 2, n // 2)
-        picked = [np.take_along_axis(ordered, np.array(pair), 0).mean(axis=0) for pair in places]
-        column, step = column[rows], max(_step(column[rows]), _step(self.values))
+        column, step = column[rows], max(_step(column[rows]), self._rounding)
 
         def matches(own: np.ndarray, room: np.ndarray) -> bool:
             """To within rounding. A sample would lie about one SD away, and a replicate less."""
             most = np.minimum(0.05 * np.abs(room[rows]), step + 0.001 * np.abs(column))
             return bool(np.mean(np.abs(column - own[rows]) <= most) > 0.8)
 
-        if any(matches(own, self.sd) for own in picked):
+        if any(matches(own, self.sd) for own in self._ranked):
             return True
         spreads = ((own, own) for own in (self.sd, self.sd**2, self.sd / self.mean))
         for own, room in ((self.mean, self.sd), *spreads):

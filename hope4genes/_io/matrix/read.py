@@ -170,22 +170,10 @@ def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) 
     """Files and other packages' containers as an `Expression` or a DataFrame."""
     if isinstance(source, pd.DataFrame):
         return source
-    is_path = isinstance(source, str | os.PathLike)
-    is_folder = is_path and os.path.isdir(path := Path(os.path.expanduser(source))) and source != ""
-    if is_file_list(source) or (is_folder and not is_matrix_folder(path)):
-
-        def read(one: Path, own: Log) -> Expression:
-            return as_expression(one, own, decimal=decimal, **options)
-
-        options = dict(unused)
-        if (
-            found := read_cohort_folder(path, read, log)
-            if is_folder
-            else read_file_list(source, read, log)
-        ):
-            unused.clear()
-            return found
-    if is_path:
+    if (cohort := _cohort_of_files(source, log, unused, decimal)) is not None:
+        unused.clear()
+        return cohort
+    if isinstance(source, str | os.PathLike):
         return _read(source, log, unused, decimal)
     if comes_from(source, "anndata"):
         from hope4genes._io.cells import from_anndata
@@ -196,6 +184,24 @@ def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) 
 
         return expression_from_r(source, log, layer=unused.pop("layer"))
     return source
+
+
+def _cohort_of_files(
+    source: Any, log: Log, options: dict[str, Any], decimal: str | None
+) -> Expression | None:
+    """None unless `source` is a list, a pattern or a folder of files of one sample each."""
+
+    def read(path: Path, own: Log) -> Expression:
+        return as_expression(path, own, decimal=decimal, **options)
+
+    if is_file_list(source):
+        return read_file_list(source, read, log)
+    if not isinstance(source, str | os.PathLike) or source == "":
+        return None
+    folder = Path(os.path.expanduser(source))
+    if os.path.isdir(folder) and not is_matrix_folder(folder):
+        return read_cohort_folder(folder, read, log)
+    return None
 
 
 def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None) -> Any:

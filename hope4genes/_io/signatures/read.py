@@ -197,9 +197,10 @@ def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -
         return _from_markers(read_garnett(text.name, lines, log))
     if kind in (".gmt", ".gmx") and filters.format is None:
         filters = replace(filters, format=kind[1:])
-    top = [row.line for row in islice(text.rows(), 2)]
-    if filters.format == "gmx" and top[-1] > top[0] + 1:  # its row of descriptions is empty
-        filters = replace(filters, format="wide")
+    if filters.format == "gmx":
+        top = [row.line for row in islice(text.rows(), 2)]
+        if top[-1] > top[0] + 1:  # its row of descriptions is empty
+            filters = replace(filters, format="wide")
     if filters.format == "gmt" and any("\t" in line for _, _, line in text.lines()):
         text.delimiter = "\t"
     return _from_markers(from_file_rows(text.name, read_rows(text), filters, log))

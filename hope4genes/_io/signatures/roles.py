@@ -12,7 +12,7 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.spelling import kind_of
-from hope4genes._genes.table import mostly_symbols
+from hope4genes._genes.table import look_like_genes
 from hope4genes._io.signatures.marker_tables import (
     DIRECTION_HEADINGS,
     PARENT_HEADINGS,
@@ -141,8 +141,7 @@ def _genes(cells: Sequence[str]) -> list[str]:
 
 
 def _are_genes(cells: Sequence[str]) -> bool:
-    kind = kind_of(genes := _genes(cells))
-    return "Ensembl" in kind or kind == "probe ids" or mostly_symbols(genes)
+    return look_like_genes(_genes(cells))
 
 
 def _are_lists(cells: Sequence[str]) -> bool:

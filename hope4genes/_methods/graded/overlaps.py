@@ -38,8 +38,9 @@ class Projection:
 
         first, classes, signed = self._links(weights)
         links = sparse.csr_matrix((signed, classes, first), (z.shape[1], pull.shape[1]))
-        seen = ~np.isnan(z) @ abs(links)
-        pull = pull * (np.ones(z.shape[1]) @ abs(links)) / np.where(seen > 0, seen, np.inf)
+        sizes = abs(links)
+        seen = ~np.isnan(z) @ sizes
+        pull = pull * (np.ones(z.shape[1]) @ sizes) / np.where(seen > 0, seen, np.inf)
         return np.nan_to_num(z) * (pull @ links.T)
 
     def _links(self, weights: np.ndarray) -> Lists:
