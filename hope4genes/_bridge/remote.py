@@ -57,7 +57,7 @@ def _table(names: np.ndarray, numeric: np.ndarray, ask: Ask, log: Log) -> Expres
     An irregular table crosses whole.
     """
     titles = as_names(names)
-    is_sample = numeric & ~np.array([headings.is_annotation(t) for t in titles], bool)
+    is_sample = numeric & ~np.isin(np.arange(len(titles)), list(headings.annotations_among(titles)))
     columns = np.flatnonzero(is_sample)
     is_run = len(columns) > 1 and columns[-1] - columns[0] + 1 == len(columns)
     is_run = is_run and not headings.MEASURE.search("\n".join(titles))

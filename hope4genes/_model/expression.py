@@ -29,6 +29,7 @@ class Expression:
         *,
         annotations: Mapping[str, Iterable[Any]] | None = None,
         oriented: bool = False,
+        unit: str = "",
     ) -> None:
         self._values = values
         self.genes: list[str] = as_names(genes)
@@ -37,6 +38,8 @@ class Expression:
         self._annotations = dict(annotations or {})
         # Whether the format or the user has settled which axis holds the samples.
         self._oriented = oriented
+        # What the heading of its first column says that the values are, such as TPM.
+        self._unit = unit
         # A frame's own index, if that names the rows, so that turned samples keep their type.
         self._row_index: pd.Index | None = None
         # Genes that the source holds in another matrix, as AnnData does in `raw`.

@@ -1,5 +1,6 @@
 """Write a matrix and its calls as an h5ad file."""
 
+import io
 import os
 import shutil
 import warnings
@@ -46,12 +47,17 @@ def write_annotated(
     source = Path(os.path.expanduser(expression._file or ""))
     with atomic_path(path) as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # anndata's, about repeated names and old layouts
-        if not _can_be_copied(source):
-            annotate(adata := _whole(anndata, source, expression, result))
-            adata.write_h5ad(scratch)
-            return
-        shutil.copyfile(source, scratch)
-        with h5py.File(scratch, "r+") as root:
+        if is_copy := _can_be_copied(source):
+            shutil.copyfile(source, scratch)
+        with (
+            _Sink(scratch, "r+" if is_copy else "w+") as file,
+            h5py.File(file, "r+" if is_copy else "w") as root,
+        ):
+            if not is_copy:
+                annotate(adata := _whole(anndata, source, expression, result))
+                adata.strings_to_categoricals()
+                anndata.io.write_elem(root, "/", adata)
+                return
             uns = root.require_group("uns")
             ours = {k: anndata.io.read_elem(uns[k]) for k in uns if k.startswith(_KEY)}
             annotate(
@@ -64,6 +70,33 @@ def write_annotated(
                 group.attrs.update({"encoding-type": "dict", "encoding-version": "0.1.0"})
                 for name, part in parts.items():
                     anndata.io.write_elem(group, name, part)
+
+
+class _Sink(io.FileIO):
+    """Keeps a failed write from HDF5, which would crash, and raises it once the file is closed."""
+
+    _error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        try:
+            while left and self._error is None:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self._error = error
+        return len(data)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._error = error
+            return 0
+
+    def __exit__(self, *details: Any) -> None:
+        self.close()
+        if self._error is not None:
+            raise self._error
 
 
 def _can_be_copied(source: Path) -> bool:

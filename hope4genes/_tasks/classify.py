@@ -131,8 +131,11 @@ def classify_labelled(
         log.read(what, given)
     applied = run(expression, classifier, options, log)
     result = as_result(applied, classifier, options, log)
-    if known is not None and len(known) == len(result.calls) and not known.index.is_unique:
-        known = known.set_axis(result.calls.index)  # repeated names were made unique
+    # Repeated names have been made unique.
+    known, groups = (
+        own.set_axis(result.calls.index) if own is not None and not own.index.is_unique else own
+        for own in (known, groups)
+    )
     return Labelled(result, known, groups, applied.expression)
 
 

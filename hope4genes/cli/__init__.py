@@ -8,7 +8,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -56,13 +56,16 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
     try:
         with _messages_on_stderr():
-            code = _hope4genes.main(arguments, "hope4genes", standalone_mode=False)
+            code = _hope4genes.main(
+                arguments, "hope4genes", standalone_mode=False, windows_expand_args=False
+            )
         return code or 0
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
-        _say("Stopped.")
+        with suppress(OSError):  # the terminal may be gone
+            _say("Stopped.")
         return 130
     except (Hope4GenesError, OSError) as error:
         _say(f"Error: {error}")
@@ -82,8 +85,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> None:
     """The `hope4genes` program."""
-    # A job scheduler's SIGTERM clears away unfinished files as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A scheduler's SIGTERM or a closed terminal clears away unfinished files as Ctrl-C does.
+    for stop in (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)):
+        if signal.getsignal(stop) != signal.SIG_IGN:  # as under nohup
+            signal.signal(stop, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # by default it would walk the libraries over and over as they load

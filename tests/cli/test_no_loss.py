@@ -1,8 +1,11 @@
 """A command never destroys a file, and checks its input before it works."""
 
 import os
+import resource
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from scipy import io, sparse
@@ -96,3 +99,41 @@ def test_bad_labels_stop_the_run_before_it_starts(here, labels, monkeypatch):
     monkeypatch.setattr("hope4genes._tasks.classify.run", lambda *given: started.append(given))
     assert cli.run(["classify", "x.csv", "s.csv", "--labels", labels]) == 2
     assert not started
+
+
+@pytest.mark.parametrize("source", ["x.csv", "x.h5ad"])
+@pytest.mark.parametrize("share", [0.3, 0.95])
+def test_a_full_disk_ends_an_h5ad_cleanly(here, source, share):
+    for given, output in (("x.csv", "x.h5ad"), (source, "whole.h5ad")):
+        assert cli.run(["classify", given, "s.csv", "-o", output]) == 0
+    before, room = contents(here), int(share * os.path.getsize("whole.h5ad"))
+    done = subprocess.run(
+        f"{PROGRAM} classify {source} s.csv -o new.h5ad".split(),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 2 and "Cannot write new.h5ad" in done.stderr
+    assert contents(here) == before
+
+
+def test_a_closed_terminal_leaves_no_scratch_file(here):
+    os.mkfifo("calls.tsv")  # which nobody opens, so the command waits with its scratch file
+    (scratch := here / "scratch").mkdir()
+    with subprocess.Popen(
+        f"{PROGRAM} classify x.csv s.csv -o calls.tsv".split(),
+        env=os.environ | {"TMPDIR": str(scratch)},
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+    ) as child:
+        while child.poll() is None and not list(scratch.glob(".*calls.tsv")):
+            time.sleep(0.02)
+        child.send_signal(signal.SIGHUP)
+    assert child.returncode == 130 and not list(scratch.iterdir())
+
+
+def test_cells_that_share_a_barcode_get_their_report(here):
+    x = simulate.cells(n=40).expression
+    x.set_axis([f"AAC{i % 19}" for i in range(40)], axis=1).to_csv("twice.csv")
+    (here / "groups.txt").write_text("one\ntwo\n" * 20)
+    command = "classify twice.csv s.csv --groupby groups.txt --report page.html -o calls.tsv"
+    assert cli.run(command.split()) == 0 and "AAC0.1" in (here / "page.html").read_text()

@@ -88,10 +88,29 @@ def test_a_file_that_is_cut_off_stops_the_cohort(tmp_path, form):
         h4g.read_expression(tmp_path)
 
 
+def test_files_of_one_patient_are_all_samples_and_copies_count_once(tmp_path):
+    x = counts(5).set_axis(["P1.post", "P1.pre", "P2.post", "P2.pre", "P3.relapse"], axis=1)
+    for path in write(tmp_path, "{}.txt", x)[:2]:
+        put(tmp_path, gzip.compress(path.read_bytes()), f"{path.name}.gz")
+    assert h4g.read_expression(tmp_path).to_frame().to_dict() == x.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd", "factor"),
+    [("count", "TPM", 1), ("FPKM", "TPM", 1), ("value", "value", 0.37)],
+)
+def test_files_in_several_units_are_refused(tmp_path, usual, odd, factor):
+    for name, column in counts().items():
+        column = (column * factor).rename(odd) if name == "s2" else column.rename(usual)
+        column.to_csv(tmp_path / f"{name}.csv")
+    with refused("s2.csv.* are in other units"):
+        h4g.read_expression(tmp_path)
+
+
 def test_several_files_for_each_sample_need_a_choice(tmp_path):
-    for path in write(tmp_path, "{}/quant.sf", counts()):
-        path.with_name("quant.genes.sf").write_bytes(path.read_bytes())
-    with refused(r"\*/quant.genes.sf, \*/quant.sf"):
+    for path in write(tmp_path, "{}/quant.sf", counts().add_prefix("transcript", axis=0)):
+        path.with_name("quant.genes.sf").write_text(salmon(counts()[path.parent.name]))
+    with refused(r"quant.genes.sf and .*quant.sf list other genes"):
         h4g.read_expression(tmp_path)
     assert list(h4g.read_expression(tmp_path / "*/quant.genes.sf").samples) == list(counts())
     counts().to_csv(tmp_path / "all.csv")

@@ -1,5 +1,7 @@
 """A column is a sample, and a row a gene, only if it behaves like the others."""
 
+from tempfile import TemporaryDirectory
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -29,6 +31,12 @@ def read(source, **options):
     return h4g.read_expression(source, **options).to_frame()
 
 
+def read_saved(table, **options):
+    with TemporaryDirectory() as folder:
+        table.to_csv(path := f"{folder}/table.csv")
+        return read(path, **options)
+
+
 @given(
     st.integers(0, 99),
     st.booleans(),
@@ -41,8 +49,9 @@ def test_summaries_go_under_any_heading_and_samples_stay(seed, is_numbered, kind
         {f"zz {kind[::-1]}": x.agg(kind, axis=1).round(3) for kind in kinds}, x.index
     )
     both = pd.concat([side, x] if is_first else [x, side], axis=1)
-    assert read(both).equals(x.rename_axis("gene"))
-    assert read(both, value_columns="*").shape == both.shape
+    assert read_saved(both).equals(x.rename_axis("gene"))
+    assert read_saved(both, value_columns="*").shape == both.shape
+    assert list(read(both)) == list(both)  # in memory, every column is the user's word
 
 
 def counts(seed, names):
@@ -58,7 +67,7 @@ GROUPS = st.sampled_from(
 def test_the_means_of_groups_go(seed, names):
     x = counts(seed, names)
     means = {"Mean WT": x[names[:4]].mean(axis=1), "KO_avg": x[names[4:]].mean(axis=1)}
-    assert read(x.assign(**means)).equals(x)
+    assert read_saved(x.assign(**means)).equals(x)
 
 
 @given(st.integers(0, 99), GROUPS)
@@ -80,7 +89,7 @@ def test_a_summary_gives_away_its_neighbours():
     x, rng = counts(0, [2 * letter for letter in "abcdefgh"]), np.random.default_rng(0)
     length = rng.permutation(x["aa"].to_numpy())
     side = {"niveau": np.log2(x.mean(axis=1)), "taille": length, "somme": x.sum(axis=1)}
-    assert read(x.assign(**side)).equals(x)
+    assert read_saved(x.assign(**side)).equals(x)
 
 
 def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
@@ -103,7 +112,7 @@ def test_cells_and_replicates_are_no_summaries(seed):
     noise = np.random.default_rng(seed).normal(0, 0.05, (80, 9))
     replicates = (table(seed, is_numbered=False).iloc[:, [0, 1, 2] * 3] + noise).round(2)
     for x in (counts, replicates.set_axis(counts.columns, axis=1)):
-        assert list(read(x)) == list(x)
+        assert list(read_saved(x)) == list(x)
 
 
 @pytest.mark.parametrize("as_file", [False, True])
@@ -127,9 +136,27 @@ def test_blocks_of_unknown_names_are_samples_unless_their_scales_differ():
     x = table(n=4)
     assert read(pd.concat([x.add_prefix("tumour "), x.add_prefix("normal ")], axis=1)).shape[1] == 8
     with refused(r'value_columns="Fläche \*"'):
-        read(pd.concat([(2**x).add_prefix("Fläche "), (x / 100).add_prefix("Güte ")], axis=1))
+        read_saved(pd.concat([(2**x).add_prefix("Fläche "), (x / 100).add_prefix("Güte ")], axis=1))
     with refused("No heading is like LFQ"):
         read(x, value_columns="LFQ*")
+
+
+@pytest.mark.parametrize("reader", [read, read_saved])
+@pytest.mark.parametrize("form", ["{}.{}.TPM", "{}_{}_counts", "FPKM {} {}", "Intensity.{1}.{0}"])
+def test_replicates_whose_names_hold_a_unit_are_all_samples(reader, form):
+    names = [form.format(site, i) for site in ("Caecum", "Sigmoid", "Rectum") for i in (1, 2, 3)]
+    assert list(reader(counts(0, names))) == names
+
+
+def test_a_sample_outside_the_blocks_of_measures_stops_the_run():
+    with refused("several measures"):
+        read(counts(0, ["a.1.TPM", "b.1.TPM", "a.1.count", "b.1.count", "c.2.TPM"]))
+
+
+def test_in_memory_only_a_heading_that_can_be_no_sample_is_annotation():
+    x = counts(0, ["Start", "day3", "End", "Total", "Mean"])
+    assert list(read(x.assign(Length=900))) == list(x)
+    assert list(read(x.iloc[:, :3].assign(Chr="chr1", day5=1))) == ["day3", "day5"]
 
 
 def test_cells_keyed_by_two_numbers(tmp_path):

@@ -14,6 +14,7 @@ import pandas as pd
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.text.content import ending, open_content
+from hope4genes._io.text.headings import unit_in
 from hope4genes._log import Log
 from hope4genes._model.block import dense
 from hope4genes._model.expression import Expression
@@ -30,6 +31,7 @@ class _File(NamedTuple):
     name: str
     values: np.ndarray
     genes: int  # which of the distinct lists of genes it has
+    unit: str  # as its heading or its name states it, if either does
 
 
 def is_file_list(source: Any) -> bool:
@@ -51,53 +53,21 @@ def read_file_list(source: Any, read: Reader, log: Log) -> Expression:
 
 
 def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | None:
-    """The commonest kind of one-sample file, in the folder or one below. None if it has none."""
+    """The one-sample files in the folder or one below. None if it has none."""
     found = [*folder.glob("[!.~]*"), *folder.glob("[!.]*/[!.~]*")]
     files = sorted(path for path in found if path.is_file() and ending(path) not in _NO_TABLES)
     _check_number(files)
-    kinds = {k: own for k, own in _by_kind(files).items() if any(_reads(p, read) for p in own[:3])}
-    if not kinds:
-        return None
-    most = max(map(len, kinds.values()))
-    best, *rivals = (kind for kind, own in kinds.items() if len(own) == most)
-    if rivals and most > 1 and len({ending(kind) for kind in (best, *rivals)}) < len(rivals) + 1:
-        raise Hope4GenesError(
-            f"{folder} has several files for each sample: {examples([best, *rivals])}. Choose, as "
-            f'in "{folder / best}", with the quotes.'
-        )
-    # The same files may be packed or not, or saved under several endings.
-    served = {_sample_of(path, best) for path in kinds[best]}
-    paths = sorted(
-        path
-        for kind, own in kinds.items()
-        for path in own
-        if kind == best or kind.endswith("*") or _sample_of(path, best) not in served
-    )
-    if others := [str(path.relative_to(folder)) for path in sorted(set(files) - set(paths))]:
-        log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
-    return _joined(paths, read, log, is_chosen=False)
-
-
-def _by_kind(files: list[Path]) -> dict[str, list[Path]]:
-    """By a pattern for each kind: `*/quant.sf`, `*.genes.results`, or just `*.tsv`."""
-    names = Counter(path.name for path in files)
-    stems = Counter((path.parent, path.name.partition(".")[0]) for path in files)
-    tails = Counter(path.name.partition(".")[2] for path in files)
     kinds = defaultdict(list)
     for path in files:
-        stem, _, tail = path.name.partition(".")
-        if names[path.name] > 1:
-            kinds[f"*/{path.name}"].append(path)
-        elif stems[path.parent, stem] > 1 and tails[tail] > 1:
-            kinds[f"*.{tail}"].append(path)
-        else:
-            kinds[f"*{ending(path)}*"].append(path)
-    return kinds
-
-
-def _sample_of(path: Path, kind: str) -> Path:
-    """What the files of one sample have in common."""
-    return path.parent if kind.startswith("*/") else path.parent / path.name.partition(".")[0]
+        kinds[ending(path)].append(path)
+    paths = sorted(
+        p for own in kinds.values() if any(_reads(p, read) for p in own[:6]) for p in own
+    )
+    if not paths:
+        return None
+    if others := [path.name for path in sorted(set(files) - set(paths))]:
+        log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
+    return _joined(paths, read, log, is_chosen=False)
 
 
 def _reads(path: Path, read: Reader) -> bool:
@@ -128,7 +98,8 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
                 if (place := places.setdefault(tuple(one.genes), len(lists))) == len(lists):
                     lists.append((one, own))
                 values = one._values.read(slice(0, 1), np.arange(len(one.genes))).values
-                files.append(_File(path, str(one.samples[0]), dense(values)[0], place))
+                unit = one._unit or unit_in(path.name)
+                files.append(_File(path, str(one.samples[0]), dense(values)[0], place, unit))
                 log.repeat((), own.warnings)
             advance(1)
     starts = {_start(file.path) for file in files[:3]} if failed else set()
@@ -142,13 +113,50 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
     strangers = [*failed, *(file.path for file in files if not is_alike[file.genes])]
     if strangers and is_chosen:
         raise Hope4GenesError(f"{strangers[0]} has other genes than the rest. Leave it out.")
+    # A summary has few lines, and a table of transcripts many.
+    unlike = [f for f in files if not is_alike[f.genes] and 2 * len(f.values) > len(known)]
+    files = _once_each([file for file in files if is_alike[file.genes]], log)
+    if len(unlike) >= len(files) > 1:
+        raise _choice(files[0], unlike[0], "list other genes")
+    _check_units(files)
     if strangers:
         names = examples(path.name for path in strangers)
         log.warn(f"Left out {counted(len(strangers), 'file')} unlike the samples': {names}.")
-    files = [file for file in files if is_alike[file.genes]]
     log.note(f"Joined {counted(len(files), 'file')} of one sample each, like {files[0].path.name}.")
     log.repeat((line for line in said.decisions if "so it is called" not in line), ())
     return _stacked(files, [one for one, _ in lists], usual, log)
+
+
+def _once_each(files: list[_File], log: Log) -> list[_File]:
+    """Without copies: files of one name and the same values, packed or saved in another way."""
+    first: dict[tuple[Path, bytes], _File] = {}
+    for file in files:
+        stem = file.path.with_name(file.path.name.partition(ending(file.path) or "/")[0])
+        first.setdefault((stem, np.sort(file.values).tobytes()), file)
+    kept = {file.path for file in first.values()}
+    if copies := [file.path.name for file in files if file.path not in kept]:
+        log.note(f"Passed over {counted(len(copies), 'file')} of a sample that was read already.")
+    return list(first.values())
+
+
+def _check_units(files: list[_File]) -> None:
+    """Where no unit is stated, whole numbers are still no match for fractional ones."""
+    stated = {file.unit: file for file in files if file.unit}
+    if len(stated) > 1:
+        raise _choice(*list(stated.values())[:2], f"are in other units ({examples(stated)})")
+    filled = [file for file in files if np.nan_to_num(file.values).any()]
+    kinds = {bool((np.nan_to_num(file.values, posinf=0) % 1).any()): file for file in filled}
+    if len(kinds) > 1 and not all(file.unit for file in files):
+        raise _choice(
+            kinds[False], kinds[True], "are in other units (counts, and fractional values)"
+        )
+
+
+def _choice(one: _File, other: _File, difference: str) -> Hope4GenesError:
+    return Hope4GenesError(
+        f"The files {one.path} and {other.path} {difference}, so they are not one cohort. Give "
+        'those of one kind: as a list, or as a pattern in quotes such as "folder/*.genes.results".'
+    )
 
 
 def _one_sample(path: Path, read: Reader, log: Log) -> Expression:

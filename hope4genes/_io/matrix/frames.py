@@ -17,8 +17,6 @@ from hope4genes._model.expression import Expression
 from hope4genes._model.names import as_names, is_row_numbers, names_genes
 from hope4genes._model.values import Block, Samples, Values, in_memory, positions
 
-# Numbers that describe the genes stand before or after the samples, never far among them.
-_EDGE = 10
 _COPY_CELLS = 2**20
 
 
@@ -38,8 +36,7 @@ def expression_from_frame(
     samples = _flat(frame.columns, log)
     titles = _as_text(samples)
     dtypes = frame.dtypes.tolist()
-    edges = {*range(len(titles))[:_EDGE], *range(len(titles))[-_EDGE:]}
-    side = {j for j in edges if headings.is_annotation(titles[j])}
+    side = headings.annotations_among(titles)
     if chosen := chosen_columns(titles, patterns, log):
         side |= set(range(len(titles))) - set(chosen)
         if any(titles[j] != name for j, name in chosen.items()):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._io.text.headings import MEASURE, best_measure
+from hope4genes._io.text.headings import MEASURE, best_measure, measure_in, names_no_sample
 from hope4genes._log import Log
 
 _JOINT = re.compile(r"[ _.:]+")
@@ -24,9 +24,12 @@ def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Col
     if not MEASURE.search("\n".join(titles[:: max(1, len(titles) // 200)])):
         return None
     blocks = {name: own for name, own in blocks_of(titles).items() if MEASURE.search(name)}
-    if len(blocks) < 2:
+    if len(set(map(measure_in, blocks))) < 2:  # `*.1.TPM` and `*.2.TPM` are replicates
         return None
-    if (name := best_measure(blocks)) is None:
+    name = best_measure(blocks)
+    listed = {j for own in blocks.values() for j in own}
+    strays = (t for j, t in enumerate(titles) if j not in listed and not names_no_sample(t))
+    if name is None or measure_in(name) in map(measure_in, strays):
         raise several_measures(blocks)
     log.note(
         f"The table has several measures of each sample ({examples(blocks, 6)}). Read the "
@@ -49,7 +52,7 @@ def blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
 
     def merit(blocks: dict[str, Columns]) -> tuple[int, int, int]:
         """`WT_1_TPM` is sample `WT_1`'s, so of the readings with measures the most samples win."""
-        measures = sum(bool(MEASURE.search(name)) for name in blocks)
+        measures = len(set(map(measure_in, blocks)) - {()})
         samples = len(next(iter(blocks.values())))
         lead = (samples, measures) if measures > 1 else (0, 0)
         return *lead, (samples - 1) * len(blocks)

@@ -122,12 +122,9 @@ def as_expression(
             patterns=unused.pop("value_columns"),
         )
     if isinstance(source, Expression):
-        source = _reviewed(
-            source,
-            unused.pop("value_columns", None),
-            value_columns is None and samples is None and samples_in != "rows",
-            log,
-        )
+        may_judge = value_columns is None and samples is None and samples_in != "rows"
+        is_file = isinstance(given, str | os.PathLike)
+        source = _reviewed(source, unused.pop("value_columns", None), may_judge, is_file, log)
     for name, value in unused.items():
         if value is not None and value is not False:
             raise Hope4GenesError(f"{name}= does not apply to this kind of matrix. Leave it out.")
@@ -139,9 +136,9 @@ def as_expression(
 
 
 def _reviewed(
-    expression: Expression, patterns: str | None, may_judge: bool, log: Log
+    expression: Expression, patterns: str | None, may_judge: bool, is_file: bool, log: Log
 ) -> Expression:
-    """Without the rows that are no genes, and the columns that are no samples."""
+    """Without the rows that are no genes, and a file's columns that are no samples."""
     if patterns is not None and (
         chosen := chosen_columns(as_names(expression.samples), patterns, log)
     ):
@@ -155,7 +152,8 @@ def _reviewed(
             f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
         )
     if may_judge and not expression._oriented:
-        expression = without_odd_columns(without_sum_row(expression, log), log)
+        expression = without_sum_row(expression, log)
+        expression = without_odd_columns(expression, log) if is_file else expression
     expression._is_reviewed = True
     return expression
 

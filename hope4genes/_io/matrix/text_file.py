@@ -51,7 +51,9 @@ def read_text_matrix(
     columns = scan.value_columns()
     scan.report()
     samples = [layout.header[j] for j in columns]
-    if (measure := headings.one_measure(samples, layer, text.log)) is not None:
+    measure = headings.one_measure(samples, layer, text.log)
+    unit = headings.unit_in(samples[measure or 0])
+    if measure is not None:
         columns, samples = [columns[measure]], [sample_name]
     elif not all(samples):
         samples = _named(text, layout, columns, sample_name)
@@ -69,9 +71,8 @@ def read_text_matrix(
         _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
     annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
     headings.refuse_tidy(annotations, len(samples))
-    return Expression(
-        scan.values(columns), genes, samples, annotations=annotations, oriented=measure is not None
-    )
+    values, is_one = scan.values(columns), measure is not None
+    return Expression(values, genes, samples, annotations=annotations, oriented=is_one, unit=unit)
 
 
 def name_from_path(path: Path) -> str:

@@ -8,6 +8,8 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.names import key, names_genes
 
+# Numbers that describe the genes stand before or after the samples, never far among them.
+_EDGE = 10
 _SAMPLE = re.compile(r"(sample|patient|cell|case|subject)(id|name|barcode)?s?|barcodes?")
 _DESCRIPTION = re.compile(
     r"(gene|transcript|exon|effective|eff)?"
@@ -17,6 +19,8 @@ _DESCRIPTION = re.compile(
     r"|basemean|log2?(foldchange|fc)|lfcse|pvalue|padj|adjpval|fdr|aveexpr"
     r"|(grand|row)?(total|sum|mean|average|median)"
 )
+# These may as well name a time point, or a fraction of RNA.
+_EITHER = re.compile(r"start|end|stop|position|total|sum|mean|average|median")
 # Words that say what was measured, and not in which sample.
 MEASURE = re.compile(
     r"(?<![a-z])(lfq|ibaq|intensity|peptides|coverage|abundance|counts?|reads|tpm|[fr]pkm|cpm"
@@ -33,6 +37,8 @@ _PREFERRED = (
     "^(expression|value)$",
 )
 _QUALIFIER = re.compile(r"raw|normali[sz]ed|norm|expected|mean|avg|read|gene|[\W_]", re.IGNORECASE)
+_UNITS = {"count": "counts", "read": "counts", "rpkm": "FPKM"}
+_UNITS |= {unit.lower(): unit for unit in ("TPM", "FPKM", "CPM")}
 _HTSEQ = ("no_feature", "ambiguous", "too_low_aQual", "not_aligned", "alignment_not_unique")
 STAR_ROWS = ("N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous")
 _TOTALS = ("total", "totals", "sum", "grand total", "total counts", "library size")
@@ -63,13 +69,35 @@ def is_annotation(heading: str) -> bool:
     return names_genes(heading) or (len(word) > 1 and bool(_DESCRIPTION.fullmatch(word)))
 
 
+def annotations_among(titles: Sequence[str]) -> set[int]:
+    """The columns of a table in memory whose headings leave no doubt that they describe genes."""
+    edges = {*range(len(titles))[:_EDGE], *range(len(titles))[-_EDGE:]}
+    found = {j for j in edges if is_annotation(titles[j])}
+    plain = {j for j in found if not _EITHER.fullmatch(key(titles[j]))}
+    is_export = any(re.match("chr|seqname|strand", key(titles[j])) for j in plain)
+    return found if is_export else plain
+
+
 def best_measure(names: Iterable[str]) -> str | None:
     """The heading, or the pattern of headings, whose measure suits a classifier best."""
     bare = {name: name.strip("* _.:") for name in names}
     return next((n for word in _PREFERRED for n in bare if re.search(word, bare[n], re.I)), None)
 
 
-def _names_no_sample(heading: str) -> bool:
+def measure_in(heading: str) -> tuple[str, ...]:
+    """The words of a heading that say what was measured, and whether that is raw."""
+    words = [found[0].lower().removesuffix("s") for found in MEASURE.finditer(heading)]
+    return (*words, *re.findall("raw|norm", heading.lower())) if words else ()
+
+
+def unit_in(heading: str) -> str:
+    """The unit of expression that a heading or a file's name states, if any."""
+    units = (_UNITS.get(word) for word in measure_in(heading))
+    return next(filter(None, units), "")
+
+
+def names_no_sample(heading: str) -> bool:
+    """Whether a heading names only a measure."""
     return bool(MEASURE.search(heading)) and not _QUALIFIER.sub("", MEASURE.sub("", heading))
 
 
@@ -78,7 +106,7 @@ def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> i
     keys = [key(heading) for heading in headings] if len(headings) < 20 else []
     tool = next((tool for tool, needed in _MEASURES.items() if set(needed) <= set(keys)), None)
     best = _MEASURES[tool][0] if tool else None
-    if not tool and len(set(keys)) == len(keys) > 1 and all(map(_names_no_sample, headings)):
+    if not tool and len(set(keys)) == len(keys) > 1 and all(map(names_no_sample, headings)):
         best = best_measure(headings)
     if best is None:
         if layer is not None:
