@@ -46,7 +46,7 @@ def remote_expression(message: dict[str, Any], ask: Ask) -> Expression | pd.Data
         values = RemoteValues(ask_this, np.arange(n_columns), n_rows)
         found = expression_from_parts(values, message["about"], log)
     if isinstance(found, Expression):
-        found._decisions, found._warnings = log.decisions, log.warnings
+        found._log = log
     return found
 
 

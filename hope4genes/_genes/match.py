@@ -53,7 +53,7 @@ def match_genes(
         raise search.error or _no_match(search, wanted, expression)
     if search.error:
         log.warn(str(search.error))
-    log.repeat(search.log.decisions, search.log.warnings)
+    log.repeat(search.log)
     return expression, [search.found.get(gene, ()) for gene in wanted]
 
 

@@ -7,6 +7,7 @@ import gzip
 import io
 import json
 import os
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ import pandas as pd
 
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.guard import about_to_read
+from hope4genes._messages import Message
 from hope4genes._methods import method_named, method_names
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.model import Background, Model, Origin, Preprocessing
@@ -25,8 +27,13 @@ from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
 from hope4genes._model.state import checked_names, checked_numbers, require
 
-FORMAT, FORMAT_VERSION = "hope4genes-reference", 3
+FORMAT, FORMAT_VERSION = "hope4genes-reference", 4
 _MOST_BYTES = 1 << 28
+_NAMES_NO_SAMPLE = re.compile(
+    r"Only \d+ samples: |The cohort looks like a single class|Low coverage|No usable marker"
+    r"|Fewer than min_markers|No marker of its own|The centroids look like|Each of the \d+ batch"
+    r"|Negative values were|The values look like logs"
+)
 _TYPICAL = ("distance_mean", "distance_sd", "log_size_mean", "log_size_sd", "n_genes")
 
 
@@ -49,7 +56,7 @@ def to_bytes(model: Model) -> bytes:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "method": model.method,
-        "origin": model.origin._asdict(),
+        "origin": vars(model.origin),
         "preprocessing": model.preprocessing._asdict(),
         "signature": _signature_document(signature),
         "dropped": model.dropped,
@@ -86,9 +93,10 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
         elif (method := checked_names([document["method"]])[0]) not in method_names():
             unknown = f"uses the method {method[:60]}, which this release lacks"
         else:
-            require(version in (1, 2, 3))
-            document = _from_format_1(document) if version == 1 else document
-            return _read(_from_format_2(document) if version < 3 else document)
+            require(version in (1, 2, 3, 4))
+            for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:
+                document = migrate(document)
+            return _read(document)
     except (
         OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError,
         ArithmeticError, RecursionError,
@@ -128,6 +136,12 @@ def _from_format_2(old: dict[str, Any]) -> dict[str, Any]:
     return old | {
         part: kind.from_format_2(old[part], panel) for part, kind in kinds.items() if old.get(part)
     }
+
+
+def _from_format_3(old: dict[str, Any]) -> dict[str, Any]:
+    """The same document in format 4, less any warning that may name a sample."""
+    kept = filter(_NAMES_NO_SAMPLE.match, old["origin"]["warnings"])
+    return old | {"origin": old["origin"] | {"warnings": [("stored", {"line": w}) for w in kept]}}
 
 
 def _read(document: dict[str, Any]) -> Model:
@@ -200,4 +214,7 @@ def _origin(fields: dict[str, Any]) -> Origin:
     provenance = dict(fields["provenance"])
     texts = fields["name"], fields["citation"], fields.get("version")
     require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
-    return Origin(int(fields["n_samples"]), provenance, checked_names(fields["warnings"]), *texts)
+    warnings = tuple(Message(code, dict(own)) for code, own, *_ in fields["warnings"])
+    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts)
+    require(all(message.text for message in origin.warnings))
+    return origin

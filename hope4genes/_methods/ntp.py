@@ -90,7 +90,7 @@ class Ntp(Method):
     def review(self, outcome: Outcome, log: Log) -> None:
         weights = self.model.panel.weight
         if weights.min() < weights.max() and len(self.model.panel.classes) > 2:
-            log.note("The signature's weights were ignored: ntp uses them for two classes only.")
+            log.say("weights_ignored")
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.ntp import cosines

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._log import Log
 from hope4genes._model.names import as_names
 from hope4genes._model.values import SomeGenes, SomeSamples, Values
 
@@ -52,8 +53,7 @@ class Expression:
         # rows and columns have been looked over.
         self._is_table, self._is_reviewed = not oriented, False
         # What the reader decided and doubted, repeated in the provenance of each result.
-        self._decisions: list[str] = []
-        self._warnings: list[str] = []
+        self._log = Log(quiet=True)
         if values.shape != (len(self.samples), len(self.genes)):
             raise Hope4GenesError(
                 f"The matrix has {counted(values.shape[1], 'gene')} and "

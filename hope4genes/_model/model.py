@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hope4genes._errors import counted
+from hope4genes._messages import Message, can_be_shared
 from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
 from hope4genes._model.signature import Signature
@@ -33,16 +34,22 @@ class Background(NamedTuple):
     scale: np.ndarray
 
 
-class Origin(NamedTuple):
+@dataclass(frozen=True)
+class Origin:
     """Where a model came from."""
 
     n_samples: int
     # The version and seed of the fit, and whether it had labels and used weights.
     provenance: dict[str, object]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     name: str | None = None
     citation: str | None = None
     version: str | None = None
+
+    def __post_init__(self) -> None:
+        # A model is handed on, so it cannot hold a message that may name a sample.
+        kept = (message for message in self.warnings if can_be_shared(message.code))
+        object.__setattr__(self, "warnings", tuple(kept))
 
 
 @dataclass(frozen=True, eq=False)

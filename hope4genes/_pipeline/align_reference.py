@@ -22,7 +22,7 @@ from hope4genes._pipeline.transform import DESCRIPTIONS, EACH, needs_totals
 
 def align_reference(expression: Expression, model: Model, options: Options, log: Log) -> Plan:
     """The plan to apply `model` to new data. It reads no value: no sample affects another."""
-    log.repeat((), model.origin.warnings, "When the reference was fitted: ")
+    log.repeat(model.origin.warnings, "When the reference was fitted")
     method = method_named(model.method)
     expression, found = find_markers(
         expression, method.wanted_genes(model), options, log, is_lenient=method.takes == "profiles"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.block import MarkerBlock, as_rows
 from hope4genes._model.expression import Expression
@@ -24,11 +24,7 @@ def read_batches(expression: Expression, batch: Any, log: Log) -> pd.Categorical
             "Give every sample a batch."
         )
     batches = pd.Categorical(names)
-    log.warn(
-        f"Each of the {counted(len(batches.categories), 'batch')} was centred on its own. That "
-        "erases real differences if the batches hold different mixes of classes: then leave "
-        "batch= out."
-    )
+    log.say("batches", n=len(batches.categories))
     return batches
 
 
@@ -44,10 +40,7 @@ def batch_shifts(
             f"{examples(sizes.index[sizes < FEWEST_SAMPLES])}. Merge them, or leave batch= out."
         )
     if sizes.min() < FEW_SAMPLES:
-        log.warn(
-            f"Batches with under {FEW_SAMPLES} samples have unsteady centres: "
-            f"{examples(sizes.index[sizes < FEW_SAMPLES])}. Merge them if you can."
-        )
+        log.say("small_batches", n=FEW_SAMPLES, labels=sizes.index[sizes < FEW_SAMPLES])
 
     def shifts(values: Any) -> np.ndarray:
         from hope4genes._kernels.rows import gene_moments

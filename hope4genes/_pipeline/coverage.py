@@ -24,13 +24,14 @@ def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) 
     usable = sizes >= options.min_markers
     if usable.all():
         return usable
-    names = examples(panel.classes[c] for c in np.flatnonzero(~usable))
+    names = examples(lost := [panel.classes[c] for c in np.flatnonzero(~usable)])
     lack = (
         "No usable marker"
         if options.min_markers == 1
         else f"Fewer than min_markers={options.min_markers} usable markers"
     )
-    found = f"{lack} (present, and not constant) for {counted(int((~usable).sum()), 'class')}"
+    lack += " (present, and not constant)"
+    found = f"{lack} for {counted(len(lost), 'class')}"
     if usable.sum() < 2:
         raise Hope4GenesError(
             f"{found}: {names}. That leaves no two classes to choose between, even with "
@@ -41,7 +42,7 @@ def usable_classes(panel: Panel, genes: np.ndarray, options: Options, log: Log) 
             f"{found}: {names}. Its samples would be given to other classes. Check the gene "
             'names, or pass on_missing_class="drop" to go on without it.'
         )
-    log.warn(f"{found}, left out: {names}. Any samples of it are given to other classes.")
+    log.say("class_dropped", lack=lack, classes=lost)
     return usable
 
 
@@ -81,7 +82,7 @@ def review_coverage(
     }
     for reason, phrase in phrases.items():
         if genes := sorted(gene for gene, why in dropped.items() if why == reason):
-            log.note(f"Left out {counted(len(genes), 'marker')} {phrase}: {examples(genes)}.")
+            log.say("unused_markers", genes=genes, reason=phrase)
     if is_database:
         review_database(signature, dropped, log)
         return
@@ -91,10 +92,7 @@ def review_coverage(
         if 0 < used < _LOW_COVERAGE * len(markers):
             low.append(f"{name} {used} of {len(markers)}")
     if low:
-        log.warn(
-            f"Low coverage, with under half of the markers usable: {examples(low, 10)}. Calls rest "
-            "on the others. Check the gene ids, or translate them with gene_map=."
-        )
+        log.say("low_coverage", classes=low)
 
 
 def review_overlaps(panel: Panel, log: Log) -> None:
@@ -102,8 +100,4 @@ def review_overlaps(panel: Panel, log: Log) -> None:
     ways = 2 * panel.gene_of + (panel.direction > 0)
     has_own = panel.totals(np.bincount(ways)[ways] == 1) > 0
     if not has_own.all():
-        log.warn(
-            f"No marker of its own for: {examples(np.array(panel.classes)[~has_own])}. Such a "
-            "class shares every marker with others and is hard to tell from them. Add specific "
-            "markers."
-        )
+        log.say("shared_markers", classes=np.array(panel.classes)[~has_own].tolist())

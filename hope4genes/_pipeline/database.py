@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._model.centroids import Centroids
 from hope4genes._model.options import Options
@@ -50,10 +50,7 @@ def note_set_aside(names: Sequence[str], least: int, log: Log) -> None:
     """Say which of a database's types cannot be called."""
     if names:
         lack = "no usable marker" if least == 1 else f"under {least} usable markers"
-        log.note(
-            f"Set aside {counted(len(names), 'type')} of the database with {lack}: "
-            f"{examples(names)}. Set min_markers= or database= to override."
-        )
+        log.say("set_aside", classes=names, lack=lack)
 
 
 def review_database(signature: Signature, dropped: Mapping[str, str], log: Log) -> None:
@@ -62,7 +59,4 @@ def review_database(signature: Signature, dropped: Mapping[str, str], log: Log) 
     listed = np.median([len(genes) for genes in lists])
     matched = np.median([sum(dropped.get(gene) != "absent" for gene in genes) for genes in lists])
     if matched < min(_FEWEST_FOR_A_TYPE, listed / 2):
-        log.warn(
-            f"Low coverage: the data has {matched:g} of a typical type's {listed:g} markers, so "
-            "the calls may be wrong. Give all genes, or check the gene ids."
-        )
+        log.say("thin_database", n=matched, of=listed)

@@ -22,7 +22,7 @@ RowsByGene = dict[str, tuple[int, ...]]
 def open_matrix(source: Any, options: Options, log: Log) -> Expression:
     """The matrix, with what its reader decided put on record."""
     expression = as_expression(source, log, **options.of_stage("read"))
-    log.repeat(expression._decisions, expression._warnings)
+    log.repeat(expression._log)
     log.read("expression", expression._file)
     if 0 in expression.shape:
         raise Hope4GenesError(f"The matrix is empty: {expression!r}. Give one with values.")
@@ -45,7 +45,8 @@ def find_markers(
     own = Log(quiet=True) if is_lenient else log
     expression, rows = match_genes(expression, genes, own, **matching(options, log))
     if is_lenient:
-        log.repeat(own.decisions + own.warnings, ())
+        for text in own.said:
+            log.note(text)
     found = {gene: where for gene, where in zip(genes, rows, strict=True) if where}
     return with_unique_samples(expression, log), found
 

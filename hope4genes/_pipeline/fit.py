@@ -68,7 +68,6 @@ def fit_model(
     if method.uses_background and not options.ranks_samples:
         (loader, background), is_whole = with_background(found, options.fits_cohort), False
     origin = origin_of(n_used, labels is not None, options, log, signature)
-    # After the origin, since a reference that is shared must not name its samples.
     warn_of_outliers(found.expression.samples[found.samples[found.outliers]], log)
     model = replace(model, origin=origin, background=background)
     return Plan(found.expression, model, loader, found.markers if is_whole else None)
@@ -101,7 +100,7 @@ def origin_of(
         "use_weights": options.use_weights,
     }
     credit = source._credit._asdict() if source is not None and source._credit else {}
-    return Origin(n_samples, provenance, tuple(log.warnings), **credit)
+    return Origin(n_samples, provenance, tuple(log.doubts()), **credit)
 
 
 def _groups(found: Inspected, balance: Any, log: Log) -> np.ndarray:

@@ -119,11 +119,7 @@ def inspect_cohort(
         observed, _, _, keep = variation(markers.values[used])
         if keep.all():
             if len(used) < FEW_SAMPLES:
-                log.warn(
-                    f"Only {len(used)} samples: centring so small a cohort on itself is unsteady, "
-                    "and assumes that it holds several classes. A reference= fitted on a larger "
-                    "cohort is safer."
-                )
+                log.say("few_samples", n=len(used))
             break
         for g in np.flatnonzero(~keep):
             reasons[panel.genes[g]] = "constant" if observed[g] else "all_missing"
@@ -177,7 +173,4 @@ def _require_cohort(usable: int, n_samples: int) -> None:
 def _review_ratios(markers: MarkerBlock, log: Log) -> None:
     data = markers.rows[0]
     if np.count_nonzero(data < 0) < 0.02 * np.count_nonzero(data > 0):
-        log.warn(
-            'center="none" takes the values for log ratios, but hardly any is negative, so calls '
-            "will follow each gene's usual level. Use a reference= or the default center=."
-        )
+        log.say("not_ratios")

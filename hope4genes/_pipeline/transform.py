@@ -84,10 +84,7 @@ def missing_code(values: Any, transform: str | None, log: Log) -> float | None:
     is_a_code = len(far) > 2 or set(f"{abs(code):.0f}") == {"9"}
     if abs(code) < 99 or code % 1 or not is_a_code or not raw_signs(listed[~is_far])[1]:
         return None
-    log.warn(
-        f"The values look like logs, apart from the number {code:,.0f}, so that was taken to "
-        "stand for a missing value. To be sure, write NA in its place."
-    )
+    log.say("missing_code", number=code)
     return code
 
 

@@ -39,13 +39,14 @@ _MOST_DROPPED_TEXT = 5_000
 def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
     """The whole page. A result that was read from an AnnData has no evidence to show."""
     # Doubts about the labels belong in the page, beside those about the run.
-    log = Log(quiet=True, warnings=list(result.provenance["warnings"]))
+    log = Log(quiet=True)
     truth = None if labels is None else as_labels(labels, result.calls.index, log)
     evaluation = None if truth is None else evaluated(result, truth, log)
+    doubts = list(dict.fromkeys([*result.provenance["warnings"], *log.warnings]))
     cells = "Cells" if clusters is None or clusters.table is None else "Clusters"
     sections = {
-        "Summary": _summary(result, evaluation, len(log.warnings)),
-        "Warnings": warning_list(log.warnings),
+        "Summary": _summary(result, evaluation, len(doubts)),
+        "Warnings": warning_list(doubts),
         cells: None if clusters is None else cluster_section(result, clusters),
         "Coverage": _coverage(result),
         "Plots": _plots(result, truth),

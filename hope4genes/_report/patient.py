@@ -9,6 +9,7 @@ from hope4genes._errors import counted
 from hope4genes._figures.standing import draw_standing
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
+from hope4genes._messages import can_be_shared
 from hope4genes._model.columns import FLAG_MEANINGS
 from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
@@ -33,16 +34,16 @@ _NO_CALL = {
 def patient_page(result: Result, position: int, labels: Any) -> str:
     """The page of the sample at this position."""
     sample, call = result.calls.index[position], result.calls.iloc[position]
-    log = Log(quiet=True, warnings=list(result.provenance["warnings"]))
+    log = Log(quiet=True)
     known = None if labels is None else as_labels(labels, result.calls.index, log).iloc[position]
     has_evidence = call["status"] != "no_evidence"
     used = ", ".join(f"{name} = {value}" for name, value in settings(result).items())
-    decisions = _capped(result.provenance["decisions"])
+    decisions = _own_lines(result, "decisions")
     body = join(
         tag("h1", f"Sample {sample}"),
         byline(result, labels),
         section("Call", _call(result, position, known)),
-        section("Warnings", warning_list(_capped(log.warnings))),
+        section("Warnings", warning_list(_own_lines(result, "warnings"))),
         section("Among the classes", _among(result, position)) if has_evidence else "",
         section("Main genes", _genes(result, position)) if has_evidence else "",
         section("Methods", methods_section(result)),
@@ -97,16 +98,22 @@ def _basis(result: Result, n_markers: int) -> str:
     elif record["options"]["reference"]:
         basis = f"A reference of {n_classes}"
     elif record["options"]["center"] == "cohort":
-        basis = f"Its own cohort of {counted(len(result.calls), 'sample')}, in {n_classes}"
+        n = record.get("n_samples", len(result.calls))
+        basis = f"Its own cohort of {counted(n, 'sample')}, in {n_classes}"
     else:
         basis = f"The genes of {n_classes} alone, with no cohort or reference"
     return f"{basis}. {counted(n_markers, 'marker')} of the model were detected in this sample."
 
 
-def _capped(lines: list[str]) -> list[str]:
-    kept = int(np.searchsorted(np.cumsum([len(line) for line in lines]), _MOST_TEXT)) + 1
-    if len(lines) > kept:
-        lines = [*lines[:kept], f"And {len(lines) - kept} more, in the result's provenance."]
+def _own_lines(result: Result, kind: str) -> list[str]:
+    """Those that can name no other sample, as far as the page has room."""
+    record = result.provenance
+    every, codes = record[kind], record.get("codes", {}).get(kind, ())
+    is_alone = record.get("n_samples") == 1 and record["options"]["value_columns"] is None
+    lines = [t for t, code in zip(every, codes, strict=False) if is_alone or can_be_shared(code)]
+    lines = lines[: int(np.searchsorted(np.cumsum(list(map(len, lines))), _MOST_TEXT)) + 1]
+    if left := len(every) - len(lines):
+        lines.append(f"The run has {left} more, about its files or other samples: see its report.")
     return lines
 
 

@@ -43,7 +43,7 @@ class Reference:
     def provenance(self) -> dict[str, object]:
         """The fit's `version`, `seed` and `warnings`, and `labelled` and `use_weights`."""
         origin = self._model.origin
-        return {**origin.provenance, "warnings": list(origin.warnings)}
+        return {**origin.provenance, "warnings": [message.text for message in origin.warnings]}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the reference to a file, whole or not at all.

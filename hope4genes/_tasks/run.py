@@ -148,6 +148,7 @@ def as_result(
     )
     calls = with_levels(calls, model.parents)
     record = provenance(model, options, log, isinstance(classifier, Model))
+    record["n_samples"] = len(calls)
     # Every gene is in every centroid, but is counted once.
     listed = model.listed
     listed = listed.as_markers() if isinstance(listed, Centroids) else listed
@@ -177,8 +178,7 @@ def provenance(model: Model, options: Options, log: Log, was_given: bool) -> dic
         **({"files": log.files} if log.files else {}),
         "seed": options.seed,
         "options": {**given, **settled},
-        "decisions": log.decisions,
-        "warnings": log.warnings,
+        **log.record(),
     }
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._errors import Hope4GenesError
+from hope4genes._messages import Message
 from hope4genes._methods import method_named
 from hope4genes._model.result import Result
 from hope4genes._model.tree import best_two
@@ -54,12 +55,11 @@ def smoothed(result: Result, graph: Any) -> Result:
     )
     if are_shares:
         calls["confidence"] = np.where(has_class, totals[np.arange(len(best)), best], np.nan)
-    line = (
-        "Each cell's scores were averaged with its neighbours'. Its flag and p-value are its own."
-    )
+    line, codes = Message("smoothed", {}).text, record["codes"]
+    codes = codes | {"decisions": [*codes["decisions"], "smoothed"]}
     return replace(
         result,
         calls=with_levels(calls, parents),
         scores=pd.DataFrame(scores, result.scores.index, result.scores.columns),
-        provenance=record | {"decisions": [*record["decisions"], line]},
+        provenance=record | {"decisions": [*record["decisions"], line], "codes": codes},
     )

@@ -76,7 +76,7 @@ def test_genes_in_another_order_or_lacking(tmp_path):
     write(tmp_path, "{}.txt", x[["s1"]][:0:-1])
     found = h4g.read_expression(paths)
     assert found.to_frame().fillna(x.iloc[0, 1]).to_dict() == x.to_dict()
-    assert "different genes" in found._warnings[0] and found.to_frame().isna().sum().sum() == 1
+    assert "different genes" in found._log.warnings[0] and found.to_frame().isna().sum().sum() == 1
 
 
 @pytest.mark.parametrize("form", KINDS)

@@ -52,7 +52,7 @@ def test_htseq_has_no_header(tmp_path):
 def test_several_samples_without_a_header(tmp_path):
     expression = h4g.read_expression(put(tmp_path, "A\t1.5\t2\nB\t3\t4\nC\t5\t6\n"))
     assert (expression.genes, list(expression.samples)) == (list("ABC"), ["column_2", "column_3"])
-    assert "has no header" in expression._decisions[0]
+    assert "has no header" in expression._log.decisions[0]
 
 
 def test_star_is_one_sample(tmp_path):
@@ -68,7 +68,7 @@ def test_salmon_is_one_sample_named_by_its_folder(tmp_path):
     )
     expression = h4g.read_expression(put(folder, table, "quant.sf"))
     assert expression.to_frame().to_dict() == {"p7": {"T1": 1.5, "T2": 2.5}}
-    assert "transcripts" in " ".join(expression._decisions)
+    assert "transcripts" in " ".join(expression._log.decisions)
     assert read(folder, table, "quant.sf", layer="NumReads") == {"p7": {"T1": 3, "T2": 4}}
     with refused("TPM, NumReads"):
         read(folder, table, layer="counts")

@@ -100,7 +100,7 @@ def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
     whole.insert(5, "Avg ctrl", x.iloc[:, :4].mean(axis=1))
     whole.to_csv(tmp_path / "x.csv")
     found = h4g.read_expression(tmp_path / "x.csv")
-    assert list(found.samples) == list(x) and "GC, Avg ctrl" in found._warnings[0]
+    assert list(found.samples) == list(x) and "GC, Avg ctrl" in found._log.warnings[0]
     assert list(read(tmp_path / "x.csv", value_columns="s2,c*")) == ["s2", "control"]
 
 
@@ -207,7 +207,7 @@ def test_a_sparse_frame_whose_zeros_became_gaps():
 
 def test_a_blank_gene_is_reported(tmp_path):
     found = h4g.read_expression(put(tmp_path, "gene\ta\tb\nA\t1\t2\n\t3\t4\nC\t5\t6\n"))
-    assert "1 row of the matrix has no name." in found._decisions
+    assert "1 row of the matrix has no name." in found._log.decisions
 
 
 def test_hidden_sheets_stray_cells_and_error_cells(tmp_path):
@@ -222,12 +222,12 @@ def test_hidden_sheets_stray_cells_and_error_cells(tmp_path):
     book.save(path)
     found = h4g.read_expression(path)
     assert found.to_frame().fillna(0).to_numpy().tolist() == [[0, 2.5], [3, 4]]
-    assert "#DIV/0!" in found._warnings[0]
+    assert "#DIV/0!" in found._log.warnings[0]
 
 
 def test_a_table_that_stops_within_a_line_says_so(tmp_path):
     whole = table().to_csv()
     found = h4g.read_expression(put(tmp_path, whole[: whole.index("g70") + 2]))
-    assert "stops at g7, a name with no values" in found._warnings[0]
-    assert "no line break" in h4g.read_expression(put(tmp_path, whole[:-2]))._decisions[0]
-    assert not h4g.read_expression(put(tmp_path, whole))._decisions
+    assert "stops at g7, a name with no values" in found._log.warnings[0]
+    assert "no line break" in h4g.read_expression(put(tmp_path, whole[:-2]))._log.decisions[0]
+    assert not h4g.read_expression(put(tmp_path, whole))._log.decisions

@@ -38,9 +38,9 @@ def test_every_format_has_a_fixture():
     assert versions == set(range(1, json.loads(gzip.decompress(NEW))["format_version"] + 1))
 
 
-@pytest.mark.parametrize("change", [{"format_version": 4}, {"method": "quantum"}])
+@pytest.mark.parametrize("change", [{"format_version": 5}, {"method": "quantum"}])
 def test_a_newer_file_says_to_upgrade(change):
-    with refused("from a newer release.*(format 4|quantum).*Upgrade"):
+    with refused("from a newer release.*(format 5|quantum).*Upgrade"):
         from_bytes(edited(NEW, **change))
 
 

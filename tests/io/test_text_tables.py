@@ -89,7 +89,7 @@ def test_every_form_gives_the_clean_table(tmp_path, content):
 
 def test_a_clean_table_needs_no_decision_and_others_say_theirs(tmp_path):
     def notes(form):
-        return " ".join(h4g.read_expression(put(tmp_path, SAME[form]))._decisions)
+        return " ".join(h4g.read_expression(put(tmp_path, SAME[form]))._log.decisions)
 
     assert notes("clean") == ""
     assert "decimal commas" in notes("decimal commas")

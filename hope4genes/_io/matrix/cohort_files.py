@@ -100,7 +100,7 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
                 values = one._values.read(slice(0, 1), np.arange(len(one.genes))).values
                 unit = one._unit or unit_in(path.name)
                 files.append(_File(path, str(one.samples[0]), dense(values)[0], place, unit))
-                log.repeat((), own.warnings)
+                log.repeat(own.doubts())
             advance(1)
     starts = {_start(file.path) for file in files[:3]} if failed else set()
     for path, cause in failed.items():
@@ -123,7 +123,7 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
         names = examples(path.name for path in strangers)
         log.warn(f"Left out {counted(len(strangers), 'file')} unlike the samples': {names}.")
     log.note(f"Joined {counted(len(files), 'file')} of one sample each, like {files[0].path.name}.")
-    log.repeat((line for line in said.decisions if "so it is called" not in line), ())
+    log.repeat(message for text, message in said.said.items() if "so it is called" not in text)
     return _stacked(files, [one for one, _ in lists], usual, log)
 
 

@@ -84,7 +84,7 @@ def read_expression(
         decimal=decimal,
         value_columns=value_columns,
     )
-    expression._decisions, expression._warnings = log.decisions, log.warnings
+    expression._log = log
     return expression
 
 
@@ -243,7 +243,7 @@ def _oriented(expression: Expression, samples_in: str | None, log: Log) -> Expre
         return expression
     if samples_in == "rows":
         other = expression._turned()
-        other._decisions, other._warnings = expression._decisions, expression._warnings
+        other._log = expression._log
         return other
     expression = copy.copy(expression)
     expression._oriented = True

@@ -122,8 +122,7 @@ def as_signature(
     else:
         log.read("signature", source)
     if isinstance(source, Signature) and source._log is not None:
-        log.decisions += [line for line in source._log.decisions if line not in log.decisions]
-        log.warnings += [line for line in source._log.warnings if line not in log.warnings]
+        log.said |= source._log.said
         log.files |= source._log.files
     elif isinstance(source, str | os.PathLike):
         source = _read(source, log, filters, sheet)

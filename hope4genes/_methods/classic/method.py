@@ -95,24 +95,15 @@ class Classic(Method):
         p = len(self.sizes)
         n = min(self.n_markers, int(np.minimum(self.sizes, self.network.gamma).sum()))
         if n <= (bound := p * np.log(n * p / (0.0002 * np.pi))):
-            log.warn(
-                f"The network has {counted(n, 'neuron')} after the cut, and the size rule asks for "
-                f"more than {bound:.0f} to store {p} classes. Use more markers or a larger gamma=."
-            )
+            log.say("small_network", n=n, bound=bound, p=p)
         if p >= 4:
-            log.warn(
-                "With four or more classes the published energy favours samples that mix classes, "
-                'and so do these p-values. Those of method="graded" do not.'
-            )
+            log.say("mixed_energy")
         floor = outcome.for_review
         assert floor is not None
         held_up = (outcome.p_value == floor) & (floor > 1 / (1 + _FEW_SHUFFLES_KEPT))
         if held_up.any():
-            log.warn(
-                f"Few shuffles reached the class of {counted(int(held_up.sum()), 'sample')}, which "
-                f"puts a floor of up to {floor[held_up].max():.2g} under the p-value. Raise "
-                f"shuffles= above {self.shuffles:,}."
-            )
+            most = floor[held_up].max()
+            log.say("few_shuffles", n=int(held_up.sum()), floor=most, shuffles=self.shuffles)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         states, n_genes = self._states(markers), len(self.model.centre)

@@ -59,11 +59,7 @@ def _fit_database(
     """The network holds only the types that are found. The others keep a slight chance."""
     panel, p = cohort.panel, len(found)
     names = [panel.classes[c] for c in np.argsort(-shares, kind="stable") if found[c]]
-    log.note(
-        f"Took the signature as a database. The data seems to hold {len(names):,} of its {p:,} "
-        f"types ({examples(names, 15)}), and the others need strong evidence. Set database= to "
-        "override."
-    )
+    log.say("database", n=len(names), of=p, found=examples(names, 15))
     prior = np.log(shares + _LEAST_PRIOR)
     centre, structure, beta = cohort.mean.copy(), 0.0, 1.0
     weights, held = unit_weights(panel), np.flatnonzero(found)
@@ -145,7 +141,4 @@ def _warn_of_one_class(plain: Plain, log: Log) -> None:
         else "So the calls rest on which markers are high within each sample, which is less "
         "accurate, and the p-values say little."
     )
-    log.warn(
-        f"The cohort looks like a single class, or the signature does not divide it. {effect} A "
-        "reference= fitted on a cohort that holds every class is safer."
-    )
+    log.say("one_class", effect=effect)

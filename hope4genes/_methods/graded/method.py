@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hope4genes._errors import counted
 from hope4genes._log import Log
 from hope4genes._methods._base import PAPER, Description, Fitted, Method, Outcome, pairs_of
 from hope4genes._methods._cohort import Cohort
@@ -123,10 +122,7 @@ class Graded(Method):
     def review(self, outcome: Outcome, log: Log) -> None:
         assert outcome.for_review is not None
         if partial := np.count_nonzero(outcome.for_review):
-            log.warn(
-                f"In {counted(int(partial), 'sample')}, every marker of some class is missing. "
-                "The call is among the other classes alone."
-            )
+            log.say("class_unseen", n=int(partial))
 
     def strengths(self, markers: MarkerBlock) -> np.ndarray:
         """Samples x classes: the logits, or the overlaps themselves where nothing was learned."""

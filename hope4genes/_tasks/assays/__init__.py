@@ -79,7 +79,7 @@ def _run_one(
         evidence = run(open_matrix(expression, options, own), classifier, options, own).evidence
     except Hope4GenesError as error:
         raise Hope4GenesError(f"{name}: {error}") from error
-    log.repeat(own.decisions, own.warnings, f"{name}: ")
+    log.repeat(own, name)
     log.files |= {f"{name} {what}": file for what, file in own.files.items()}
     return evidence
 

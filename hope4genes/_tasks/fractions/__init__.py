@@ -109,7 +109,7 @@ def estimate_fractions(
     fractions, lower, upper = (pd.DataFrame(t, index, list(amounts.classes)) for t in tables)
     given = {name: v for name, v in options.record().items() if name in _KEYWORDS}
     record = {"version": __version__, "options": given}
-    record |= {"decisions": log.decisions, "warnings": log.warnings}
+    record |= log.record()
     return Fractions(fractions, lower, upper, pd.Series(fit, index, name="fit"), record)
 
 

@@ -32,7 +32,7 @@ def as_amounts(signature: Any, reference: Any, log: Log) -> Amounts:
     state = model.state
     if not isinstance(state, ProfileState) or state.amounts is None or state.noise is None:
         raise Hope4GenesError(f"The reference holds no absolute amounts to mix. {_ADVICE}")
-    log.repeat((), model.origin.warnings, "When the reference was fitted: ")
+    log.repeat(model.origin.warnings, "When the reference was fitted")
     return Amounts(model.classes, state.genes, np.expm1(state.amounts), state.noise)
 
 
