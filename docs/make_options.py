@@ -7,10 +7,10 @@ import re
 import textwrap
 from pathlib import Path
 
-from hope4genes._model.options import DEFAULTS, OPTIONS
+from hope4genes._data.options import DEFAULTS, OPTIONS
 
 ROOT = Path(__file__).parents[1]
-NOTICE = "Written by docs/make_options.py from hope4genes/_model/options.py."
+NOTICE = "Written by docs/make_options.py from hope4genes/_data/options.py."
 STAGES = {
     "read": "Reading the matrix",
     "match": "Matching the genes",

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from hope4genes import datasets as datasets
     from hope4genes import plot as plot
     from hope4genes import r as r
+    from hope4genes._data.expression import Expression
+    from hope4genes._data.result import Result
+    from hope4genes._data.signature import Signature
     from hope4genes._io.matrix.read import read_expression
     from hope4genes._io.signatures.read import read_signature
-    from hope4genes._model.expression import Expression
-    from hope4genes._model.result import Result
-    from hope4genes._model.signature import Signature
     from hope4genes._tasks.annotate import annotate
     from hope4genes._tasks.classify import classify
     from hope4genes._tasks.compare import Comparison, compare
@@ -57,10 +57,10 @@ _SUBMODULES = ("datasets", "plot", "r")
 _HOMES = {
     "Comparison": "_tasks.compare",
     "Evaluation": "_tasks.evaluate",
-    "Expression": "_model.expression",
+    "Expression": "_data.expression",
     "Reference": "_tasks.reference",
-    "Result": "_model.result",
-    "Signature": "_model.signature",
+    "Result": "_data.result",
+    "Signature": "_data.signature",
     "annotate": "_tasks.annotate",
     "classify": "_tasks.classify",
     "compare": "_tasks.compare",

@@ -34,8 +34,9 @@ NOTES = {
     "given_centre": "Each gene was centred on its value in center=.",
     "undivided": "Not divided further, for lack of {n} samples or of two children with usable "
     "markers: {classes}.",
-    "flattened": "Only the default method and center= go from coarse to fine, and only in one "
-    "assay. So the tree's finest classes were used, each with its ancestors' markers too.",
+    "flattened": "Going from coarse to fine needs one assay, the default center=, and a method "
+    "other than classic or ntp. So the tree's finest classes were used, each with its ancestors' "
+    "markers too.",
     "as_markers": "{method} takes markers, so each gene was listed under its highest centroid.",
     "as_centroids": "The centroids lie about 0, so they were taken as distances from a cohort's "
     'centre. If they are absolute levels, set method="profile".',
@@ -53,7 +54,7 @@ NOTES = {
     "its own.",
     "no_evidence": "No call for {samples:sample} whose markers are all missing or all equal: "
     "{samples}.",
-    "assay_lacks": "It lacks {samples:sample}, called from the other assays: {samples}.",
+    "assay_lacks": "{assay} lacks {samples:sample}, called from the other assays: {samples}.",
 }
 WARNINGS = {
     "input_doubt": "{text}",
@@ -115,6 +116,8 @@ WARNINGS = {
     'classes, and so do these p-values. Those of method="graded" do not.',
     "few_shuffles": "Few shuffles reached the class of {n:sample}, which puts a floor of up to "
     "{floor:.2g} under the p-value. Raise shuffles= above {shuffles:,}.",
+    "copies": "Some samples have identical values, so they were held out together: {n:sample} went "
+    "to another fold. Check that none is listed twice.",
     "assays_apart": "No sample name is in two assays, so none was joined. Use the same names in "
     "each.",
 }

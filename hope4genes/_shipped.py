@@ -6,5 +6,5 @@ from pathlib import Path
 def shipped(*parts: str) -> Path:
     """The path of a file that ships with the package."""
     package = Path(__file__).parent
-    folder = package / "_data" if (package / "_data").is_dir() else package.parent / "data"
+    folder = package / "_files" if (package / "_files").is_dir() else package.parent / "data"
     return folder.joinpath(*parts)

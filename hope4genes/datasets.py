@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from hope4genes._data.signature import Signature
 from hope4genes._errors import counted
-from hope4genes._model.signature import Signature
 from hope4genes._shipped import shipped
 
 __all__ = ["Dataset", "all_subtypes", "golub", "pbmc"]

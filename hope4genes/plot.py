@@ -9,10 +9,10 @@ from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from hope4genes._data.fractions import Fractions
+from hope4genes._data.names import as_name
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, check_choice, import_extra
-from hope4genes._model.fractions import Fractions
-from hope4genes._model.names import as_name
-from hope4genes._model.result import Result
 from hope4genes._views.facts import check_result, check_top, result_colors
 
 if TYPE_CHECKING:

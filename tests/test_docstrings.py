@@ -8,7 +8,7 @@ import pytest
 from matplotlib import pyplot
 
 import hope4genes as h4g
-from hope4genes._model.options import DEFAULTS, names_of
+from hope4genes._data.options import DEFAULTS, names_of
 
 
 def public_functions():

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._bridge.job import Ask
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.values import Block, Samples, Values
 from hope4genes._io.matrix.frames import expression_from_frame
 from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
 from hope4genes._io.text import headings
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.values import Block, Samples, Values
 
 
 class RemoteValues(Values):

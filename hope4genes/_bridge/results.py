@@ -8,17 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.columns import FLAGS
+from hope4genes._data.options import Options
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError
+from hope4genes._evidence import DataNames, JointEvidence, KeptMarkers, RunEvidence
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from hope4genes._methods import method_named
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.columns import FLAGS
-from hope4genes._model.options import Options
-from hope4genes._model.result import Result
-from hope4genes._pipeline.evidence import DataNames, KeptMarkers, RunEvidence
-from hope4genes._tasks.assays.evidence import JointEvidence
-from hope4genes._tasks.assays.joint import place
 from hope4genes._tasks.evaluate import Evaluation
 from hope4genes._views.facts import MOST_COLUMNS, result_colors, sample_order
 
@@ -87,11 +85,10 @@ def _flat_evidence(result: Result) -> dict[str, Any]:
     if isinstance(evidence, JointEvidence):
         parts = {}
         for name, assay in evidence.assays.items():
-            names = [str(sample) for sample in assay.evidence.samples]
-            flat = _flat_assay(assay.evidence, np.arange(len(names)))
+            names = [str(sample) for sample in assay.samples]
+            flat = _flat_assay(assay, np.arange(len(names)))
             parts[name] = {**flat, "samples": json.dumps(names)}
-        pairs = [_packed(evidence.winner), _packed(evidence.second)]
-        return {"assays": parts, "pairs": pairs, "damping": _packed(evidence.damping)}
+        return {"assays": parts, "pairs": list(map(_packed, evidence.pairs.T))}
     if isinstance(evidence.store, KeptMarkers):
         return _flat_assay(evidence, np.arange(len(result.calls)))
     # Python would read a matrix this large again, but a saved result must not drag it along.
@@ -111,11 +108,9 @@ def _evidence(
     parts = {}
     for name, part in flat["assays"].items():
         own = pd.Index(json.loads(part["samples"]))
-        whole = _assay(part, np.arange(len(own)), own, options, renamed)
-        parts[name] = place(name, whole, classes, samples)
-    winner, second = (_unpacked(packed)[rows] for packed in flat["pairs"])
-    damping = _unpacked(flat["damping"])[rows] if "damping" in flat else np.ones(len(rows))
-    return JointEvidence(parts, classes, samples, winner, second, damping)
+        parts[name] = _assay(part, np.arange(len(own)), own, options, renamed)
+    pairs = np.column_stack(list(map(_unpacked, flat["pairs"])))
+    return JointEvidence(parts, classes, samples, pairs[rows])
 
 
 def _flat_assay(evidence: RunEvidence, kept: np.ndarray) -> dict[str, Any]:

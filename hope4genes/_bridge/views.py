@@ -7,11 +7,11 @@ import pandas as pd
 
 import hope4genes
 from hope4genes._bridge.results import flat_evaluation
+from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._io.labels.read import as_labels
 from hope4genes._io.r.wire import Matrix
 from hope4genes._log import Log
-from hope4genes._model.result import Result
 from hope4genes._tasks.groups import call_groups
 from hope4genes._views import facts
 from hope4genes._views.bands import marker_bands

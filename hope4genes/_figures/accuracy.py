@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator, PercentFormatter
 
+from hope4genes._data.result import MANY_CLASSES, Result
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     FAINT,
@@ -23,7 +24,6 @@ from hope4genes._figures.canvas import (
     right_labels,
 )
 from hope4genes._figures.tables import draw_counts
-from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._tasks.evaluate import NO_CALL_COLUMN, Evaluation
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import commonest, result_colors

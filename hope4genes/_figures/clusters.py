@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
+from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     FAINT,
@@ -20,7 +21,6 @@ from hope4genes._figures.canvas import (
     label,
     labels_of,
 )
-from hope4genes._model.result import Result
 from hope4genes._views.clusters import Clusters, Dots
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import result_colors, shown_classes

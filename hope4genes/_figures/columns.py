@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from hope4genes._data.result import Result
 from hope4genes._figures.canvas import (
     INK,
     WIDTH,
@@ -16,7 +17,6 @@ from hope4genes._figures.canvas import (
     label,
     labels_of,
 )
-from hope4genes._model.result import Result
 from hope4genes._views.colors import FLAG_COLORS, NO_CALL
 from hope4genes._views.facts import (
     call_codes,

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
+from hope4genes._data.fractions import Fractions
 from hope4genes._figures.canvas import INK, WIDTH, add_legend, heading, labels_of
 from hope4genes._figures.columns import name_samples, names_height, sample_names
-from hope4genes._model.fractions import Fractions
 from hope4genes._views.stacks import stacks
 
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter
 
+from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     MUTED,
@@ -36,7 +37,6 @@ from hope4genes._figures.columns import (
     paint,
     sample_names,
 )
-from hope4genes._model.result import Result
 from hope4genes._views.bands import marker_bands
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import (

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._figures.canvas import (
     FAINT,
@@ -26,7 +27,6 @@ from hope4genes._figures.canvas import (
     labels_of,
     minus,
 )
-from hope4genes._model.result import Result
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.facts import (
     describe_call,

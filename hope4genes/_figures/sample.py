@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
+from hope4genes._data.result import Result
 from hope4genes._figures.canvas import (
     INK,
     WIDTH,
@@ -18,7 +19,6 @@ from hope4genes._figures.canvas import (
     minus,
     name_bars,
 )
-from hope4genes._model.result import Result
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.digest import Digest, Gene, digest_of
 from hope4genes._views.facts import describe_call, description, has_runs, result_colors

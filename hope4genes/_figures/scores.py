@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
+from hope4genes._data.result import MANY_CLASSES, Result
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     FAINT,
@@ -30,7 +31,6 @@ from hope4genes._figures.columns import (
     order_note,
     sample_names,
 )
-from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.facts import (
     MOST_COLUMNS,
     description,

@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.spelling import kind_of
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
 
 _PREFIXED = re.compile(r"([A-Za-z][A-Za-z0-9.-]{1,19})_+(.+)")
 _MOST_GENOMES, _LEAD = 3, 2

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names, is_row_numbers, key, names_genes
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._genes.genomes import of_one_genome
 from hope4genes._genes.renaming import GeneMap, mapped, unusable
 from hope4genes._genes.spelling import Names, Rows, dates_among, fold, kind_of
 from hope4genes._genes.translate import translate
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names, is_row_numbers, key, names_genes
 
 _OVERRIDE = '(override: gene_matching="exact")'
 # Fewer rows than this are no whole matrix, so numbers that count up may well be their names.

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
 from hope4genes._genes.match import named_column
 from hope4genes._genes.renaming import GeneMap, mapped, unusable
 from hope4genes._genes.spelling import Names, kind_of
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
 
 _NO_GENE = ("", "NA", "---")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.names import as_name, as_names
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes.renaming import GeneMap
 from hope4genes._io.r import without_r
@@ -19,7 +20,6 @@ from hope4genes._io.text.table import (
     table_from_frame,
 )
 from hope4genes._log import Log
-from hope4genes._model.names import as_name, as_names
 
 
 def read_gene_map(source: Any, log: Log) -> GeneMap | None:

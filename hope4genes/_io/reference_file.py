@@ -7,34 +7,29 @@ import gzip
 import io
 import json
 import os
-import re
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.options import OPTIONS
+from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.guard import about_to_read
+from hope4genes._io.migrate import migrated
 from hope4genes._messages import Message
 from hope4genes._methods import method_named, method_names
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.model import Background, Model, Origin, Preprocessing
+from hope4genes._model.model import Background, Model, Origin
 from hope4genes._model.norms import Norms
-from hope4genes._model.options import OPTIONS
 from hope4genes._model.panel import Panel
-from hope4genes._model.signature import Signature
+from hope4genes._model.scale import DESCRIPTIONS, Scale
 from hope4genes._model.state import checked_names, checked_numbers, require
 
 FORMAT, FORMAT_VERSION = "hope4genes-reference", 4
 _MOST_BYTES = 1 << 28
-_NAMES_NO_SAMPLE = re.compile(
-    r"Only \d+ samples: |The cohort looks like a single class|Low coverage|No usable marker"
-    r"|Fewer than min_markers|No marker of its own|The centroids look like|Each of the \d+ batch"
-    r"|Negative values were|The values look like logs"
-)
-_TYPICAL = ("distance_mean", "distance_sd", "log_size_mean", "log_size_sd", "n_genes")
 
 
 def read_model(path: str | os.PathLike[str]) -> Model:
@@ -57,7 +52,7 @@ def to_bytes(model: Model) -> bytes:
         "format_version": FORMAT_VERSION,
         "method": model.method,
         "origin": vars(model.origin),
-        "preprocessing": model.preprocessing._asdict(),
+        "scale": model.scale._asdict(),
         "signature": _signature_document(signature),
         "dropped": model.dropped,
         "classes": panel.classes,
@@ -69,11 +64,11 @@ def to_bytes(model: Model) -> bytes:
             "weight": panel.weight,
         },
         "centre": model.centre,
-        "scale": model.scale,
+        "spread": model.spread,
         "state": model.state and model.state.to_document(),
-        "typical": model.typical,
+        "is_database": model.is_database,
         "background": None if background is None else background._asdict(),
-        "norms": model.norms and model.norms.to_document(),
+        "norms": model.norms.to_document(),
     }
     text = json.dumps(
         document, default=lambda array: array.tolist(), allow_nan=False, separators=(",", ":")
@@ -93,9 +88,7 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
         elif (method := checked_names([document["method"]])[0]) not in method_names():
             unknown = f"uses the method {method[:60]}, which this release lacks"
         else:
-            require(version in (1, 2, 3, 4))
-            for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:
-                document = migrate(document)
+            require(version in range(1, FORMAT_VERSION + 1))
             return _read(document)
     except (
         OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError,
@@ -108,78 +101,41 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
     raise Hope4GenesError(f"{name} is from a newer release: it {unknown}. Upgrade hope4genes.")
 
 
-def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
-    """The same document in format 2."""
-    require(old["center"] in ("cohort", "none", "sample"))
-    n_samples, is_fitted = int(old["n_samples"]), old["center"] == "cohort"
-    require(n_samples >= 4 or not is_fitted)
-    # Format 1 kept no warnings, but this one follows from what it did keep.
-    few = f"Only {n_samples} samples: so small a cohort is unsteady. Fit on a larger one."
-    steps = {name: old[name] for name in ("transform", "duplicates", "sparse")}
-    return old | {
-        "origin": {
-            "n_samples": n_samples,
-            "provenance": old["provenance"],
-            "warnings": [few] * (is_fitted and n_samples < 12),
-            "name": None,
-            "citation": None,
-        },
-        "preprocessing": {**steps, "ranks": old["center"] == "sample"},
-        "state": old["learned"] if is_fitted else None,
-    }
-
-
-def _from_format_2(old: dict[str, Any]) -> dict[str, Any]:
-    """The same document in format 3, which keeps no table of all classes by all genes."""
-    kinds: dict[str, Any] = {"state": method_named(old["method"]).state_type, "norms": Norms}
-    panel = _panel(old)
-    return old | {
-        part: kind.from_format_2(old[part], panel) for part, kind in kinds.items() if old.get(part)
-    }
-
-
-def _from_format_3(old: dict[str, Any]) -> dict[str, Any]:
-    """The same document in format 4, less any warning that may name a sample."""
-    kept = filter(_NAMES_NO_SAMPLE.match, old["origin"]["warnings"])
-    return old | {"origin": old["origin"] | {"warnings": [("stored", {"line": w}) for w in kept]}}
-
-
 def _read(document: dict[str, Any]) -> Model:
     """Kernels do not check bounds, so every shape is checked here."""
-    panel, origin = _panel(document), _origin(document["origin"])
-    steps = Preprocessing(**document["preprocessing"])
-    require(
-        all(getattr(steps, name) in OPTIONS[name].words for name in ("transform", "duplicates"))
-    )
-    require(isinstance(steps.sparse, bool) and isinstance(steps.ranks, bool))
-    state, n = None, len(panel.genes)
-    method = method_named(document["method"])
-    norms = document.get("norms")
+    panel, signature = _panel(document), _signature(document["signature"])
+    document = migrated(document, panel, signature)
+    state, n, method = None, len(panel.genes), method_named(document["method"])
     if document["state"] is not None or method.takes in ("profiles", "trees"):
         state = method.state_type.from_document(document["state"], panel)
-    typical = {name: float(checked_numbers(v, ())) for name, v in document["typical"].items()}
-    require(not typical or (typical.keys() >= set(_TYPICAL) and origin.n_samples >= 4))
     background = None
     if (others := document["background"]) is not None:
         names = checked_names(others["genes"])
-        scale = checked_numbers(others["scale"], (len(names),), positive=True)
-        background = Background(names, checked_numbers(others["centre"], (len(names),)), scale)
+        spread = checked_numbers(others["spread"], (len(names),), positive=True)
+        background = Background(names, checked_numbers(others["centre"], (len(names),)), spread)
     model = Model(
         document["method"],
-        _signature(document["signature"]),
+        signature,
         panel,
-        steps,
+        _scale(document["scale"]),
         checked_numbers(document["centre"], (n,)),
-        checked_numbers(document["scale"], (n,), positive=True),
+        checked_numbers(document["spread"], (n,), positive=True),
         state,
         dict(document["dropped"]),
-        origin,
-        typical,
+        _origin(document["origin"]),
+        Norms.from_document(document["norms"], panel),
         background,
-        None if norms is None else Norms.from_document(norms, panel),
+        bool(document["is_database"]),
     )
     method.check(model)
     return model
+
+
+def _scale(fields: dict[str, Any]) -> Scale:
+    scale = Scale(**fields)
+    require(scale.transform in DESCRIPTIONS and scale.duplicates in OPTIONS["duplicates"].words)
+    require(all(map(isinstance, scale, get_type_hints(Scale).values())))
+    return scale
 
 
 def _signature_document(signature: Signature | None) -> dict[str, Any] | None:

@@ -14,14 +14,14 @@ from typing import IO, Any
 
 import pandas as pd
 
+from hope4genes._data.names import as_names
+from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path, check_writable
 from hope4genes._io.labels.cls import format_cls
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.rows import as_inert
 from hope4genes._log import Log
-from hope4genes._model.names import as_names
-from hope4genes._model.signature import Signature
 
 _TABLES = (".tsv", ".txt", ".csv", ".xlsx")
 _ENDINGS = {

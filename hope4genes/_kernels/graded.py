@@ -150,16 +150,16 @@ def _gains(likelihoods: np.ndarray, shares: np.ndarray, gains: np.ndarray) -> No
             gains[c] += likelihoods[s, c] / total
 
 
-def softmax(values: np.ndarray, temperature: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's softmax of values / temperature, and its log of the sum of exp(values)."""
+def softmax(values: np.ndarray, temperature: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's softmax of values / its temperature, and its log of the sum of exp(values)."""
     shares, log_sums = np.zeros(values.shape), np.full(len(values), np.nan)
-    _softmax(np.ascontiguousarray(values), float(temperature), shares, log_sums)
+    _softmax(np.ascontiguousarray(values), np.ones(len(values)) * temperature, shares, log_sums)
     return shares, log_sums
 
 
 @loop
 def _softmax(
-    values: np.ndarray, temperature: float, shares: np.ndarray, log_sums: np.ndarray
+    values: np.ndarray, temperature: np.ndarray, shares: np.ndarray, log_sums: np.ndarray
 ) -> None:
     for s in range(len(values)):
         top, tempered, total = -np.inf, 0.0, 0.0
@@ -169,7 +169,7 @@ def _softmax(
             continue
         for c in range(values.shape[1]):
             gap = values[s, c] - top
-            shares[s, c] = math.exp(gap / temperature)
+            shares[s, c] = math.exp(gap / temperature[s]) if gap > -np.inf else 0.0
             tempered += shares[s, c]
             if gap > _NEGLIGIBLE:
                 total += math.exp(gap)
@@ -181,22 +181,21 @@ def _softmax(
 def permutation_test(rows: Rows, scaling: Scaling, signs: Lists, tested: np.ndarray) -> np.ndarray:
     """Compare sum(a z), with a the `signs` of class tested[s], against shuffles of the observed z.
 
-    Each sign is 1, -1 or 0. The result is 5 x samples: the sum's Z (NaN if no shuffle can change
-    it), its skewness, the log of the number of distinct shuffles, the class's mean z, and the root
-    mean square of all z. The cost is O(listed values).
+    Each sign is 1, -1 or 0. The result is 4 x samples: the sum's Z (NaN if no shuffle can change
+    it), its skewness, the log of the number of distinct shuffles, and the class's mean z. The cost
+    is O(listed values).
     """
     sums, rest = np.empty((7, len(tested))), scaling[2]
     order, bounds = by_value(np.maximum(tested, 0))
     _power_sums(
         rows, scaling, *signs, order, bounds, resting_moments(rest), np.zeros(len(rest)), sums
     )
-    total, net, size, n, _, second, _ = sums
+    total, net, size, n = sums[:4]
     up, down = (size + net).astype(int) // 2, (size - net).astype(int) // 2
     logs = log_factorials(len(rest))
     shuffles = logs[n.astype(int)] - logs[up] - logs[down] - logs[n.astype(int) - up - down]
     with np.errstate(all="ignore"):
-        distance = np.sqrt(np.maximum(second, 0) / n)
-        return np.array([*_standardised(*sums), shuffles, total / size, distance])
+        return np.array([*_standardised(*sums), shuffles, total / size])
 
 
 @loop

@@ -35,27 +35,49 @@ def _log_rows(
             values[j] = known[count]
 
 
-@kernel
-def log_raw_rows(data: np.ndarray, indptr: np.ndarray, ceiling: float, typical: float) -> None:
-    """Bring each row that does not hold logs to log2(1 + typical * x / its geometric mean).
+def signs(data: np.ndarray, indptr: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """What tells the scale of each row's finite values that are not 0. O(values).
 
-    A row is raw if its values are all whole and none is negative, or if over 1% of its positive
-    ones exceed `ceiling`. The mean is over the positive ones. In place, and O(values).
+    The rows of the result: their count, how many are whole and how many negative, their sum, the
+    sum and the sum of squares of the positive ones, and how many exceed each of four `levels`.
+    """
+    _signs(data, indptr, levels, found := np.empty((10, len(indptr) - 1)))
+    return found
+
+
+@loop
+def _signs(data: np.ndarray, indptr: np.ndarray, levels: np.ndarray, found: np.ndarray) -> None:
+    for s in range(len(indptr) - 1):
+        count = whole = negative = a = b = c = d = 0
+        total = positive = squares = 0.0
+        for j in range(np.uint64(indptr[s]), np.uint64(indptr[s + 1])):
+            x = data[j]
+            if 0 < abs(x) < np.inf:
+                count, whole, negative = count + 1, whole + (x == np.floor(x)), negative + (x < 0)
+                up = x if x > 0 else 0.0
+                total, positive, squares = total + x, positive + up, squares + up * up
+                a, b = a + (x > levels[0]), b + (x > levels[1])
+                c, d = c + (x > levels[2]), d + (x > levels[3])
+        found[0, s], found[1, s], found[2, s] = count, whole, negative
+        found[3, s], found[4, s], found[5, s] = total, positive, squares
+        found[6, s], found[7, s], found[8, s], found[9, s] = a, b, c, d
+
+
+@kernel
+def log_chosen_rows(data: np.ndarray, indptr: np.ndarray, rows: np.ndarray, typical: float) -> None:
+    """Bring each of `rows` to log2(1 + typical * x / the geometric mean of its positive values).
+
+    In place, and O(values).
     """
     logs = np.empty(_SMALL)
     for count in range(1, _SMALL):
         logs[count] = math.log(count)
     factor, bounds, known = np.empty(1), np.empty(2, np.int64), np.empty(_SMALL)
-    for s in range(len(indptr) - 1):
-        values = data[indptr[s] : indptr[s + 1]]
-        positive, large, others = 0, 0, 0
+    for s in rows:
+        values, total, positive = data[indptr[s] : indptr[s + 1]], 0.0, 0
         for x in values:
-            positive, large = positive + (x > 0), large + (x > ceiling)
-            others += (x < 0) | (x > np.floor(x))
-        if positive and (not others or large > 0.01 * positive):
-            total = 0.0
-            for x in values:
-                if x > 0:
-                    total += logs[int(x)] if x < _SMALL and x == np.floor(x) else math.log(x)
-            factor[0], bounds[0], bounds[1] = typical / math.exp(total / positive), 0, len(values)
-            _log_rows(values, bounds, factor, 1 / math.log(2), known)
+            if x > 0:
+                positive += 1
+                total += logs[int(x)] if x < _SMALL and x == np.floor(x) else math.log(x)
+        factor[0], bounds[0], bounds[1] = typical / math.exp(total / positive), 0, len(values)
+        _log_rows(values, bounds, factor, 1 / math.log(2), known)

@@ -4,23 +4,35 @@ Nothing else lists them: see docs/development.md.
 """
 
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
 
-from hope4genes._errors import check_choice
-from hope4genes._methods._base import Method
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.signature import Signature
+import numpy as np
 
-DEFAULT_METHOD = "graded"
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.options import Options
+from hope4genes._data.signature import Signature
+from hope4genes._decide.drift import drift_figures
+from hope4genes._decide.norms import with_norms
+from hope4genes._decide.outliers import screen
+from hope4genes._errors import Hope4GenesError, check_choice
+from hope4genes._log import Log
+from hope4genes._methods._base import Method
+from hope4genes._model.cohort import Cohort
+from hope4genes._model.model import Model
+
+DEFAULT_METHOD, PROFILE, TREE = "graded", "profile", "tree"
+_SAMPLES_FOR_NORMS = 2000
 
 
 def method_for(signature: Signature, given: str | None) -> str:
     """The method that was asked for, or else the default for this kind of signature."""
-    if signature._parents and given in (None, DEFAULT_METHOD):
-        return "tree"
+    if signature._parents and (given is None or method_named(given).is_quick):
+        return TREE
     if given is not None or not isinstance(signature, Centroids):
         return DEFAULT_METHOD if given is None else given
-    return "profile" if signature.are_absolute else "centroid"
+    return PROFILE if signature.are_absolute else "centroid"
 
 
 def method_names() -> list[str]:
@@ -37,3 +49,42 @@ def method_named(name: str) -> type[Method]:
 
 
 _LOADED: dict[str, type[Method]] = {}
+
+
+def learned(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+    """The model with all that comes from a cohort: what its method fits, and the norms."""
+    model = method_named(model.method).fit(model, cohort, options, log)
+    if model.method == PROFILE:  # whose norms follow from the profiles
+        return model
+    figures = drift_figures(model, cohort.markers)
+    drift = np.column_stack([figures.mean(axis=1), figures.std(axis=1, ddof=1)])
+    return _with_norms(replace(model, norms=replace(model.norms, drift=drift)), cohort)
+
+
+def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> Model:
+    """The model, moved to the platform of these samples. Each has evidence."""
+    from hope4genes._methods.graded.adapt import recentred
+    from hope4genes._methods.profile.method import Profile
+
+    method = method_named(model.method)
+    if method.takes == "trees":
+        raise Hope4GenesError("The tree method cannot adapt. Leave adapt= out.")
+    if method.takes == "profiles":  # each sample is standardised, so none can spoil the rest
+        return Profile(model, markers.present, options).adapted(markers, log)
+    limits, is_usual = screen(markers)
+    cohort = Cohort.of(markers.take(is_usual), model.panel, model.centre)
+    if method.takes == "centroids":
+        moved = replace(model, centre=method.fit(model, cohort, options, Log(quiet=True)).centre)
+    elif (moved := recentred(model, cohort, log)) is model:
+        return model
+    return _with_norms(replace(moved, norms=limits, background=None), cohort)
+
+
+def _with_norms(model: Model, cohort: Cohort) -> Model:
+    own, first = method_named(model.method), cohort.markers.take(slice(_SAMPLES_FOR_NORMS))
+    if own.takes == "trees":  # each fork has its own
+        return model
+    # A method that simulates would take as long again, so the highest mean z stands in for it.
+    quick = own if own.is_quick else method_named(DEFAULT_METHOD)
+    outcome = quick(model, first.present, Options()).score(first)
+    return with_norms(model, cohort, outcome, own.marker_weights(model.panel))

@@ -1,21 +1,24 @@
 """What a method does: fit on a cohort, apply to each sample alone, and describe itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
+from hope4genes._decide.calibrate import calibrate
+from hope4genes._decide.judge import Judge
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._methods._cohort import Cohort
-from hope4genes._methods._flags import Doubts, Judge
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.evidence import Explanation, Pair
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
 from hope4genes._model.state import State
 
@@ -23,65 +26,6 @@ PAPER = (
     'Cantini and Caselle, "Hope4Genes: a Hopfield-like class prediction algorithm for '
     'transcriptomic data"'
 )
-
-
-@dataclass
-class Outcome:
-    """What a method says of some samples, before any threshold. Each array has a row for each."""
-
-    # Class positions, -1 for none.
-    winner: np.ndarray
-    second: np.ndarray
-    scores: np.ndarray
-    # The figures of the table of columns.
-    p_value: np.ndarray
-    statistic: np.ndarray
-    confidence: np.ndarray | None = None
-    energy: np.ndarray | None = None
-    novelty: np.ndarray | None = None
-    # False for a sample in which the method saw no evidence.
-    informative: np.ndarray | None = None
-    # The root mean square z, if the method has it anyway. That saves the check for drift a pass.
-    distance: np.ndarray | None = None
-    # Whatever the method's own `review` needs.
-    for_review: np.ndarray | None = None
-    # How often noise gives as much evidence, if that is not the p-value, and the least p-value that
-    # so few markers allow; 1 if they allow no test.
-    chance: np.ndarray | None = None
-    least_p: np.ndarray | None = None
-    # What the logits were multiplied by, so that the confidence is no more than is earned.
-    damping: np.ndarray | None = None
-    # Positions in `FLAGS`.
-    flag: np.ndarray | None = None
-
-    @property
-    def chances(self) -> np.ndarray:
-        return self.p_value if self.chance is None else self.chance
-
-    def set_flags(self, doubts: Doubts) -> None:
-        """An outlier's lead means little, so half of its confidence goes to a uniform guess."""
-        self.flag, rows = doubts.flags(self.chances), doubts.outlier
-        if self.damping is not None and self.confidence is not None:
-            guess = 1 / self.scores.shape[1]
-            is_share = rows & (self.scores[np.arange(len(rows)), self.winner] == self.confidence)
-            self.scores[is_share] = (self.scores[is_share] + guess) / 2
-            self.confidence[rows] = (self.confidence[rows] + guess) / 2
-
-    @classmethod
-    def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
-        """The outcomes of consecutive blocks as one. They are emptied, to halve the memory."""
-        arrays = {}
-        for name in (f.name for f in fields(cls) if getattr(parts[0], f.name) is not None):
-            arrays[name] = np.concatenate([vars(part).pop(name) for part in parts])
-        return cls(**arrays)
-
-
-class Fitted(NamedTuple):
-    """What `Method.fit` learns. See `Model`."""
-
-    centre: np.ndarray
-    scale: np.ndarray
-    state: State
 
 
 class Description(NamedTuple):
@@ -112,14 +56,20 @@ class Method(ABC):
     uses_background: ClassVar[bool] = False
     # Whether it simulates a network, and so has `null_energies` and `trajectory`.
     has_runs: ClassVar[bool] = False
-    # Whether `apply` takes so little time that the fit may use it to learn the norms.
+    # Whether it gives logits, from which its confidence and its norms are made, and takes so little
+    # time that it can stand at each fork of a tree.
     is_quick: ClassVar[bool] = False
     # Whether its cost grows only as fast as the markers, and not as the classes times the genes.
     is_linear: ClassVar[bool] = False
 
+    # Whether its published rule standardises over every sample, however odd.
+    keeps_outliers: ClassVar[bool] = False
+    # What its logits are divided by.
+    temperature: float = 1.0
+
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         """Get ready to apply `model` to data that has the `present` genes."""
-        self.model = model
+        self.model, self.present = model, present
 
     @staticmethod
     @abstractmethod
@@ -127,9 +77,9 @@ class Method(ABC):
         """The method as it works under these options."""
 
     @staticmethod
-    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
-        """Learn from the cohort. By default that is each gene's centre and SD."""
-        return Fitted(cohort.neutral_centre(), cohort.sd, State())
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        """The model with its centre, spread and state. By default, each gene's mean and SD."""
+        return replace(model, centre=cohort.neutral_centre(), spread=cohort.sd, state=State())
 
     @staticmethod  # noqa: B027
     def check(model: Model) -> None:
@@ -145,22 +95,20 @@ class Method(ABC):
         """The model for data that has the `found` ones of those genes."""
         return model
 
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        """The model, moved to the platform of these samples. Each has evidence."""
-        raise Hope4GenesError(f"The {self.model.method} method cannot adapt. Leave adapt= out.")
-
-    def levels(self) -> np.ndarray | None:
-        """Each gene's usual value, if the model is known to be fitted on levels, not ratios."""
-        return self.model.centre if self.model.typical.get("absolute") else None
-
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
         """Each marker's say in whether its class is on, with its sign."""
         return panel.direction * (panel.say > 0)
 
-    def judge(self, present: np.ndarray) -> Callable[[MarkerBlock, np.ndarray], Doubts]:
-        """What finds the doubts about samples, given their calls."""
-        return Judge(self.model, present, self.marker_weights(self.model.panel))
+    @cached_property
+    def judge(self) -> Judge:
+        """What gives the flags."""
+        return Judge(self.model, self.present, self.marker_weights(self.model.panel))
+
+    def decided(self, markers: MarkerBlock) -> Outcome:
+        """The scores, with their confidence."""
+        calibrate(outcome := self.score(markers), markers, self.model, self.temperature)
+        return outcome
 
     def shown_panel(self) -> Panel:
         """The classes under which the plots list each gene."""
@@ -168,11 +116,11 @@ class Method(ABC):
 
     def standardised(self, markers: MarkerBlock) -> np.ndarray:
         """Samples x genes, centred and scaled for the plots and the explanations."""
-        return (markers.to_array() - self.model.centre) / self.model.scale
+        return (markers.to_array() - self.model.centre) / self.model.spread
 
     @abstractmethod
-    def apply(self, markers: MarkerBlock) -> Outcome:
-        """Classify each sample. What it says of one without evidence is ignored."""
+    def score(self, markers: MarkerBlock) -> Outcome:
+        """Score each sample. What it says of one without evidence is ignored."""
 
     @abstractmethod
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
@@ -181,7 +129,7 @@ class Method(ABC):
     def typical(self) -> np.ndarray:
         """Classes x genes, standardised: each class's mean in the fit, or NaN."""
         means = np.full((len(self.model.classes), len(self.model.centre)), np.nan)
-        if (norms := self.model.norms) is not None and norms.means is not None:
+        if (norms := self.model.norms).means is not None:
             means[norms.seen] = norms.means
         return means
 
@@ -224,7 +172,7 @@ def rounding(model: Model) -> np.ndarray:
 
     A value equal to the mean must stay so, in float32 too, however the mean was summed.
     """
-    return 2.5e-7 * np.abs(model.centre) + (1e-12 * model.scale if model.state else 0)
+    return 2.5e-7 * np.abs(model.centre) + (1e-12 * model.spread if model.state else 0)
 
 
 def sampling_block_size(n_samples: int, threads: int, draws_per_sample: float) -> int:

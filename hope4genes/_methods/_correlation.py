@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.centroids import follow_genes
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Method, Outcome, by_contribution, pairs_of
-from hope4genes._methods._cohort import Cohort
-from hope4genes._methods._confidence import damped, damping
+from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.centroids import follow_genes
-from hope4genes._model.evidence import Explanation, Pair
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
 
 # A lead of this much in correlation is one unit of log odds.
@@ -38,7 +38,8 @@ class Correlating(Method):
     is_quick = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
-        self.model, self.centroids = model, centroids_of(model.panel)
+        super().__init__(model, present, options)
+        self.centroids = centroids_of(model.panel)
         self.skews = skewness(unit_rows(self.centroids[:, present]))
 
     @abstractmethod
@@ -53,29 +54,20 @@ class Correlating(Method):
     def marker_weights(panel: Panel) -> np.ndarray:
         return panel.direction * panel.weight
 
-    def apply(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.graded import softmax
+    def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
         scores, n_genes, skew = self.correlations(markers)
         winner, second = top_two(scores)
-        rows, logits = np.arange(len(scores)), scores / TEMPERATURE
-        shares, log_sums = softmax(logits, 1.0)
-        best, skews = scores[rows, winner], skew * self.skews[winner]
-        p_value = correlation_p_value(best, n_genes, skews, scores.shape[1])
-        factor = None
-        if norms := self.model.norms:
-            damped(shares, logits, factor := damping(logits, winner, second, p_value, norms.trust))
+        best, skews = scores[np.arange(len(scores)), winner], skew * self.skews[winner]
         return Outcome(
             winner,
             second,
             scores,
-            p_value=p_value,
+            p_value=correlation_p_value(best, n_genes, skews, scores.shape[1]),
             statistic=best,
-            confidence=shares[rows, winner],
-            energy=-log_sums,
             novelty=-best,
-            damping=factor,
+            logits=scores / TEMPERATURE,
             informative=np.abs(scores).sum(axis=1) > 0,
         )
 
@@ -121,16 +113,10 @@ def review_cohort(cohort: Cohort, log: Log) -> None:
     centroids = centroids_of(cohort.panel)
     typical = np.median(pearson(cohort.markers, cohort.mean, centroids).values.max(axis=1))
     if follow_genes(centroids):
-        log.warn(
-            "The centroids look like absolute levels, which do not suit a centred cohort. Pass "
-            'center="none", or leave method= out.'
-        )
+        log.say("absolute_centroids")
     elif typical < _LEAST_CORRELATION and cohort.labels is None and cohort.groups is None:
-        log.warn(
-            "The cohort looks like a single class, or the centroids do not divide it: once it is "
-            f"centred, a typical sample's best correlation is {typical:.2f}. The calls may be "
-            "wrong. Use a reference= or a center= from a cohort that holds every class."
-        )
+        effect = f"Once it is centred, a typical sample's best correlation is {typical:.2f}."
+        log.say("one_class", effect=f"{effect} The calls may be wrong.")
 
 
 def description(call: str) -> Description:

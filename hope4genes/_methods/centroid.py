@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.options import Options
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Fitted
-from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._base import Description
 from hope4genes._methods._correlation import (
     TEMPERATURE,
     Correlating,
@@ -19,9 +20,8 @@ from hope4genes._methods._correlation import (
     review_cohort,
 )
 from hope4genes._methods._significance import unit_rows
-from hope4genes._model.block import MarkerBlock, variation
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
 from hope4genes._model.state import State
 from hope4genes._pool import checkpoint
 
@@ -44,18 +44,13 @@ class Centroid(Correlating):
         return description(call)
 
     @staticmethod
-    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
         review_cohort(cohort, log)
-        if cohort.groups is not None:
-            return Fitted(cohort.class_means(cohort.groups).mean(axis=0), cohort.sd, State())
-        return Fitted(_estimated_centre(cohort), cohort.sd, State())
-
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        model = self.model
-        observed, mean, sd, _ = variation(cohort.values)
-        mean = np.where(cohort.present & (observed > 0), mean, model.centre)
-        centre = _estimated_centre(Cohort(cohort, model.panel, mean, sd, None, np.zeros(0)))
-        return replace(model, centre=centre, typical={})
+        if cohort.groups is None:
+            centre = _estimated_centre(cohort)
+        else:
+            centre = cohort.class_means(cohort.groups).mean(axis=0)
+        return replace(model, centre=centre, spread=cohort.sd, state=State())
 
     def correlations(self, markers: MarkerBlock) -> Correlations:
         return pearson(markers, self.model.centre, self.centroids)

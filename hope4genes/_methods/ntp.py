@@ -5,31 +5,31 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock, dense
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import (
     Description,
     Method,
-    Outcome,
     by_contribution,
     pairs_of,
     rounding,
     sampling_block_size,
 )
-from hope4genes._methods.graded.adapt import recentred
-from hope4genes._model.block import MarkerBlock, dense
-from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 
 
 class Ntp(Method):
     """The call is the template with the highest cosine."""
 
     options = ("shuffles",)
-    uses_background = True
+    uses_background = keeps_outliers = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
-        self.model, self.seed, self.shuffles = model, options.seed, options.shuffles
+        super().__init__(model, present, options)
+        self.seed, self.shuffles = options.seed, options.shuffles
         panel = model.panel
         templates, self.factor = panel.dense(panel.signs), np.ones(len(panel.genes))
         if len(panel.classes) == 2:
@@ -57,10 +57,7 @@ class Ntp(Method):
     def block_size(self, n_samples: int, threads: int) -> int:
         return sampling_block_size(n_samples, threads, self.shuffles * len(self.factor))
 
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        return recentred(self.model, cohort, log)
-
-    def apply(self, markers: MarkerBlock) -> Outcome:
+    def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.ntp import cosines, null_cosines
         from hope4genes._kernels.random import stream
         from hope4genes._kernels.rows import top_two
@@ -70,7 +67,7 @@ class Ntp(Method):
         winner, second = top_two(scores)
         statistic = scores[np.arange(len(z)), winner]
         if (background := self.model.background) is not None:
-            pools = np.hstack([z, (dense(markers.others) - background.centre) / background.scale])
+            pools = np.hstack([z, (dense(markers.others) - background.centre) / background.spread])
         # Sorted, so that the draws do not depend on the order of the genes. NaN goes last.
         pools = np.sort(pools, axis=1)
         counts = np.stack(
@@ -107,7 +104,7 @@ class Ntp(Method):
         model = self.model
         difference = markers.to_array() - model.centre
         difference[np.abs(difference) <= rounding(model)] = 0
-        return difference * (model.panel.orientation / model.scale)
+        return difference * (model.panel.orientation / model.spread)
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.options import Options
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Fitted
-from hope4genes._methods._cohort import Cohort
+from hope4genes._methods._base import Description
 from hope4genes._methods._correlation import Correlating, Correlations, description, review_cohort
 from hope4genes._methods._significance import unit_rows
-from hope4genes._model.block import MarkerBlock
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
 from hope4genes._model.state import State
 
 
@@ -34,17 +34,13 @@ class Spearman(Correlating):
         return description(call)
 
     @staticmethod
-    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
         review_cohort(cohort, log)
         values, groups = pd.DataFrame(cohort.markers.to_array()), np.zeros(len(cohort.markers))
         if cohort.groups is not None:
             groups = np.where(cohort.groups.any(axis=1), cohort.groups.argmax(axis=1), np.nan)
         centre = values.groupby(groups).median().mean().fillna(pd.Series(cohort.mean))
-        return Fitted(centre.to_numpy(copy=True), cohort.sd, State())
-
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        medians = pd.DataFrame(cohort.to_array()).median().fillna(pd.Series(self.model.centre))
-        return replace(self.model, centre=medians.to_numpy(copy=True), typical={})
+        return replace(model, centre=centre.to_numpy(copy=True), spread=cohort.sd, state=State())
 
     def correlations(self, markers: MarkerBlock) -> Correlations:
         x = markers.to_array() - self.model.centre

@@ -1,1 +1,1 @@
-"""The data types that every layer shares. They touch no file."""
+"""What a fit takes and leaves, and what a method says of a sample."""

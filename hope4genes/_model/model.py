@@ -6,24 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hope4genes._data.signature import Signature
+from hope4genes._data.tree import parent_codes
 from hope4genes._errors import counted
 from hope4genes._messages import Message, can_be_shared
 from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
-from hope4genes._model.signature import Signature
+from hope4genes._model.scale import Scale
 from hope4genes._model.state import State
-from hope4genes._model.tree import parent_codes
-
-
-class Preprocessing(NamedTuple):
-    """What is done to each sample alone, before a method sees it."""
-
-    transform: str
-    duplicates: str
-    # Whether most marker values were 0. It picks the kernels' layout, so that the bits of a result
-    # do not depend on the container that the values came in.
-    sparse: bool
-    ranks: bool = False
 
 
 class Background(NamedTuple):
@@ -31,7 +21,7 @@ class Background(NamedTuple):
 
     genes: tuple[str, ...]
     centre: np.ndarray
-    scale: np.ndarray
+    spread: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -60,20 +50,19 @@ class Model:
     # None for a model that was learned from labels alone.
     signature: Signature | None
     panel: Panel
-    preprocessing: Preprocessing
-    # Per gene: z = (x - centre) / scale.
+    scale: Scale
+    # Per gene: z = (x - centre) / spread.
     centre: np.ndarray
-    scale: np.ndarray
+    spread: np.ndarray
     # What the method learned besides. None if nothing was fitted, so that z is x.
     state: State | None
     # The signature's genes that are not in the panel, each with its reason.
     dropped: dict[str, str]
     origin: Origin
-    # How the cohort's values were spread, to recognise data of another kind.
-    typical: dict[str, float] = field(default_factory=dict)
+    norms: Norms = field(default_factory=Norms)
     background: Background | None = None
-    # None for profiles, which hold their own, and for a reference that was saved without.
-    norms: Norms | None = None
+    # Whether a class that the data cannot show is just set aside.
+    is_database: bool = False
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -98,9 +87,9 @@ class Model:
             self,
             panel=self.panel.select(classes, genes),
             centre=self.centre[genes],
-            scale=self.scale[genes],
+            spread=self.spread[genes],
             state=self.state and self.state.subset(masks),
-            norms=self.norms and self.norms.subset(masks),
+            norms=self.norms.subset(masks),
             dropped={**self.dropped, **lost},
         )
 
@@ -120,7 +109,7 @@ class Model:
         That is each gene's centre, the factor that turns a distance from it into z (negative for a
         gene that only goes down), and the z of a value that a sparse block does not list.
         """
-        slope, is_sparse = self.panel.orientation / self.scale, self.preprocessing.sparse
+        slope, is_sparse = self.panel.orientation / self.spread, self.scale.sparse
         rest = -self.centre * slope if is_sparse else np.zeros(len(slope))
         # A dense block lists an absent gene as NaN; a sparse one never lists it.
         return self.centre, slope, np.where(present | (not is_sparse), rest, np.nan)
@@ -129,5 +118,5 @@ class Model:
         return (
             f"Reference ({self.method}) from {counted(self.origin.n_samples, 'sample')}: "
             f"{counted(len(self.panel.classes), 'class')}, "
-            f"{counted(len(self.panel.genes), 'marker')}, transform {self.preprocessing.transform}"
+            f"{counted(len(self.panel.genes), 'marker')}, transform {self.scale.transform}"
         )

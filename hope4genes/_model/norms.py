@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from hope4genes._model.panel import Panel
 from hope4genes._model.state import State, numbers, require
 
 
@@ -16,6 +15,12 @@ class Norms(State):
 
     # From 0 to 1: the evidence that the cohort has classes at all.
     trust: float = numbers(default=1.0)
+    # The share of each probability that goes to a uniform guess, since the cohort was small.
+    doubt: float = numbers(default=0.0)
+    # Per gene: what a count of 0 became, if the values were scaled counts.
+    floors: np.ndarray | None = numbers("genes", default=None)
+    # The mean and SD of the samples' root mean square z, and of the log of their size.
+    drift: np.ndarray | None = numbers("figures", "moments", default=None)
     # Each gene's median, a usual sample's root mean square distance from those, and a far one's.
     usual: np.ndarray | None = numbers("genes", default=None)
     distance: float = numbers(default=0.0)
@@ -35,21 +40,12 @@ class Norms(State):
         super().__post_init__()
         sizes = {0 if table is None else len(table) for table in (self.means, self.spreads)}
         require(0 <= self.trust <= 1 and sizes == {len(self.seen)})
+        require(self.drift is None or self.drift.shape == (2, 2))
 
     @property
     def seen(self) -> np.ndarray:
         """The classes that `means` has a row for."""
         return np.flatnonzero(() if self.held is None else self.held)
-
-    @classmethod
-    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
-        if "means" not in document:
-            return document
-        means, spreads = np.array(document["means"]), np.array(document["spreads"])
-        held = means.any(axis=1)
-        tables = {"held": held, "means": means[held], "spreads": spreads[held][:, held]}
-        others = {name: value for name, value in document.items() if name not in tables}
-        return others | tables if held.any() else others
 
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
         if not (held := masks["classes"][self.seen]).any():

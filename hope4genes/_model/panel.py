@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.centroids import highest
-from hope4genes._model.signature import Signature
+from hope4genes._data.centroids import highest
+from hope4genes._data.signature import Signature
 
 
 class Lists(NamedTuple):

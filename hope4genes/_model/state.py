@@ -14,7 +14,6 @@ def numbers(*axes: str, positive: bool = False, default: Any = MISSING) -> Any:
 
     The axes `classes`, `genes` and `markers` are the panel's.
     Any other name is an axis of the state's own.
-    A field that older files lack needs a `default` under which they give the calls they gave.
     """
     return field(default=default, metadata={"axes": axes, "positive": positive})
 
@@ -55,11 +54,6 @@ class State:
                     array = checked_numbers(given, shape, positive=f.metadata["positive"])
                     found[f.name] = array if axes else float(array)
         return cls(**found)
-
-    @classmethod
-    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
-        """The same document in today's format."""
-        return document
 
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
         """The state where these axes' masks are true."""

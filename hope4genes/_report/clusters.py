@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from hope4genes._data.result import Result
 from hope4genes._figures.clusters import draw_dots, draw_embedding
-from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
 from hope4genes._report.markup import Html, bullets, chip, join, table, tag
 from hope4genes._views.clusters import CELLS_PER_ROW, Clusters

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._figures.accuracy import draw_accuracy, draw_confusion
 from hope4genes._figures.heatmap import draw_heatmap
@@ -12,8 +14,6 @@ from hope4genes._figures.runs import draw_energy, draw_network
 from hope4genes._figures.scores import draw_scores
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
-from hope4genes._model.columns import FLAG_MEANINGS
-from hope4genes._model.result import Result
 from hope4genes._report.clusters import cluster_section
 from hope4genes._report.figures import picture
 from hope4genes._report.frame import (

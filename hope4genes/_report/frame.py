@@ -6,8 +6,8 @@ import hashlib
 from importlib.resources import files
 from typing import Any
 
+from hope4genes._data.result import Result, named_model
 from hope4genes._log import Log
-from hope4genes._model.result import Result, named_model
 from hope4genes._report.markup import Html, bullets, definitions, join, tag
 from hope4genes._views.prose import methods_text, settings
 

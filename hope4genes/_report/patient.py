@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._figures.standing import draw_standing
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._messages import can_be_shared
-from hope4genes._model.columns import FLAG_MEANINGS
-from hope4genes._model.result import Result
 from hope4genes._report.figures import picture
 from hope4genes._report.frame import byline, document, methods_section, section, warning_list
 from hope4genes._report.markup import Html, bullets, chip, definitions, join, table, tag

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.columns import FLAG_MEANINGS
-from hope4genes._model.result import Result
-from hope4genes._pipeline.levels import level_columns
+from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.levels import level_columns
+from hope4genes._data.result import Result
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
 from hope4genes._views.digest import digests

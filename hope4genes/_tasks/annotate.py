@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.levels import PREFIX
+from hope4genes._data.result import Result
+from hope4genes._data.tree import MOST_LEVELS
 from hope4genes._errors import Hope4GenesError, examples
-from hope4genes._io.signatures.read import refuse_reading_options
-from hope4genes._model.result import Result
-from hope4genes._model.tree import MOST_LEVELS
-from hope4genes._pipeline.levels import PREFIX
+from hope4genes._io.signatures.read import read_signature
 from hope4genes._tasks.best_markers import best_markers, in_own_names
 from hope4genes._tasks.classify import classify
 from hope4genes._tasks.groups import Groups, call_groups
@@ -46,8 +46,8 @@ def annotate(
     copy : bool, default False
         Annotate a copy and leave `adata` alone.
     **options
-        Any option of `classify`, such as `layer`, `use_raw`, `reference` or `abstain`. Here
-        `batch` may name a column of `obs`.
+        Any option of `classify`, such as `layer`, `use_raw`, `reference` or `abstain`, or of
+        `read_signature`, such as `tissue`. Here `batch` may name a column of `obs`.
 
     Returns
     -------
@@ -77,7 +77,11 @@ def annotate(
     (465, 6)
     """
     _check(adata, key_added, copy)
-    refuse_reading_options(options.keys() - (classify.__kwdefaults__ or {}).keys())
+    reading = (read_signature.__kwdefaults__ or {}).keys() - (classify.__kwdefaults__ or {}).keys()
+    if filters := {name: options.pop(name) for name in reading & options.keys()}:
+        if signature is None:
+            raise Hope4GenesError(f"{min(filters)}= filters a signature, and none was given.")
+        signature = read_signature(signature, **filters)
     groups = None if groupby is None else _column(adata, "groupby", groupby, key_added)
     batch = options.get("batch")
     if isinstance(batch, str):

@@ -1,19 +1,18 @@
 """Read back what `annotate` wrote into an AnnData."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.columns import COLUMNS, FLAGS, STATUSES
+from hope4genes._data.options import OPTIONS, Options
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._model.columns import COLUMNS, FLAGS, STATUSES
-from hope4genes._model.options import OPTIONS, Options
-from hope4genes._model.result import Result
-from hope4genes._pipeline.choose_preprocessing import choose_preprocessing
-from hope4genes._pipeline.find_markers import find_markers, open_matrix
+from hope4genes._prepare.genes import find_markers, open_matrix
+from hope4genes._prepare.loader import loader_for
 
 _NOT_PROVENANCE = ("classes", "coverage", "markers", "groupby", "groups", "group_scores")
 
@@ -62,6 +61,5 @@ def log_values(
     """
     options, log = Options(layer=settings["layer"], use_raw=settings["use_raw"]), Log(quiet=True)
     expression, found = find_markers(open_matrix(adata, options, log), genes, options, log)
-    loader, block = choose_preprocessing(expression, found, cells, options, log)
-    loader = replace(loader, rows=list(found.values()))
+    loader, block = loader_for(expression._values, found, cells, options, log)
     return pd.DataFrame(loader.load(block, cells).to_array().T, list(found))

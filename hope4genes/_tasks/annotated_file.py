@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.result import Result
 from hope4genes._io.atomic import atomic_path
 from hope4genes._io.cells.files import open_store
 from hope4genes._io.cells.nodes import is_group, refuse_pickle
 from hope4genes._io.labels.read import file_and_column
 from hope4genes._io.text.content import ending
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.result import Result
 from hope4genes._tasks.annotate import write_into
 from hope4genes._tasks.groups import Groups
 

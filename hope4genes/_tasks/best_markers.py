@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hope4genes._model.result import Result
+from hope4genes._data.result import Result
 
 _NONE = -1e9  # stands for a mean that is not known
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
-from hope4genes._pipeline.align_reference import align_reference
-from hope4genes._pipeline.coverage import coverage_table
-from hope4genes._pipeline.find_markers import find_markers, open_matrix
-from hope4genes._pipeline.inspect_cohort import inspect_cohort
-from hope4genes._pipeline.transform import DESCRIPTIONS
-from hope4genes._tasks.run import as_classifier
+from hope4genes._model.scale import DESCRIPTIONS
+from hope4genes._prepare.cohort import marker_cohort
+from hope4genes._prepare.coverage import coverage_table
+from hope4genes._prepare.genes import find_markers, open_matrix
+from hope4genes._route import align
+from hope4genes._tasks.classifier import as_classifier
 
 
 @dataclass
@@ -42,9 +42,7 @@ def _inspect(source: Any, markers: Any, options: Options, findings: Findings) ->
     facts, log = findings.facts, findings.log
     signature = as_classifier(markers, None, options, log)
     if isinstance(signature, Model):
-        expression, model, _, _ = align_reference(
-            open_matrix(source, options, log), signature, options, log
-        )
+        expression, model, _, _ = align(open_matrix(source, options, log), signature, options, log)
         facts += [repr(expression), repr(model)]
         return
     genes = sorted({gene for listed in signature.values() for gene in listed})
@@ -52,10 +50,10 @@ def _inspect(source: Any, markers: Any, options: Options, findings: Findings) ->
     expression = open_matrix(source, options, log)
     dropped, columns = dict.fromkeys(genes, "absent"), ["listed", "matched"]
     try:
-        found = inspect_cohort(expression, signature, None, options, log)
+        found = marker_cohort(expression, signature, None, options, log)
         expression, dropped = found.expression, found.dropped
         columns += ["used", "absent", "constant", "all_missing"]
-        facts.append(f"Values: {DESCRIPTIONS[found.loader.steps.transform]}")
+        facts.append(f"Values: {DESCRIPTIONS[found.loader.scale.transform]}")
     except Hope4GenesError:
         with suppress(Hope4GenesError):
             expression, rows = find_markers(expression, genes, options, log)

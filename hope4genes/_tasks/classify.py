@@ -5,19 +5,21 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import key
+from hope4genes._data.options import Options
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS
 from hope4genes._log import Log
-from hope4genes._model.docstrings import documented
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import key
-from hope4genes._model.options import Options
-from hope4genes._model.result import Result
-from hope4genes._pipeline.find_markers import open_matrix
-from hope4genes._pipeline.sample_labels import oriented_by_labels
+from hope4genes._prepare.genes import open_matrix
+from hope4genes._prepare.samples import oriented_by_labels
+from hope4genes._route import run
 from hope4genes._tasks.assays import classify_assays
+from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.evaluate import check_labels
-from hope4genes._tasks.run import as_classifier, as_result, run
+from hope4genes._tasks.results import as_result
 
 
 @documented

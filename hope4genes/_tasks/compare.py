@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.options import Options
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.labels.read import as_labels
 from hope4genes._io.labels.variables import as_variable, samples_of
 from hope4genes._log import Log
-from hope4genes._model.options import Options
-from hope4genes._model.result import Result
-from hope4genes._pipeline.training import in_natural_order
+from hope4genes._prepare.training import in_natural_order
 from hope4genes._tasks.association import adjusted_rand, independence, kappa
 
 

@@ -6,21 +6,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.levels import with_levels
+from hope4genes._data.options import Options, whole_number
+from hope4genes._data.signature import Signature
+from hope4genes._data.tree import parent_codes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._model.docstrings import documented
-from hope4genes._model.options import Options, whole_number
-from hope4genes._model.signature import Signature
-from hope4genes._model.tree import parent_codes
-from hope4genes._pipeline.apply import Applied
-from hope4genes._pipeline.find_markers import open_matrix, with_unique_samples
-from hope4genes._pipeline.levels import with_levels
-from hope4genes._pipeline.sample_labels import labels_of, oriented_by_labels
-from hope4genes._pipeline.training import in_natural_order
+from hope4genes._prepare.genes import open_matrix, with_unique_samples
+from hope4genes._prepare.samples import labels_of, oriented_by_labels
+from hope4genes._prepare.training import in_natural_order
+from hope4genes._route import Applied, run
+from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.evaluate import Evaluation, evaluate
 from hope4genes._tasks.fit import fitted_model
-from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, assign_groups, held_out_calls
-from hope4genes._tasks.run import as_classifier, run
+from hope4genes._tasks.folds import (
+    MOST_FOLDS,
+    assign_folds,
+    assign_groups,
+    copies_together,
+    held_out_calls,
+)
 
 _FOLDS, _MOST_GROUPS_ALONE = 5, 10
 
@@ -112,7 +118,7 @@ def cross_validate(
     donors = None if groups is None else labels_of(cohort, groups, log, "groups")
     cohort = with_unique_samples(cohort, log)
     known = known.set_axis(cohort.samples)
-    fold = _folds(known, donors, folds, options.seed)
+    fold = copies_together(_folds(known, donors, folds, options.seed), cohort._values, log)
 
     def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
         own = Log(quiet=True)
@@ -122,7 +128,9 @@ def cross_validate(
                 f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
                 "learned of it there. Add samples of it from other groups."
             )
-        return run(cohort, model, options, own, held)
+        applied = run(cohort._some(held), model, options, own)
+        log.repeat((message for message in own.doubts() if not message.about), "In a fold")
+        return applied
 
     classes = in_natural_order(set(known.dropna()))
     if classifier is not None:

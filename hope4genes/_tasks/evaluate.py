@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.levels import level_columns
+from hope4genes._data.names import as_names
+from hope4genes._data.result import MANY_CLASSES, Result
+from hope4genes._data.tree import path_to
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
-from hope4genes._model.names import as_names
-from hope4genes._model.result import MANY_CLASSES, Result
-from hope4genes._model.tree import path_to
-from hope4genes._pipeline.levels import level_columns
 from hope4genes._tasks.association import wilson_interval
 
 FDR_THRESHOLDS = (1.0, 0.2, 0.1, 0.05, 0.01, 0.005)
@@ -53,10 +53,10 @@ class Evaluation:
     balanced_accuracy: float
     confusion: pd.DataFrame
     by_fdr: pd.DataFrame
-    share_kept: float = np.nan
-    accuracy_kept: float = np.nan
-    share_at_parent: float = 0.0
-    accuracy_interval: tuple[float, float] = (np.nan, np.nan)
+    share_kept: float
+    accuracy_kept: float
+    share_at_parent: float
+    accuracy_interval: tuple[float, float]
 
     def __repr__(self) -> str:
         table, n = self.confusion, int(self.confusion.to_numpy().sum())

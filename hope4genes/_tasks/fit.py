@@ -2,18 +2,18 @@
 
 from typing import Any
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.expression import Expression
+from hope4genes._data.options import Options
+from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._model.docstrings import documented
-from hope4genes._model.expression import Expression
+from hope4genes._methods import PROFILE
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
-from hope4genes._model.signature import Signature
-from hope4genes._pipeline.find_markers import open_matrix
-from hope4genes._pipeline.fit import fit_model
-from hope4genes._pipeline.fit_profiles import PROFILE, fit_profiles
+from hope4genes._prepare.genes import open_matrix
+from hope4genes._route import fit
+from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.reference import Reference
-from hope4genes._tasks.run import as_classifier
 
 
 @documented
@@ -87,15 +87,13 @@ def fitted_model(
 ) -> Model:
     """What `fit_reference` makes of an opened matrix."""
     if isinstance(classifier, Model):
-        log.note("Absolute profiles need no cohort, so the reference holds just the profiles.")
+        log.say("just_profiles")
         return classifier
-    if classifier is not None:
-        return fit_model(cohort, classifier, labels, options, log).model
-    if labels is None:
+    if classifier is None and labels is None:
         raise Hope4GenesError(
             "Give a signature, or labels= to learn each class's profile from. A table with one "
             "profile a class needs no fit: give it to classify in place of the signature."
         )
-    if options.method not in (None, PROFILE):
+    if classifier is None and options.method not in (None, PROFILE):
         raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
-    return fit_profiles(cohort, labels, options, log)
+    return fit(cohort, classifier, labels, options, log).model

@@ -4,17 +4,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from hope4genes._data.block import cleaned
+from hope4genes._data.columns import COLUMNS
+from hope4genes._data.options import Options
+from hope4genes._data.values import Block, Values
+from hope4genes._decide.calls import benjamini_hochberg, make_calls
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
-from hope4genes._model.columns import COLUMNS
-from hope4genes._model.options import Options
-from hope4genes._pipeline.apply import Applied
-from hope4genes._pipeline.calls import benjamini_hochberg, make_calls
-from hope4genes._pipeline.fit_subset import fit_subset
+from hope4genes._prepare.samples import fit_subset
 from hope4genes._progress import progress
+from hope4genes._route import Applied
 
-MOST_FOLDS = 100
+MOST_FOLDS, _VALUES_PER_BLOCK = 100, 4_000_000
 
 
 def assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) -> np.ndarray:
@@ -28,6 +31,24 @@ def assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) ->
     fold = np.full(len(samples), -1)
     fold[order[np.argsort(codes[order], kind="stable")]] = np.arange(len(order)) % folds
     return fold
+
+
+def copies_together(fold: np.ndarray, values: Values, log: Log) -> np.ndarray:
+    """The folds, with all copies of a sample in one, since a copy would give its twin away."""
+    genes, size = np.arange(values.shape[1]), _VALUES_PER_BLOCK // values.shape[1] + 1
+    prints = values.map_blocks(_fingerprints, genes, totals=False, block_size=size, threads=1)
+    copies = pd.Series(fold).where(fold >= 0).groupby(np.concatenate(list(prints)))
+    joined = np.where(fold >= 0, copies.transform("min"), -1).astype(np.int64)
+    if moved := np.count_nonzero(joined != fold):
+        log.say("copies", n=moved)
+    return joined
+
+
+def _fingerprints(block: Block, _: slice) -> np.ndarray:
+    """A sum with random weights, taken in the same order for every sample."""
+    values = sparse.csr_matrix(cleaned(block.values))
+    np.nan_to_num(values.data, copy=False)
+    return values @ np.random.default_rng(0).random(values.shape[1])
 
 
 def assign_groups(groups: pd.Series, folds: int) -> np.ndarray:
@@ -64,14 +85,14 @@ def held_out_calls(
                 np.flatnonzero((fold >= 0) & (fold != number)),
             )
             try:
-                outcome, n_markers, evidence, _ = classify_fold(number, rest, held)
+                outcome, evidence, _ = classify_fold(number, rest, held)
             except Hope4GenesError as error:
                 raise Hope4GenesError(
                     f"With folds={len(numbers)}, the {counted(len(rest), 'sample')} outside fold "
                     f"{number + 1} may be too few, or of too few classes, to classify it. {error}"
                 ) from error
             own = evidence.model.panel.classes
-            calls, _ = make_calls(outcome, n_markers, own, pd.Index(held), options, Log(quiet=True))
+            calls, _ = make_calls(outcome, own, pd.Index(held), options, Log(quiet=True))
             for name in (name for name, column in COLUMNS.items() if column.kind == "class"):
                 calls[name] = calls[name].cat.set_categories(classes)
             parts.append(calls)

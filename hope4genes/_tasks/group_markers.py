@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.result import Result
-from hope4genes._pipeline.fit_subset import name_hashes
+from hope4genes._data.result import Result
+from hope4genes._prepare.samples import name_hashes
 from hope4genes._tasks.best_markers import in_own_names
 
 _MEMBERS, _AT_ONCE, _SHOWN = 100, 2000, 5

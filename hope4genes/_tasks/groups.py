@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._model.columns import FLAGS, STATUSES
-from hope4genes._model.result import Result
-from hope4genes._model.tree import best_two, lineages
+from hope4genes._data.columns import FLAGS, STATUSES
+from hope4genes._data.result import Result
+from hope4genes._data.tree import best_two, lineages
 from hope4genes._tasks.group_markers import group_markers
 
 # A group takes a flag that this share of its members have, and is mixed if so many go to the

@@ -3,10 +3,10 @@
 import os
 from dataclasses import dataclass
 
+from hope4genes._data.signature import Signature
 from hope4genes._io.atomic import atomic_path
 from hope4genes._io.reference_file import read_model, to_bytes
 from hope4genes._model.model import Model
-from hope4genes._model.signature import Signature
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +32,7 @@ class Reference:
     @property
     def transform(self) -> str:
         """What was done to the cohort's values, and will be done to new ones."""
-        return self._model.preprocessing.transform
+        return self._model.scale.transform
 
     @property
     def n_samples(self) -> int:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.levels import with_levels
+from hope4genes._data.result import Result
+from hope4genes._data.tree import best_two
 from hope4genes._errors import Hope4GenesError
 from hope4genes._messages import Message
 from hope4genes._methods import method_named
-from hope4genes._model.result import Result
-from hope4genes._model.tree import best_two
-from hope4genes._pipeline.levels import with_levels
 
 
 def neighbour_graph(adata: Any, smooth: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.result import Result
+from hope4genes._data.result import Result
 from hope4genes._views.facts import shown_classes
 from hope4genes._views.symbols import shown_genes
 

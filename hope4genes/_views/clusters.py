@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.result import Result
+from hope4genes._data.values import evenly_spaced
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._io.cells.obs import embedding_in
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
-from hope4genes._model.result import Result
-from hope4genes._model.values import evenly_spaced
 from hope4genes._tasks.annotate import uns_key
 from hope4genes._tasks.annotated import log_values
 from hope4genes._tasks.best_markers import best_markers

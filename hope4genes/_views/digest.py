@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.evidence import Explained, in_blocks
-from hope4genes._model.result import Result
+from hope4genes._data.evidence import Explained, in_blocks
+from hope4genes._data.result import Result
 from hope4genes._views.symbols import shown_genes
 
 

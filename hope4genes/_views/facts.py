@@ -6,11 +6,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.result import MANY_CLASSES, Result
 from hope4genes._errors import Hope4GenesError
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Description, without_runs
-from hope4genes._model.columns import FLAG_MEANINGS
-from hope4genes._model.result import MANY_CLASSES, Result
 from hope4genes._views.colors import colors_of
 
 # About one pixel each. More would be dropped or blurred by whatever shows the picture.

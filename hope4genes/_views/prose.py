@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from hope4genes._data.columns import COLUMNS
+from hope4genes._data.levels import level_columns
+from hope4genes._data.options import THRESHOLDS
+from hope4genes._data.result import MANY_CLASSES, Result, named_model
 from hope4genes._errors import counted, examples
 from hope4genes._methods import method_named, method_names
-from hope4genes._model.columns import COLUMNS
-from hope4genes._model.options import THRESHOLDS
-from hope4genes._model.result import MANY_CLASSES, Result, named_model
-from hope4genes._pipeline.levels import level_columns
-from hope4genes._pipeline.transform import DESCRIPTIONS
+from hope4genes._model.scale import DESCRIPTIONS
 from hope4genes._views.facts import check_result, description, has_runs
 
 _CENTRES = {

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.result import MANY_CLASSES
 from hope4genes._errors import Hope4GenesError, counted
-from hope4genes._model.result import MANY_CLASSES
 from hope4genes._views.colors import NO_CALL, colors_of
 from hope4genes._views.facts import MOST_COLUMNS
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.result import Result
+from hope4genes._data.result import Result
 
 MOST_CLASSES = 6
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from hope4genes._data.result import Result
 from hope4genes._genes.table import AMBIGUOUS, gene_table, mostly_symbols
-from hope4genes._model.result import Result
 
 _ID = re.compile(r"(?:^|:)(\d+|ENS(?:MUS)?G\d+)(?:\.\d+)?$")
 # Row numbers and probe numbers pass for Entrez ids less often than this.

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.labels.read import as_labels
 from hope4genes._io.labels.variables import as_variable
 from hope4genes._log import Log
-from hope4genes._model.result import Result
 from hope4genes._views.colors import NO_CALL, color_at
 from hope4genes._views.facts import result_colors, shown_classes
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hope4genes._model.options import Options, names_of
+from hope4genes._data.options import Options, names_of
 from hope4genes.cli.options import flags, given, in_flag_spelling
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 

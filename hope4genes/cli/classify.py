@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import hope4genes as h4g
-from hope4genes._model.options import Options
+from hope4genes._data.options import Options
 from hope4genes.cli.options import ALL, flags, given, protect
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import hope4genes as h4g
-from hope4genes._model.options import names_of
+from hope4genes._data.options import names_of
 from hope4genes.cli.options import flags, given, protect
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import click
 
+from hope4genes._data.options import DEFAULTS, OPTIONS, Option
 from hope4genes._io.guard import writing_to
-from hope4genes._model.options import DEFAULTS, OPTIONS, Option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 import hope4genes
+from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.r.session import plain_from_r, plain_to_r, rinterface
-from hope4genes._model.result import Result
 
 __all__ = ["classify", "from_r", "to_r"]
 

@@ -1,4 +1,4 @@
-# Written by docs/make_options.py from hope4genes/_model/options.py.
+# Written by docs/make_options.py from hope4genes/_data/options.py.
 
 #' @name hope4genes
 #' @section Options:

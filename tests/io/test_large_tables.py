@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import hope4genes as h4g
+from hope4genes._data.values import DenseValues
 from hope4genes._io import limits
 from hope4genes._io.matrix import text_values
 from hope4genes._io.text import content
-from hope4genes._model.values import DenseValues
 from tests.files import put, refused, workbook
 from tests.simulate import classify, cohort
 

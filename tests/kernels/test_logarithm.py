@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
+from hope4genes._pipeline.transform import apply_transform
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import sparse
-
-from hope4genes._pipeline.transform import apply_transform
 
 VALUES = st.one_of(st.integers(-2, 40).map(float), st.floats(-5, 1e9), st.just(np.nan))
 PLAIN = {

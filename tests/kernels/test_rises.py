@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._decide.judge import Rivals
 from hope4genes._kernels.rises import own_rises
-from hope4genes._methods._flags import Rivals
-from hope4genes._model.block import MarkerBlock
 from hope4genes._model.panel import Lists
 from tests.reference import rises as slow
 

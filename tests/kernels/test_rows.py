@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
+from hope4genes._data.block import MarkerBlock, as_rows
 from hope4genes._kernels import rows
 from hope4genes._methods.graded.overlaps import Projection
-from hope4genes._model.block import MarkerBlock, as_rows
 from hope4genes._model.panel import Panel
 
 blocks = given(st.integers(0, 10**6), st.booleans())

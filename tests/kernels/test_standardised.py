@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse, stats
 
+from hope4genes._data.block import as_rows
 from hope4genes._kernels.logarithm import log_raw_rows
 from hope4genes._kernels.rows import sample_moments
 from hope4genes._kernels.standardised import class_moments, standardised_sums
-from hope4genes._model.block import as_rows
 from tests.reference import centroids as slow
 
 

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import hope4genes as h4g
+from hope4genes._data.block import as_rows
 from hope4genes._kernels.graded import permutation_test
-from hope4genes._model.block import as_rows
 from hope4genes._model.panel import Lists
 from tests import simulate
 from tests.reference import graded as slow

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
 from hope4genes import _methods, cli
-from hope4genes._model.options import OPTIONS
+from hope4genes._data.options import OPTIONS
 from tests import simulate
 from tests.files import refused
 

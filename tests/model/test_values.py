@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from hope4genes._model.values import in_memory
+from hope4genes._data.values import in_memory
 
 
 def wide(matrix):

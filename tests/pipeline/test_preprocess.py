@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from hope4genes._data.values import Block
 from hope4genes._model.model import Preprocessing
-from hope4genes._model.values import Block
-from hope4genes._pipeline.preprocess import Loader
+from hope4genes._prepare.loader import Loader
 
 
 def untidy(array):

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hope4genes._pipeline import apply
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._pipeline import apply
 from tests import simulate
 from tests.plot.cohorts import case
 from tests.simulate import METHODS, classify

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
+from hope4genes._tasks.run import as_result, run
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
+from hope4genes._data.options import Options
 from hope4genes._log import Log
-from hope4genes._model.options import Options
 from hope4genes._tasks.groups import call_groups
-from hope4genes._tasks.run import as_result, run
 from tests import simulate
 
 

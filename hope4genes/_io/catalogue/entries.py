@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, NamedTuple
 
+from hope4genes._data.signature import Credit
 from hope4genes._errors import Hope4GenesError
-from hope4genes._model.signature import Credit
 from hope4genes._shipped import shipped
 
 _LISTING = "hope4genes.models() lists them all."

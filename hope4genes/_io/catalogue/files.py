@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.centroids import Centroids
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path
 from hope4genes._io.catalogue.entries import Entry
@@ -16,7 +17,6 @@ from hope4genes._io.r.plain_file import read_plain_file
 from hope4genes._io.text.content import ending
 from hope4genes._io.text.table import R_ENDINGS
 from hope4genes._log import Log
-from hope4genes._model.centroids import Centroids
 from hope4genes._shipped import shipped
 
 _STEPS_PER_DOUBLING = 12  # as make_models.py wrote them

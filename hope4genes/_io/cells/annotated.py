@@ -10,6 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.values import Values, in_memory
 from hope4genes._errors import Hope4GenesError, counted, examples, import_extra
 from hope4genes._io.cells.dask_array import dask_values
 from hope4genes._io.cells.features import gene_features, genes_by_any
@@ -23,9 +26,6 @@ from hope4genes._io.cells.nodes import (
 from hope4genes._io.cells.stored import StoredDense
 from hope4genes._io.cells.stored_sparse import StoredCsc, StoredCsr
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.values import Values, in_memory
 
 # Numbers in other columns of `var` are statistics, and could match Entrez ids by chance.
 _NUMBERED_IDS = re.compile(r"entrez|ncbi|(^|_|gene)ids?$", re.IGNORECASE)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from hope4genes._model.values import Block, Out, in_memory, spans
+from hope4genes._data.values import Block, Out, in_memory, spans
 
 
 def runs(breaks: np.ndarray) -> list[slice]:

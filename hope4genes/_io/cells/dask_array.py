@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.values import Block, Out, Samples, Values, in_memory, positions
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.cells.blocks import stacked, usable_type, work_through
 from hope4genes._io.cells.cluster import active_client, as_tasks, results
-from hope4genes._model.values import Block, Out, Samples, Values, in_memory, positions
 
 
 def dask_values(array: Any) -> Values:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.names import as_names
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._model.names import as_names
 
 # Cell Ranger's label, and the short one of processed multimodal files.
 _GENES = ("gene expression", "gex")

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from hope4genes._data.expression import Expression
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells import annotated, tenx
 from hope4genes._io.cells.nodes import is_group, killable, open_hdf5, reading
 from hope4genes._io.guard import about_to_read
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.values import Block, Out, Samples, Values, positions, spans
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.cells.blocks import runs, stacked, usable_type, work_through
 from hope4genes._io.cells.cluster import active_client, as_tasks, results
 from hope4genes._io.cells.nodes import Location, decoded_together, is_group
-from hope4genes._model.values import Block, Out, Samples, Values, positions, spans
 from hope4genes._pool import thread_map
 
 

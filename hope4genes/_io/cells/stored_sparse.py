@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from hope4genes._data.values import Block, in_memory
 from hope4genes._io.cells.blocks import runs, stacked
 from hope4genes._io.cells.stored import Stored
-from hope4genes._model.values import Block, in_memory
 
 # Skipping fewer values than this costs more than reading them.
 _GAP = 1 << 14

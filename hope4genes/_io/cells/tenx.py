@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.values import Values, in_memory
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.cells.features import gene_features
@@ -16,9 +19,6 @@ from hope4genes._io.cells.stored_sparse import StoredCsr
 from hope4genes._io.text.content import open_content
 from hope4genes._io.text.rows import as_text
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.values import Values, in_memory
 
 # GEO puts the sample's name before each file's usual name.
 _MATRIX = re.compile(r"(?P<prefix>.*?)(matrix)?\.mtx(\.gz)?", re.IGNORECASE)

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.names import as_names, is_row_numbers, key
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.cells.obs import sample_table
 from hope4genes._io.labels.cls import is_cls, read_cls
@@ -29,7 +30,6 @@ from hope4genes._io.text.table import (
     table_from_frame,
 )
 from hope4genes._log import Log
-from hope4genes._model.names import as_names, is_row_numbers, key
 
 _LABEL_HEADINGS = ("label", "labels", "truth", *CLASS_HEADINGS, "prediction", "predictlabel")
 _BATCH_HEADINGS = ("batch", "batchid", "plate", "run", "study", "dataset", "cohort", "site")

@@ -8,11 +8,11 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.names import as_names
 from hope4genes._errors import counted, examples
 from hope4genes._io.labels.read import as_labels, named_samples
 from hope4genes._io.r import without_r
 from hope4genes._log import Log
-from hope4genes._model.names import as_names
 
 _MOST_GRADES = 10
 _NUMBERS_FOR_A_WORD = 3

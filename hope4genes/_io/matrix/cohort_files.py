@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import dense
+from hope4genes._data.expression import Expression
+from hope4genes._data.values import DenseValues
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.text.content import ending, open_content
 from hope4genes._io.text.headings import unit_in
 from hope4genes._log import Log
-from hope4genes._model.block import dense
-from hope4genes._model.expression import Expression
-from hope4genes._model.values import DenseValues
 from hope4genes._progress import progress
 
 Reader = Callable[[Path, Log], Expression]
@@ -143,7 +143,8 @@ def _check_units(files: list[_File]) -> None:
     """Where no unit is stated, whole numbers are still no match for fractional ones."""
     stated = {file.unit: file for file in files if file.unit}
     if len(stated) > 1:
-        raise _choice(*list(stated.values())[:2], f"are in other units ({examples(stated)})")
+        one, other, *_ = stated.values()
+        raise _choice(one, other, f"are in other units ({examples(stated)})")
     filled = [file for file in files if np.nan_to_num(file.values).any()]
     kinds = {bool((np.nan_to_num(file.values, posinf=0) % 1).any()): file for file in filled}
     if len(kinds) > 1 and not all(file.unit for file in files):

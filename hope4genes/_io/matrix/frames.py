@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names, is_row_numbers, names_genes
+from hope4genes._data.values import Block, Samples, Values, in_memory, positions
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.matrix.layout import choose_ids, holds_numbers
 from hope4genes._io.matrix.measures import chosen_columns
@@ -13,9 +16,6 @@ from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, parse_number
 from hope4genes._io.text.rows import clean
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names, is_row_numbers, names_genes
-from hope4genes._model.values import Block, Samples, Values, in_memory, positions
 
 _COPY_CELLS = 2**20
 

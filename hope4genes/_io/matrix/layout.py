@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
+from hope4genes._data.names import is_row_numbers, names_genes
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import is_missing, is_number, is_whole, not_a_number
 from hope4genes._io.text.rows import Row, Text, is_comment
-from hope4genes._model.names import is_row_numbers, names_genes
 
 _BRACKETS = {
     b"!series_matrix_table_begin": b"!series_matrix_table_end",

@@ -12,14 +12,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import dense
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.values import evenly_spaced
 from hope4genes._errors import counted, examples
 from hope4genes._genes.table import look_like_genes
 from hope4genes._io.matrix.measures import blocks_of, several_measures
 from hope4genes._log import Log
-from hope4genes._model.block import dense
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.values import evenly_spaced
 
 _MOST_COLUMNS, _MOST_SUSPECTS, _EDGE, _FEWEST_OTHERS = 5_000, 24, 8, 3
 _ROWS, _FEWEST_ROWS, _ROWS_TO_CORRELATE = 300, 8, 30

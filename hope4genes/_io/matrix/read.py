@@ -11,6 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
+from hope4genes._data.options import Options
+from hope4genes._data.values import in_memory
 from hope4genes._errors import Hope4GenesError, counted, import_extra
 from hope4genes._io import limits
 from hope4genes._io.cells.features import genes_by_any
@@ -25,11 +30,6 @@ from hope4genes._io.text.content import Content, FilePath, ending, open_content
 from hope4genes._io.text.rows import as_text
 from hope4genes._io.text.table import R_ENDINGS, comes_from
 from hope4genes._log import Log
-from hope4genes._model.docstrings import documented
-from hope4genes._model.expression import Expression
-from hope4genes._model.names import as_names
-from hope4genes._model.options import Options
-from hope4genes._model.values import in_memory
 
 _CELL_ENDINGS = (".h5ad", ".h5", ".hdf5", ".h5mu", ".loom", ".zarr", ".mtx")
 

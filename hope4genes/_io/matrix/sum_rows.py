@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hope4genes._data.block import dense
+from hope4genes._data.expression import Expression
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._log import Log
-from hope4genes._model.block import dense
-from hope4genes._model.expression import Expression
 
 _FEWEST_ROWS, _SAMPLES, _ROUNDING = 8, 5, 1e-4
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.values import DenseValues, Values
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.matrix.layout import Layout, find_layout, holds_numbers
 from hope4genes._io.matrix.measures import chosen_columns
@@ -18,8 +20,6 @@ from hope4genes._io.text.numbers import (
     plain_ids,
 )
 from hope4genes._io.text.rows import Text, is_comment
-from hope4genes._model.expression import Expression
-from hope4genes._model.values import DenseValues, Values
 from hope4genes._progress import progress
 
 _DECIMAL_CELLS = 200_000

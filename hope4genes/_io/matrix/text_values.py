@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hope4genes._data.values import Block, DenseValues, Samples, Values, positions
 from hope4genes._io import limits
 from hope4genes._io.matrix.plain_rows import plain_rows
 from hope4genes._io.text.numbers import MISSING, parse_number
 from hope4genes._io.text.rows import Text, clean, split
-from hope4genes._model.values import Block, DenseValues, Samples, Values, positions
 
 CHUNK_BYTES = 2 * limits.MIB
 _CHUNK_CELLS = 2**19

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.values import Values
 from hope4genes._io.text import headings
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.values import Values
 
 
 def expression_from_parts(values: Values, about: Mapping[str, Any], log: Log) -> Expression:

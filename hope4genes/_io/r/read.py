@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.expression import Expression
+from hope4genes._data.values import in_memory
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.guard import about_to_read
 from hope4genes._io.r.parts import expression_from_parts, samples_by_genes
@@ -16,8 +18,6 @@ from hope4genes._io.r.session import call, plain_from_r, plain_to_r, rinterface
 from hope4genes._io.r.wire import with_nan
 from hope4genes._io.text.table import comes_from
 from hope4genes._log import Log
-from hope4genes._model.expression import Expression
-from hope4genes._model.values import in_memory
 
 
 def expression_from_r(

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.names import is_row_numbers, key
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._genes.spelling import kind_of
 from hope4genes._io.signatures.marker_tables import STATISTIC_HEADINGS, Filters, numbers
@@ -10,8 +12,6 @@ from hope4genes._io.text.headings import is_annotation
 from hope4genes._io.text.numbers import is_missing, is_number, is_whole, plain_ids
 from hope4genes._io.text.table import NO_NAME, Table
 from hope4genes._log import Log
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.names import is_row_numbers, key
 
 # The kinds of id that match most data, the best first.
 _KINDS = ("symbols", "Ensembl ids", "Entrez ids")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from hope4genes._data.signature import listed_genes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.signatures.marker_tables import Marker
 from hope4genes._io.text.rows import clean
 from hope4genes._log import Log
-from hope4genes._model.signature import listed_genes
 
 _WAYS = {
     **dict.fromkeys(["expressed", "expressed above"], "up"),

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from difflib import get_close_matches
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.names import is_row_numbers, key, names_genes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._io.signatures.centroid_tables import is_centroids, read_centroids
@@ -42,8 +44,6 @@ from hope4genes._io.text.table import (
     note_skipped,
 )
 from hope4genes._log import Log
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.names import is_row_numbers, key, names_genes
 
 FORMATS = ("long", "wide", "gmt", "gmx", "genepattern", "centroids")
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+from hope4genes._data.names import key, names_genes
+from hope4genes._data.signature import listed_genes
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._io.text.numbers import (
@@ -17,8 +19,6 @@ from hope4genes._io.text.numbers import (
 )
 from hope4genes._io.text.table import NO_NAME, Table
 from hope4genes._log import Log
-from hope4genes._model.names import key, names_genes
-from hope4genes._model.signature import listed_genes
 
 # Headings as `key` gives them, the preferred ones first.
 WEIGHT_HEADINGS = ("weight", "weights", "mor")

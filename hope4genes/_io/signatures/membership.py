@@ -1,11 +1,11 @@
 """A signature as a grid of genes and classes, with 1 for a marker, as CellAssign takes it."""
 
+from hope4genes._data.names import key
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS, Filters, Marker
 from hope4genes._io.text.numbers import plain_ids, plain_integers
 from hope4genes._io.text.table import NO_NAME, Table
 from hope4genes._log import Log
-from hope4genes._model.names import key
 
 _SIGNS = {"1": 1, "true": 1, "-1": -1, "0": 0, "false": 0}
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.names import as_typed
+from hope4genes._data.signature import Signature
+from hope4genes._data.tree import path_to
 from hope4genes._errors import Hope4GenesError, counted, examples
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.names import as_typed
-from hope4genes._model.signature import Signature
-from hope4genes._model.tree import path_to
 
 
 def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | None) -> Signature:

@@ -6,13 +6,13 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from hope4genes._data.names import as_name, key
+from hope4genes._data.signature import Signature, without_sign
+from hope4genes._data.tree import MOST_LEVELS
 from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io import limits
 from hope4genes._io.signatures.marker_tables import Marker
 from hope4genes._io.text.content import FilePath, open_content
-from hope4genes._model.names import as_name, key
-from hope4genes._model.signature import Signature, without_sign
-from hope4genes._model.tree import MOST_LEVELS
 
 # As `key` gives them.
 _MARKERS = ("markers", "genes", "genesymbols", "markergenes")

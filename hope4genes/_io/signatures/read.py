@@ -11,6 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.names import as_names
+from hope4genes._data.signature import Signature, without_sign
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.catalogue import Entry, entry_for, load
@@ -22,9 +25,6 @@ from hope4genes._io.signatures.nested import from_nested, is_nested, read_json, 
 from hope4genes._io.text.content import FilePath, ending
 from hope4genes._io.text.table import R_ENDINGS, comes_from, open_table, read_rows, table_from_frame
 from hope4genes._log import Log
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.names import as_names
-from hope4genes._model.signature import Signature, without_sign
 
 _OWN_COLUMNS = frozenset({"gene", "class", "weight", "direction"})
 

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from hope4genes._data.names import key, names_genes
+from hope4genes._data.signature import without_sign
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.spelling import kind_of
 from hope4genes._genes.table import look_like_genes
@@ -23,8 +25,6 @@ from hope4genes._io.signatures.marker_tables import (
 from hope4genes._io.text.headings import is_annotation
 from hope4genes._io.text.numbers import is_number, is_whole, plain_integers
 from hope4genes._io.text.table import NO_NAME, Table
-from hope4genes._model.names import key, names_genes
-from hope4genes._model.signature import without_sign
 
 # Headings as `key` gives them, the preferred ones first.
 GENE_HEADINGS = ("gene", "probe", "probeid", "officialgenesymbol", "genesymbol", "symbol", "target")

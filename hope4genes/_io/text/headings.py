@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from hope4genes._data.names import key, names_genes
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
-from hope4genes._model.names import key, names_genes
 
 # Numbers that describe the genes stand before or after the samples, never far among them.
 _EDGE = 10

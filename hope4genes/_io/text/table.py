@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.names import as_names, as_typed, key
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io import limits
 from hope4genes._io.text.content import FilePath, open_content
 from hope4genes._io.text.rows import Text, as_text, is_comment
 from hope4genes._log import Log
-from hope4genes._model.names import as_names, as_typed, key
 
 R_ENDINGS = (".rds", ".rda", ".rdata")
 # What R, pandas and spreadsheets write for a missing name. A label may well be "None" or "-".

@@ -6,23 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
 from hope4genes._errors import counted
 from hope4genes._log import Log
 from hope4genes._methods._base import (
     PAPER,
     Description,
     Method,
-    Outcome,
     pairs_of,
     rounding,
     sampling_block_size,
 )
 from hope4genes._methods.classic.network import Network, Run
-from hope4genes._methods.graded.adapt import recentred
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 
 _MOST_SHUFFLES_CACHED = 5_000_000
 _FEW_SHUFFLES_KEPT = 99
@@ -38,7 +37,8 @@ class Classic(Method):
     has_runs = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
-        self.model, self.replicas, self.shuffles = model, options.replicas, options.shuffles
+        super().__init__(model, present, options)
+        self.replicas, self.shuffles = options.replicas, options.shuffles
         self.sizes = model.panel.sizes(present)
         self.n_markers = int(present.sum())
         gamma = int(self.sizes.min() if options.gamma == "smallest" else options.gamma)
@@ -68,10 +68,7 @@ class Classic(Method):
         updates = (self.shuffles + 2 * self.replicas) * self.n_markers
         return sampling_block_size(n_samples, threads, updates * 5 * len(self.sizes))
 
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        return recentred(self.model, cohort, log)
-
-    def apply(self, markers: MarkerBlock) -> Outcome:
+    def score(self, markers: MarkerBlock) -> Outcome:
         network, n, p = self.network, len(markers), len(self.sizes)
         on, size = network.counts(self._states(markers))
         winner, second = np.full((2, n), -1)

@@ -5,47 +5,40 @@ from dataclasses import replace
 import numpy as np
 
 from hope4genes._log import Log
-from hope4genes._methods._cohort import Cohort, ramp
 from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
-from hope4genes._model.block import MarkerBlock, are_absolute, variation
+from hope4genes._model.cohort import Cohort, ramp
 from hope4genes._model.model import Model
 
 # By the cohort's structure. A lower start often splits a cohort of one class.
 _SEVERAL_CLASSES = (0.4, 0.6)
 
 
-def recentred(model: Model, markers: MarkerBlock, log: Log) -> Model:
+def recentred(model: Model, whole: Cohort, log: Log) -> Model:
     """The cohort's own balanced centre stands in, as far as the cohort shows several classes.
 
     In a cohort of one class, a shift of the platform cannot be told from the class itself.
     """
     from hope4genes._kernels.rows import root_mean_squares
 
-    _, mean, sd, varies = variation(markers.values)
-    genes = markers.present & varies
+    markers, genes = whole.markers, whole.sd > 0
     classes = model.panel.sizes(genes) > 0
     trust = 0.0
     if classes.sum() > 1:
-        whole = Cohort(markers, model.panel, mean, sd, None, np.zeros(len(classes)))
         cohort = whole.select(classes, genes)
         cohort_scale = gene_scale(cohort)
         network = fit_network(cohort, cohort_scale)
-        is_level = are_absolute(markers.rows[0])
-        is_other_kind = bool(model.typical.get("absolute", is_level)) != is_level
+        is_other_kind = model.scale.is_absolute != whole.is_absolute
         trust = 1.0 if is_other_kind else ramp(network.structure, *_SEVERAL_CLASSES)
     if trust < 0.5:
-        log.warn(
-            "The cohort looks like a single class, so adapt= could learn little or nothing of the "
-            "platform's shift. Add samples of the other classes."
-        )
+        log.say("little_to_adapt")
     if not trust:
         return model
-    centre, scale = model.centre.copy(), model.scale.copy()
+    centre, scale = model.centre.copy(), model.spread.copy()
     centre[genes] += trust * (network.centre - centre[genes])
     # The new scale gives the samples the distance from the centre that the reference's own had.
     scaling = scaling_about(cohort, network.centre, cohort_scale)
     distances = root_mean_squares(cohort.markers.rows, scaling)
-    spread = np.nanmean(distances) / model.typical["distance_mean"]
+    spread = np.nanmean(distances) / (1 if model.norms.drift is None else model.norms.drift[0, 0])
     scale[genes] += trust * (spread * cohort_scale - scale[genes])
-    centre[~genes & markers.present] = np.nan_to_num(mean[~genes & markers.present])
-    return replace(model, centre=centre, scale=scale, typical={}, background=None)
+    centre[~genes & markers.present] = whole.mean[~genes & markers.present]
+    return replace(model, centre=centre, spread=scale)

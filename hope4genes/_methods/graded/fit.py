@@ -4,19 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hope4genes._data.options import Options
 from hope4genes._errors import examples
 from hope4genes._log import Log
-from hope4genes._methods._base import Fitted
-from hope4genes._methods._cohort import Cohort, ramp
 from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
-from hope4genes._model.options import Options
+from hope4genes._model.cohort import Cohort, ramp
 
 _TEMPERATURE_PER_ROOT_LEAD = 1.2
-# Below this many samples, each one fewer moves this much of the probability to a uniform guess.
-_TINY_COHORT, _DOUBT_PER_SAMPLE = 12, 0.0125
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
 _SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
 # The say of the evidence within a sample, in a cohort of one class and with a database.
@@ -30,10 +27,11 @@ _MOST_FOUND = 0.55
 _PRIOR_ROUNDS, _LEAST_PRIOR = 30, 1e-6
 # A prior and a temperature are steady on so many samples, and cost much with many classes.
 _ENOUGH_SAMPLES = 5000
+Fitted = tuple[np.ndarray, GradedState]
 
 
 def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
-    """The centre, the scale and the state."""
+    """The centre and the state."""
     first = cohort._replace(markers=cohort.markers.take(slice(_ENOUGH_SAMPLES)))
     if cohort.is_database and cohort.labels is None:
         plain = Plain.of(first, for_database=True)
@@ -42,10 +40,10 @@ def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
         if options.database or found.mean() <= _MOST_FOUND:
             return _fit_database(cohort, first, plain, shares, found, log)
     network = fit_network(cohort, gene_scale(cohort))
-    state = GradedState(network.weights, *network.memories.entries(), 1.0, _doubt(cohort))
+    state = GradedState(network.weights, *network.memories.entries(), 1.0)
     if cohort.labels is not None or network.structure >= _CLUSTERS[1]:
         state = replace(state, temperature=_temperature(network.logits))
-        return Fitted(network.centre, gene_scale(cohort), state)
+        return network.centre, state
     plain, trust = Plain.of(first, for_database=False), ramp(network.structure, *_CLUSTERS)
     if network.structure < _LEAST_STRUCTURE:
         _warn_of_one_class(plain, log)
@@ -75,7 +73,7 @@ def _fit_database(
     if structure < _LEAST_STRUCTURE:
         _warn_of_one_class(plain, log)
     entries = memories, held[rows], held[columns]
-    state = GradedState(weights, *entries, beta, bias, 1.0, _doubt(cohort), found=found * 1.0)
+    state = GradedState(weights, *entries, beta, bias, 1.0, found=found * 1.0)
     state = _blended(state, plain, structure, (1, 1, _WITHIN_DATABASE))
     return _with_temperature(first, centre, replace(state, bias=state.bias + prior))
 
@@ -116,7 +114,7 @@ def _with_temperature(cohort: Cohort, centre: np.ndarray, state: GradedState) ->
     scale = gene_scale(cohort)
     project, scaling = Projection(cohort.panel), scaling_about(cohort, centre, scale)
     temperature = _temperature(strengths_of(cohort.markers, state, project, scaling))
-    return Fitted(centre, scale, replace(state, temperature=temperature))
+    return centre, replace(state, temperature=temperature)
 
 
 def _temperature(strengths: np.ndarray) -> float:
@@ -127,10 +125,6 @@ def _temperature(strengths: np.ndarray) -> float:
     rows = np.flatnonzero(second >= 0)
     leads = strengths[rows, winner[rows]] - strengths[rows, second[rows]]
     return max(1.0, _TEMPERATURE_PER_ROOT_LEAD * np.sqrt(leads.sum() / max(len(leads), 1)))
-
-
-def _doubt(cohort: Cohort) -> float:
-    return _DOUBT_PER_SAMPLE * max(0, _TINY_COHORT - len(cohort.markers))
 
 
 def _warn_of_one_class(plain: Plain, log: Log) -> None:

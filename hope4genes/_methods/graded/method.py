@@ -1,23 +1,24 @@
 """Apply the graded network to samples, and explain its calls."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
 from hope4genes._log import Log
-from hope4genes._methods._base import PAPER, Description, Fitted, Method, Outcome, pairs_of
-from hope4genes._methods._cohort import Cohort
-from hope4genes._methods._confidence import allow_for_unseen, damped, damping, measured_share
+from hope4genes._methods._base import PAPER, Description, Method, pairs_of
 from hope4genes._methods._significance import beyond_floor, upper_tail
-from hope4genes._methods.graded.adapt import recentred
 from hope4genes._methods.graded.fit import fit_graded
+from hope4genes._methods.graded.network import gene_scale
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.evidence import Explanation, Pair
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 
 _TEST = (
     "P-values tested whether the markers of that class were higher than the other markers, by a "
@@ -36,8 +37,10 @@ class Graded(Method):
     is_quick = is_linear = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
-        self.model, self.scaling = model, model.scaling(present)
+        super().__init__(model, present, options)
+        self.scaling = model.scaling(present)
         self.state = model.state if isinstance(model.state, GradedState) else None
+        self.temperature = self.state.temperature if self.state else 1.0
         self.project, self._signs = Projection(model.panel), model.panel.by_class(model.panel.signs)
         self.weights = self.state.weights if self.state else unit_weights(model.panel)
 
@@ -66,52 +69,37 @@ class Graded(Method):
         return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True, learned)
 
     @staticmethod
-    def fit(cohort: Cohort, options: Options, log: Log) -> Fitted:
-        return fit_graded(cohort, options, log)
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        centre, state = fit_graded(cohort, options, log)
+        return replace(model, centre=centre, spread=gene_scale(cohort), state=state)
 
-    def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
-        return recentred(self.model, cohort, log)
-
-    def apply(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.graded import softmax
+    def score(self, markers: MarkerBlock) -> Outcome:
+        from hope4genes._kernels.graded import permutation_test
         from hope4genes._kernels.rows import top_two
 
         strengths = self.strengths(markers)
         winner, second = top_two(strengths)
-        score, skew, log_shuffles, rise, distance = self.test(markers, winner)
-        running = strengths > -np.inf
-        candidates = np.count_nonzero(running, axis=1)
+        # The learned weights are left out, since they may have been fitted to these very samples.
+        *test, rise = permutation_test(markers.rows, self.scaling, self._signs, winner)
+        candidates = np.count_nonzero(strengths > -np.inf, axis=1)
         outcome = Outcome(
             winner,
             second,
             strengths,
-            p_value=np.minimum(1, candidates * upper_tail(score, skew, log_shuffles)),
-            statistic=np.nan_to_num(score),
+            p_value=np.minimum(1, candidates * upper_tail(*test)),
+            statistic=np.nan_to_num(test[0]),
             novelty=-rise,
+            logits=strengths if self.state else None,
             informative=winner >= 0,  # not so if only markers of weight 0 were observed
-            distance=distance,
             for_review=(candidates < strengths.shape[1]) & (winner >= 0) & markers.informative,
         )
-        outcome.chance, outcome.least_p = beyond_floor(outcome.p_value, candidates, log_shuffles)
-        if self.state:
-            if self.state.within is not None:
-                within = self._within(markers, winner, candidates)
-                outcome.chance = np.minimum(outcome.chance, within)
-            shares, log_sums = softmax(strengths, self.state.temperature)
-            if norms := self.model.norms:
-                logits = strengths / self.state.temperature
-                measured = measured_share(markers, self.model.panel)
-                most = damping(logits, winner, second, outcome.chance, norms.trust)
-                outcome.damping = np.minimum(most, measured)
-                damped(shares, logits, outcome.damping)
-                allow_for_unseen(shares, running, measured)
-            outcome.scores = with_doubt(shares, running, self.state.doubt)
-            outcome.confidence = outcome.scores[np.arange(len(shares)), winner]
-            outcome.energy = -log_sums
+        outcome.chance, outcome.least_p = beyond_floor(outcome.p_value, candidates, test[2])
+        if self.state and self.state.within is not None:
+            outcome.chance = np.minimum(outcome.chance, self._within(markers, winner, candidates))
         return outcome
 
     def _within(self, markers: MarkerBlock, winner: np.ndarray, rivals: np.ndarray) -> np.ndarray:
-        """The p-value of `test` on the values themselves, for a model that goes by those too."""
+        """The same test on the values themselves, for a model that goes by those too."""
         from hope4genes._kernels.graded import permutation_test
 
         panel = self.model.panel
@@ -130,22 +118,10 @@ class Graded(Method):
             return strengths_of(markers, self.state, self.project, self.scaling)
         return self.project(markers, self.scaling, self.weights)
 
-    def test(self, markers: MarkerBlock, classes: np.ndarray) -> np.ndarray:
-        """Are each sample's markers of its class higher than its others? See the kernel.
-
-        The learned weights are left out, since they may have been fitted to these very samples.
-        """
-        from hope4genes._kernels.graded import permutation_test
-
-        return permutation_test(markers.rows, self.scaling, self._signs, classes)
-
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        found = self.apply(markers)
+        found = self.decided(markers)
+        pairs = pairs_of(found.winner, found.second, pair)
         factor = np.ones(len(markers)) if found.damping is None else found.damping
-        return self.compare(markers, pairs_of(found.winner, found.second, pair), factor)
-
-    def compare(self, markers: MarkerBlock, pairs: np.ndarray, factor: np.ndarray) -> Explanation:
-        """Each gene's part in each sample's lead within its pair of classes, damped by `factor`."""
         state, (centre, slope, _), rows = self.state, self.scaling, np.arange(len(markers))
         strengths, z = self.strengths(markers), (markers.to_array() - centre) * slope
         winner, second = pairs.T
@@ -172,10 +148,3 @@ class Graded(Method):
         parts[~is_finite] = 0
         baseline = lead - parts.sum(axis=1) if state else np.where(is_finite, 0, lead)
         return Explanation({"contribution": parts}, baseline, pairs, lead)
-
-
-def with_doubt(shares: np.ndarray, running: np.ndarray, doubt: float) -> np.ndarray:
-    """Spread a share `doubt` of the probability evenly over the classes in the running."""
-    if not doubt:
-        return shares
-    return (1 - doubt) * shares + doubt * running / np.maximum(running.sum(1, keepdims=True), 1)

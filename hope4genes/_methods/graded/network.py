@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hope4genes._methods._cohort import Cohort, balanced_centre
+from hope4genes._data.block import as_rows
 from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
-from hope4genes._model.block import as_rows
+from hope4genes._model.cohort import Cohort, balanced_centre
 from hope4genes._model.panel import Lists
 from hope4genes._pool import checkpoint
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hope4genes._model.block import MarkerBlock
+from hope4genes._data.block import MarkerBlock
 from hope4genes._model.panel import Lists, Panel
 
 Scaling = tuple[np.ndarray, np.ndarray, np.ndarray]

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hope4genes._methods._cohort import Cohort
 from hope4genes._methods.graded.network import gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
-from hope4genes._model.block import are_absolute
+from hope4genes._model.cohort import Cohort
 
 # In a database, the well-known types have the long lists, and a rare type's short list is often a
 # part of one of them. So a list gets a little more say than its z-score, up to this length.
@@ -42,7 +41,7 @@ class Plain(NamedTuple):
         spread = np.sqrt(np.mean(root_mean_squares(markers.rows, _about_mean(cohort)) ** 2))
         across = weights * (gain * _inverse_root(panel.totals(weights**2)) / spread)[panel.class_of]
         is_fair = for_database or up_total.all()
-        if not (is_fair and are_absolute(markers.rows[0])):
+        if not (is_fair and cohort.is_absolute):
             return cls(across, None, np.zeros(p))
         gain = gain * _inverse_root(squares - totals**2 / n_genes)
         mean, slope = markers.own_scale

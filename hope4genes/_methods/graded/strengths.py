@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock
 from hope4genes._methods.graded.overlaps import Projection, Scaling
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.panel import Lists, Panel
-from hope4genes._model.state import State, checked_numbers, numbers, require
+from hope4genes._model.panel import Lists
+from hope4genes._model.state import State, numbers, require
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,6 @@ class GradedState(State):
     beta: float = numbers(positive=True)
     bias: np.ndarray = numbers("classes")  # b
     temperature: float = numbers(positive=True)  # T
-    # The share of the probability that goes to a uniform guess.
-    doubt: float = numbers()
     # The weights of the two plain kinds of evidence, times their say. None if they have none.
     across: np.ndarray | None = numbers("markers", default=None)
     within: np.ndarray | None = numbers("markers", default=None)
@@ -37,15 +35,6 @@ class GradedState(State):
         super().__post_init__()
         require(np.isin([self.rows, self.columns], self.axes).all())
         require((np.diff(self.rows) >= 0).all())
-
-    @classmethod
-    def from_format_2(cls, document: Mapping[str, Any], panel: Panel) -> Mapping[str, Any]:
-        shape, new = (len(panel.classes), len(panel.genes)), dict(document)
-        for name in {"weights", "across", "within"} & document.keys():
-            new[name] = checked_numbers(document[name], shape)[panel.class_of, panel.gene_of]
-        memories = checked_numbers(document["memories"], (shape[0], shape[0]))
-        rows, columns = np.nonzero(memories)
-        return new | {"memories": memories[rows, columns], "rows": rows, "columns": columns}
 
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
         kept, ends = masks["classes"], np.array([self.rows, self.columns], np.int64)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from hope4genes._methods._flags import Doubts, Rivals
+from hope4genes._data.block import MarkerBlock
+from hope4genes._decide.judge import Judge, Rivals, Units
 from hope4genes._methods.profile.state import ProfileState
-from hope4genes._model.block import MarkerBlock
+from hope4genes._model.model import Model
 from hope4genes._model.panel import Lists
 
 # A variance that each gene has on top of that in the training samples.
@@ -15,42 +16,34 @@ _WIDENING = 1.25
 _LEAST_RISE = 0.5
 # Values from a distant platform lie between all profiles. A real mixture fits its two this well.
 _LEAST_FIT = 0.65
-_LEAST_OBSERVED, _ENOUGH_GENES = 0.2, 50
 
 
-class ProfileJudge:
-    """As `Judge`. Any scale suits a profile, so no sample is an outlier."""
+class ProfileJudge(Judge):
+    """The levels are the profiles, in each sample's own units."""
 
-    def __init__(self, state: ProfileState) -> None:
-        self._state, profiles = state, state.profiles
+    def __init__(self, model: Model, state: ProfileState) -> None:
+        self.model, self._state, profiles = model, state, state.profiles
         genes, classes = np.indices(profiles.T.shape).reshape(2, -1)
-        self._rivals = Rivals(profiles, genes, classes, np.ones(len(state.genes)))
-        self._centre = profiles.mean(axis=0)
-        lifts = np.maximum(profiles - self._centre, 0)
-        self._weights = Lists.of_dense(weights := lifts / (state.variance + _NEW_VARIANCE))
-        sizes = np.maximum(weights.sum(axis=1), 1e-12)
-        self._usual_rise = np.maximum((weights * lifts).sum(axis=1) / sizes, 1e-12)
+        self.seen = np.arange(p := len(profiles))
+        self.rivals = Rivals(profiles, genes, classes, np.ones(len(state.genes)))
+        lifts = np.maximum(profiles - model.centre, 0)
+        self.weights = Lists.of_dense(weights := lifts / (state.variance + _NEW_VARIANCE))
+        self.gain = weights.sum(axis=1) / np.maximum((weights * lifts).sum(axis=1), 1e-12)
+        # The centre is itself 1/p of the way.
+        self.least = (p * _LEAST_RISE - 1) / (p - 1), -1 / (p - 1)
         self._known_spreads: dict[tuple[int, int], float] = {}
 
-    def __call__(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:
-        from hope4genes._kernels.rises import own_rises
+    def units(self, markers: MarkerBlock) -> Units:
+        return markers.own_scale
 
-        profiles, doubts, units = self._state.profiles, Doubts.none(len(markers)), markers.own_scale
-        enough = min(_ENOUGH_GENES, _LEAST_OBSERVED * len(self._centre))
-        doubts.unmeasured[:] = markers.n_observed < enough
-        winner, p = np.maximum(winner, 0), len(profiles)
-        rises = own_rises(markers.rows, *units, self._centre, self._weights, winner)
-        # The centre is itself 1/p of the way.
-        rise, broad_rise = (1 + (p - 1) * rises[:2] / self._usual_rise[winner]) / p
-        doubts.unknown[:] = (rise < _LEAST_RISE) | (broad_rise < 0)
-        rows, rivals = self._rivals.partners(markers, units, winner, self._spreads)
-        own = markers.take(rows).in_own_units()
-        between = np.where(np.isnan(own), 0, (profiles[winner[rows]] + profiles[rivals]) / 2)
-        doubts.mixed[rows] = np.nansum(own * between, 1) > _LEAST_FIT * (between**2).sum(axis=1)
-        return doubts
+    def fit_both(
+        self, markers: MarkerBlock, rows: np.ndarray, winners: np.ndarray, rivals: np.ndarray
+    ) -> np.ndarray:
+        own, profiles = markers.take(rows).in_own_units(), self._state.profiles
+        between = np.where(np.isnan(own), 0, (profiles[winners] + profiles[rivals]) / 2)
+        return np.nansum(own * between, 1) > _LEAST_FIT * (between**2).sum(axis=1)
 
-    def _spreads(self, winners: np.ndarray, rivals: np.ndarray) -> np.ndarray:
-        """The SD of each rival's rise in samples of the winner."""
+    def spreads(self, winners: np.ndarray, rivals: np.ndarray) -> np.ndarray:
         state, known = self._state, self._known_spreads
         pairs = list(zip(winners.tolist(), rivals.tolist(), strict=True))
         for winner, rival in set(pairs) - set(known):

@@ -2,22 +2,24 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock, are_absolute, follow_levels
+from hope4genes._data.centroids import follow_genes
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Method, Outcome, by_contribution, pairs_of
-from hope4genes._methods._cohort import ramp
-from hope4genes._methods._confidence import damped, damping
+from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.profile.flags import ProfileJudge
-from hope4genes._methods.profile.state import ProfileState, standardised_class_sums
-from hope4genes._model.block import MarkerBlock, are_absolute, are_ratios
-from hope4genes._model.evidence import Explanation, Pair
+from hope4genes._methods.profile.state import ProfileState, learn_profiles, standardised_class_sums
+from hope4genes._model.cohort import Cohort, ramp
 from hope4genes._model.model import Model
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
 from hope4genes._pool import checkpoint
 
@@ -72,6 +74,20 @@ class Profile(Method):
         return Description(paragraph, "Probability", "log odds", columns, True, learned)
 
     @staticmethod
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        state = learn_profiles(cohort, model.scale)
+        if len(chosen := state.chosen(np.ones(len(state.genes), bool))) < 2:
+            raise Hope4GenesError(
+                "Fewer than two genes have a value in every class and differ between the classes. "
+                "Check the values and the labels."
+            )
+        are_levels = model.scale.is_absolute or follow_genes(state.profiles, state.variance.mean())
+        # New data may be sparse whatever these were, and the layout must not depend on it.
+        scale = model.scale._replace(sparse=True, duplicates="mean", is_absolute=are_levels)
+        # The panel shows the genes that it uses if the data has them all.
+        return replace(with_state(model, state.over(chosen)), state=state, scale=scale)
+
+    @staticmethod
     def wanted_genes(model: Model) -> Sequence[str]:
         assert isinstance(model.state, ProfileState)
         return model.state.genes
@@ -88,60 +104,44 @@ class Profile(Method):
                 "gene ids, or translate them with gene_map=."
             )
         if len(found) < min(_FEW_GENES, len(state.genes)):
-            log.warn(f"{seen}, so the calls are unsteady. Check the gene ids, or use gene_map=.")
-        log.note(f"{seen}, and the {len(chosen):,} that best tell the classes apart were used.")
+            log.say("few_genes", n=len(found), of=len(state.genes))
+        log.say("shared_genes", n=len(found), of=len(state.genes), used=len(chosen))
         return with_state(model, state.over(chosen))
 
-    def apply(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.graded import softmax
+    def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
         p, rows = len(self.weights), np.arange(len(markers))
         sums, (n_genes, skew) = self._sums(markers)
-        logits = np.ascontiguousarray(sums[:, :p])
-        (winner, second), (shares, log_sums) = top_two(logits), softmax(logits, 1.0)
+        winner, second = top_two(logits := np.ascontiguousarray(sums[:, :p]))
         apart, level = sums[rows, [p + winner, 0 * winner - 1]] / np.sqrt(np.maximum(n_genes, 1))
         partial = np.clip(apart / np.sqrt(np.maximum(1 - level**2, 1e-9)), -1, 1)
         p_value = correlation_p_value(partial, n_genes, skew * skewness(self.tested)[winner], p)
-        factor = damping(logits, winner, second, p_value, 1.0)
-        damped(shares, logits, factor)
-        return Outcome(
-            winner,
-            second,
-            shares,
-            p_value=p_value,
-            statistic=partial,
-            confidence=shares[rows, winner],
-            energy=-log_sums,
-            novelty=-partial,
-            damping=factor,
-        )
+        return Outcome(winner, second, logits, p_value, partial, novelty=-partial, logits=logits)
 
-    def judge(self, present: np.ndarray) -> ProfileJudge:
-        return ProfileJudge(self.state)
+    @cached_property
+    def judge(self) -> ProfileJudge:
+        return ProfileJudge(self.model, self.state)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        outcome, y = self.apply(markers), markers.in_own_units()
+        outcome, y = self.decided(markers), markers.in_own_units()
         pairs = pairs_of(outcome.winner, outcome.second, pair)
         own, rival = (np.nan_to_num(self.weights[c] * y + self.constants[c]) for c in pairs.T)
         assert outcome.damping is not None
         return by_contribution((own - rival) * outcome.damping[:, None], pairs)
 
     def typical(self) -> np.ndarray:
-        return (self.state.profiles - self.model.centre) / self.model.scale
-
-    def levels(self) -> np.ndarray | None:
-        return self.usual if self.state.absolute else None
+        return (self.state.profiles - self.model.centre) / self.model.spread
 
     def standardised(self, markers: MarkerBlock) -> np.ndarray:
-        return (markers.in_own_units() - self.model.centre) / self.model.scale
+        return (markers.in_own_units() - self.model.centre) / self.model.spread
 
     def adapted(self, cohort: MarkerBlock, log: Log) -> Model:
         """In turns: call, and move the profiles towards the means of the samples called as each."""
         own, method = self.state.profiles, self
         p, n = len(own), len(cohort)
-        is_level = self.state.absolute
-        is_other_kind = are_ratios(cohort, self.usual) if is_level else are_absolute(cohort.rows[0])
+        is_other_kind = are_absolute(cohort.rows[0]) != self.model.scale.is_absolute
+        is_other_kind &= not (self.model.scale.is_absolute and follow_levels(cohort, self.usual))
         if is_other_kind:  # the levels mean nothing, so start from the cohort's own
             means, _ = self._class_means(cohort, np.zeros(n, np.int64))
             method = self._moved(means[0] + 0.5 * (own - self.usual) / (own - self.usual).std())
@@ -156,10 +156,7 @@ class Profile(Method):
             share = 1.0 if is_other_kind else _ADAPT_SHARE * ramp(1 - sizes.max() / n, *_OUTSIDE)
             method = self._moved(own + share * (middle + max(gain, 0.05) * contrasts - own))
         if share < _ADAPT_SHARE / 2:
-            log.warn(
-                "Most samples are of one class, so adapt= could learn little or nothing of the "
-                "platform's shift. Add samples of the other classes."
-            )
+            log.say("little_to_adapt")
         return with_state(self.model, method.state)
 
     def _moved(self, profiles: np.ndarray) -> "Profile":
@@ -187,7 +184,7 @@ def with_state(model: Model, state: ProfileState) -> Model:
         model,
         panel=Panel.by_highest(model.panel.classes, state.genes, profiles),
         centre=profiles.mean(axis=0),
-        scale=np.sqrt(profiles.var(axis=0) + state.variance + 1e-4),
+        spread=np.sqrt(profiles.var(axis=0) + state.variance + 1e-4),
         state=state,
     )
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hope4genes._model.amounts import log_unit, unlogged
-from hope4genes._model.block import MarkerBlock, are_absolute, dense, variation
-from hope4genes._model.centroids import follow_genes
+from hope4genes._data.block import MarkerBlock, dense
+from hope4genes._model.cohort import Cohort
+from hope4genes._model.scale import Scale, unlogged
 from hope4genes._model.state import State, names, numbers
 
 # The genes to use in all, the fewest for an ordered pair of classes, and a floor under variances.
@@ -25,8 +25,6 @@ class ProfileState(State):
     # Within the classes: each gene's variance, and the main ways in which genes vary together.
     variance: np.ndarray = numbers("known")
     factors: np.ndarray = numbers("factors", "known")
-    # 1 if the values were levels, and 0 if log ratios.
-    absolute: float = numbers()
     # For fractions, of levels only: ln(1 + amount), and the noise. See `Amounts`.
     amounts: np.ndarray | None = numbers("classes", "known", default=None)
     noise: np.ndarray | None = numbers("known", default=None)
@@ -62,10 +60,10 @@ class ProfileState(State):
         )
 
 
-def learn_profiles(
-    markers: MarkerBlock, genes: tuple[str, ...], labels: np.ndarray, n_classes: int, transform: str
-) -> ProfileState:
+def learn_profiles(cohort: Cohort, scale: Scale) -> ProfileState:
     """From all genes of samples that each have a label and are not flat. Sparse stays sparse."""
+    assert cohort.labels is not None
+    markers, labels, n_classes = cohort.markers, cohort.labels, len(cohort.panel.classes)
     mean, slope = markers.own_scale
     sums = standardised_class_sums(markers, labels, n_classes)
     (profiles, variance), seen = _means_and_variance(sums), (sums[2] > 0.5).all(axis=0)
@@ -74,19 +72,16 @@ def learn_profiles(
     residuals = (dense(markers.values[some]) - mean[some, None]) * slope[some, None]
     residuals -= profiles[labels[some]]
     factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
-    *_, varies = variation(markers.values)
-    useful = seen & varies
-    are_levels = are_absolute(markers.rows[0])
+    useful = seen & (cohort.sd > 1e-11 * np.abs(cohort.mean))
     state = ProfileState(
-        tuple(genes[g] for g in np.flatnonzero(useful).tolist()),
+        tuple(cohort.panel.genes[g] for g in np.flatnonzero(useful).tolist()),
         # Rounding costs no accuracy, and keeps the file small.
         profiles[:, useful].round(3),
         variance[useful].round(4),
         factors[:, useful].round(2),
-        float(are_levels or follow_genes(profiles, variance.mean())),
     )
-    if are_levels and useful.any() and (unit := log_unit(markers.values, transform)):
-        amounts, noise = _amounts(markers, labels, n_classes, unit)
+    if scale.is_absolute and useful.any() and scale.unit:
+        amounts, noise = _amounts(markers, labels, n_classes, scale.unit)
         return replace(state, amounts=amounts[:, useful].round(3), noise=noise[useful].round(2))
     return state
 

@@ -1,4 +1,4 @@
-"""A graded network at each fork of a tree of classes."""
+"""A method at each fork of a tree of classes."""
 
 from hope4genes._methods.tree.method import Tree
 

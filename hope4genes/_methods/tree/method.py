@@ -1,23 +1,23 @@
 """Classify from coarse to fine. docs/method.md has the rule and the reasons."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.options import Options
+from hope4genes._decide.calibrate import calibrate
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Method, Outcome
-from hope4genes._methods._flags import Doubts, are_outliers
-from hope4genes._methods.graded.method import Graded
+from hope4genes._methods import DEFAULT_METHOD, method_named
+from hope4genes._methods._base import Description, Method
+from hope4genes._methods.tree.fit import fit_tree
 from hope4genes._methods.tree.state import TreeState
-from hope4genes._model.block import MarkerBlock
-from hope4genes._model.evidence import Explanation, Pair
 from hope4genes._model.model import Model
-from hope4genes._model.norms import Norms
-from hope4genes._model.options import Options
+from hope4genes._model.outcome import Outcome
 from hope4genes._model.state import require
-from hope4genes._model.tree import lineages
 
 # A sample goes down to a child that is this many times as likely as any other.
 _ODDS = 2.0
@@ -29,8 +29,7 @@ class _Step(NamedTuple):
     parent: int
     classes: np.ndarray  # positions in the tree
     genes: np.ndarray
-    method: Graded
-    judge: Callable[[MarkerBlock, np.ndarray], Doubts]
+    method: Method
 
 
 class Tree(Method):
@@ -42,24 +41,27 @@ class Tree(Method):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, TreeState)
-        self.model, parents, self._steps = model, model.parents, []
-        self._roots = lineages(parents)[:, 0]
+        super().__init__(model, present, options)
+        parents, self._steps = model.parents, []
         for fork in model.state.forks:
             classes, own = np.flatnonzero(fork.classes), present[fork.genes]
-            method = Graded(fork.model(model), own, options)
-            step = _Step(parents[classes[0]], classes, fork.genes, method, method.judge(own))
-            self._steps.append(step)
+            method = method_named(fork.method)(fork.model(model), own, options)
+            self._steps.append(_Step(parents[classes[0]], classes, fork.genes, method))
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
-        graded = Graded.describe(settings)
+        fork = method_named(settings.get("forks") or DEFAULT_METHOD).describe(settings)
         paragraph = (
             f"The classes formed a tree, and its top classes were told apart first. "
-            f"{graded.paragraph} The samples of each class were then divided among its children in "
+            f"{fork.paragraph} The samples of each class were then divided among its children in "
             "the same way, and a sample stayed at the parent unless one child stood out."
         )
-        columns = {"statistic": "The z-score of its top class's markers against the other markers."}
-        return graded._replace(paragraph=paragraph, columns={**graded.columns, **columns})
+        columns = {**fork.columns, "statistic": "The figure that the p-value tests, at the top."}
+        return fork._replace(
+            paragraph=paragraph, score="Probability", columns=columns, scores_are_shares=True
+        )
+
+    fit = staticmethod(fit_tree)
 
     @staticmethod
     def check(model: Model) -> None:
@@ -71,28 +73,28 @@ class Tree(Method):
             require(len(sizes) > 1 and sizes.all() and own.marked_by(sizes > 0).all())
             require(((parents[fork.classes] < 0) == (number == 0)).all())
 
-    def apply(self, markers: MarkerBlock) -> Outcome:
+    def score(self, markers: MarkerBlock) -> Outcome:
         return self._descend(markers)[0]
 
     def _descend(self, markers: MarkerBlock) -> tuple[Outcome, np.ndarray]:
         """The outcome, and the last step that each sample took."""
         top, rows = self._steps[0], np.arange(len(markers))
-        outcome = top.method.apply(own := markers.select(top.genes))
+        outcome = _shares(top.method, own := markers.select(top.genes))
+        top.method.judge(outcome, own)  # a doubt further down only stops the descent
         winner, second = (np.append(top.classes, -1)[c] for c in (outcome.winner, outcome.second))
         scores = np.zeros((len(markers), len(self.model.classes)))
         scores[:, top.classes], last = outcome.scores, np.zeros(len(markers), np.int64)
         for number, step in enumerate(self._steps[1:], 1):
             if not len(members := np.flatnonzero(winner == step.parent)):
                 continue
-            found = step.method.apply(part := markers.take(members).select(step.genes))
+            found = _shares(step.method, part := markers.take(members).select(step.genes))
             assert found.confidence is not None
             inherited, others = scores[members, step.parent], scores[members]
             others[:, step.parent] = 0
             rival = found.scores[np.arange(len(members)), found.second]
-            doubts = step.judge(part, found.winner)
             is_clear = (found.confidence >= _ODDS * rival) & (found.second >= 0) & part.informative
             is_clear &= inherited * found.confidence > others.max(axis=1)
-            is_clear &= ~(doubts.unmeasured | doubts.unknown | doubts.mixed)
+            is_clear &= ~step.method.judge.doubts(part, found.winner).any(axis=0)
             moved = members[is_clear]
             scores[moved[:, None], step.classes] = (inherited[:, None] * found.scores)[is_clear]
             scores[moved, step.parent], last[moved] = 0, number
@@ -100,19 +102,7 @@ class Tree(Method):
             second[moved] = np.append(step.classes, -1)[found.second[is_clear]]
         called = {"winner": winner, "second": second, "confidence": scores[rows, winner]}
         informative = own.informative & (winner >= 0)
-        return replace(
-            outcome, **called, scores=scores, informative=informative, distance=None
-        ), last
-
-    def judge(self, present: np.ndarray) -> "Callable[[MarkerBlock, np.ndarray], Doubts]":
-        return self._doubts
-
-    def _doubts(self, markers: MarkerBlock, winner: np.ndarray) -> Doubts:
-        """A doubt further down only stops the descent."""
-        top = self._steps[0]
-        places = np.where(winner < 0, -1, np.searchsorted(top.classes, self._roots[winner]))
-        doubts = top.judge(markers.select(top.genes), places)
-        return doubts._replace(outlier=are_outliers(markers, self.model.norms or Norms()))
+        return replace(outcome, **called, scores=scores, informative=informative), last
 
     def review(self, outcome: Outcome, log: Log) -> None:
         self._steps[0].method.review(outcome, log)
@@ -138,7 +128,16 @@ class Tree(Method):
         means, model = super().typical(), self.model
         for step in self._steps:
             own = step.method.model
-            values = own.centre + own.scale * step.method.typical()
-            z = (values - model.centre[step.genes]) / model.scale[step.genes]
+            values = own.centre + own.spread * step.method.typical()
+            z = (values - model.centre[step.genes]) / model.spread[step.genes]
             means[np.ix_(step.classes, step.genes)] = z
         return means
+
+
+def _shares(method: Method, markers: MarkerBlock) -> Outcome:
+    """A fork's outcome, with probabilities for its scores whatever the method."""
+    outcome = method.score(markers)
+    assert outcome.logits is not None
+    outcome.scores = outcome.logits
+    calibrate(outcome, markers, method.model, method.temperature)
+    return outcome

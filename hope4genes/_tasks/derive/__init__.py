@@ -5,21 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.moments import Moments
+from hope4genes._data.options import Options, whole_number
+from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
-from hope4genes._model.docstrings import documented
-from hope4genes._model.moments import Moments
-from hope4genes._model.options import Options, whole_number
-from hope4genes._model.signature import Signature
-from hope4genes._pipeline.apply import Applied
-from hope4genes._pipeline.find_markers import open_matrix
-from hope4genes._pipeline.fit import fit_model
-from hope4genes._pipeline.fit_subset import fit_subset
-from hope4genes._pipeline.training import Training, in_natural_order, read_training
+from hope4genes._prepare.genes import open_matrix
+from hope4genes._prepare.samples import fit_subset
+from hope4genes._prepare.training import Training, in_natural_order, read_training
+from hope4genes._route import Applied, fit, run
 from hope4genes._tasks.derive.select import Rule, select_markers
 from hope4genes._tasks.evaluate import Evaluation, evaluate
-from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, held_out_calls
-from hope4genes._tasks.run import run
+from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, copies_together, held_out_calls
 
 _FEW_IN_CLASS = 3
 
@@ -111,6 +109,7 @@ def derive_signature(
     training = read_training(cohort, labels, options, log, portable=is_renamed)
     classes, codes = _classes(training.labels, log)
     fold = assign_folds(training.labels.index, codes, folds or 1, options.seed)
+    fold = fold if folds is None else copies_together(fold, training.expression._values, log)
     shape = fold.max() + 1, len(classes), len(training.genes)
     groups = np.where(codes >= 0, fold * len(classes) + codes, -1)
     sums = training.moments(groups, shape[0] * shape[1], options.threads)
@@ -179,7 +178,7 @@ def _held_out_calls(
 
     def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
         genes, signature = tables[number]["gene"].tolist(), Signature(tables[number])
-        model = fit_model(training.part(genes, rest), signature, None, plain, quiet).model
+        model = fit(training.part(genes, rest), signature, None, plain, quiet).model
         return run(training.part(genes, held), model, plain, quiet)
 
     fold = np.where(np.isin(np.arange(len(fold)), kept), fold, -1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from hope4genes._model.moments import Moments
+from hope4genes._data.moments import Moments
 
 
 class Test(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hope4genes._model.moments import Moments
+from hope4genes._data.moments import Moments
 from hope4genes._tasks.derive.moderated_t import moderated_t
 
 

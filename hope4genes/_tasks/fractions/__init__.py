@@ -1,32 +1,29 @@
 """Each sample's share of each class."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.docstrings import documented
+from hope4genes._data.expression import Expression
+from hope4genes._data.fractions import Fractions
+from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
-from hope4genes._model.amounts import Amounts, log_unit
-from hope4genes._model.block import are_absolute, stored_values
-from hope4genes._model.docstrings import documented
-from hope4genes._model.expression import Expression
-from hope4genes._model.fractions import Fractions
-from hope4genes._model.model import Preprocessing
-from hope4genes._model.options import Options
-from hope4genes._pipeline.find_markers import (
+from hope4genes._pool import available_cores
+from hope4genes._prepare.genes import (
     RowsByGene,
     columns_of,
     duplicates_rule,
     find_markers,
     open_matrix,
 )
-from hope4genes._pipeline.fit_subset import detection_subset
-from hope4genes._pipeline.preprocess import Loader, without_code
-from hope4genes._pipeline.transform import kind_of, missing_code
-from hope4genes._pool import available_cores
+from hope4genes._prepare.loader import loader_for
+from hope4genes._prepare.samples import detection_subset
 from hope4genes._progress import progress
-from hope4genes._tasks.fractions.mixer import Mixer
+from hope4genes._tasks.fractions.mixer import Amounts, Mixer
 from hope4genes._tasks.fractions.profiles import as_amounts, base_name, shared
 from hope4genes._version import __version__
 
@@ -120,29 +117,25 @@ def _mixer(
     expression: Expression, amounts: Amounts, found: RowsByGene, options: Options, log: Log
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
-    columns = columns_of(found)
-    block = expression._values.read(detection_subset(expression.samples, options.seed), columns)
-    missing = missing_code(block.values, options.transform, log)
-    values, unit = without_code(block, missing).values, 0.0
-    if options.transform == "none" or (options.transform is None and kind_of(values) == "log"):
-        if not are_absolute(stored_values(values)):
+    some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
+    loader, _ = loader_for(expression._values, found, some, options, seen)
+    scale, unit = loader.scale, 0.0
+    log.repeat(message for message in seen.doubts() if message.code == "missing_code")
+    if scale.transform == "none":
+        if not scale.is_absolute:
             raise Hope4GenesError(
                 "The values lie about 0, like log ratios or z-scores, which do not add up in a "
                 "mixture. Give counts, or other absolute values."
             )
-        if not (unit := log_unit(values) or 0.0):
+        if not (unit := scale.unit):
             raise Hope4GenesError(
                 "The values were taken for logs, but some are too large for that. Put every sample "
                 'on one scale, or pass transform="log2" if none is logged.'
             )
-        log.note(
-            f"The values look like {base_name(unit)}, so they were unlogged. Set transform= if "
-            "they are not logs. For another base, give unlogged values."
-        )
-    rule = duplicates_rule(found, options.duplicates or ("mean" if unit else "sum"), "none", log)
-    steps = Preprocessing("none", rule, False)
-    loader = Loader(columns, list(found.values()), steps, missing=missing)
-    return Mixer(amounts, loader, unit)
+        log.say("unlogged", what="values", base=base_name(unit))
+    rule = duplicates_rule(found, options.duplicates or ("mean" if unit else "sum"), log)
+    scale = scale._replace(transform="none", duplicates=rule, sparse=False)
+    return Mixer(amounts, replace(loader, scale=scale), unit)
 
 
 def _review(fit: np.ndarray, samples: pd.Index, log: Log) -> None:

@@ -4,15 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hope4genes._model.amounts import Amounts
-from hope4genes._model.values import Block
-from hope4genes._pipeline.preprocess import Loader
+from hope4genes._data.values import Block
+from hope4genes._prepare.loader import Loader
 
 # Every gene is taken to vary at least this much, and its noise to grow so with its amount.
 _LEAST_NOISE, _GROWTH = 0.1, 0.75
 # Genes err together, so however many there are, they count for no more than this.
 _INDEPENDENT_GENES = 100
 _NORMAL_95 = 1.96
+
+
+class Amounts(NamedTuple):
+    """The profiles that mixtures are made of."""
+
+    classes: tuple[str, ...]
+    genes: tuple[str, ...]
+    values: np.ndarray  # classes x genes
+    # Per gene: the variance within the classes, over the mean square of `values`.
+    noise: np.ndarray
 
 
 class Unmixed(NamedTuple):

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 from hope4genes._methods.profile.state import ProfileState
-from hope4genes._model.amounts import Amounts, log_unit, unlogged
-from hope4genes._model.centroids import Centroids
-from hope4genes._model.options import Options
-from hope4genes._pipeline.find_markers import RowsByGene
-from hope4genes._pipeline.fit_profiles import MOST_CLASSES
-from hope4genes._pipeline.transform import kind_of
-from hope4genes._tasks.run import as_model, one_given
+from hope4genes._model.scale import unlogged
+from hope4genes._prepare.genes import RowsByGene
+from hope4genes._prepare.profiles import MOST_CLASSES
+from hope4genes._prepare.scale import decide_scale
+from hope4genes._tasks.classifier import as_model, one_given
+from hope4genes._tasks.fractions.mixer import Amounts
 
 _ADVICE = (
     "Give a table with each class's expression of each gene, or a reference= that fit_reference "
@@ -46,9 +47,10 @@ def _of_table(table: Any, log: Log) -> Amounts:
             f"{MOST_CLASSES}. If this table is the expression, give it first."
         )
     values = np.ascontiguousarray(table.table.to_numpy(float).T)
-    if kind_of(values) == "log" and (unit := log_unit(values)):
-        log.note(f"The profiles look like {base_name(unit)}, so they were unlogged.")
-        values = unlogged(values, unit)
+    scale = decide_scale(values, lambda: values.sum(axis=1), None, Log(quiet=True))
+    if scale.transform == "none" and scale.unit:
+        log.say("unlogged", what="profiles", base=base_name(scale.unit))
+        values = unlogged(values, scale.unit)
     genes = tuple(table.table.index)
     return Amounts(table.classes, genes, np.maximum(values, 0), np.zeros(len(genes)))
 
@@ -75,6 +77,6 @@ def shared(amounts: Amounts, found: RowsByGene, log: Log) -> Amounts:
     if silent := [amounts.classes[c] for c in np.flatnonzero(~values.any(axis=1))]:
         raise Hope4GenesError(f"{seen}, and {examples(silent)} expresses none of those. {advice}")
     if len(places) < min(_FEW_GENES_PER_CLASS * p, len(genes)):
-        log.warn(f"{seen}, so the fractions are unsteady. {advice}")
-    log.note(f"{seen}.")
+        log.say("few_genes", n=len(places), of=len(genes))
+    log.say("shared_genes", n=len(places), of=len(genes), used=len(places))
     return Amounts(amounts.classes, tuple(genes[g] for g in places), values, amounts.noise[places])

@@ -115,7 +115,7 @@ def test_a_worker_killed_mid_run(cluster, sources, counts, make_adata, signature
     record = tmp_path / "killed"
 
     def die_at_a_late_block():
-        from hope4genes._pipeline.preprocess import Loader
+        from hope4genes._prepare.loader import Loader
 
         def load(self, block, samples, original=Loader.load):
             if isinstance(samples, slice) and samples.start > 50:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import hope4genes as h4g
-from hope4genes._model.moments import Moments
+from hope4genes._data.moments import Moments
 from hope4genes._tasks.derive.moderated_t import moderated_t
 
 EXPECTED = pd.read_csv(Path(__file__).with_name("limma.tsv.gz"), sep="\t")

@@ -1,0 +1,76 @@
+"""A value for every gene in every class."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hope4genes._data.block import are_absolute
+from hope4genes._data.signature import Signature
+from hope4genes._data.tree import MarkersByClass
+from hope4genes._errors import counted, examples
+
+
+class Centroids(Signature):
+    """As a signature, each class lists every gene, with the size and the sign of its value."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        """`table` is genes x classes, with distinct names and finite values."""
+        self.table = table
+
+    @cached_property
+    def _markers(self) -> MarkersByClass:  # type: ignore[override]
+        genes = self.table.index.tolist()
+        return {
+            name: {g: (abs(v), -1 if v < 0 else 1) for g, v in zip(genes, column, strict=True)}
+            for name, column in self.table.to_dict("list").items()
+        }
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return tuple(self.table.columns)
+
+    @property
+    def are_absolute(self) -> bool:
+        """Whether the values are levels, as opposed to distances from a cohort's centre."""
+        values = self.table.to_numpy()
+        return are_absolute(values) or follow_genes(values.T)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The column `gene`, and one for each class."""
+        return self.table.rename_axis("gene").reset_index(allow_duplicates=True)
+
+    def as_markers(self) -> Signature:
+        """Each gene under the class where it is highest, weighted by its lead over the mean."""
+        values = self.table.to_numpy()
+        leads = values - values.mean(axis=1, keepdims=True)
+        classes, genes = np.nonzero(highest(leads.T))
+        columns = {"gene": self.table.index[genes], "class": self.table.columns[classes]}
+        markers = Signature(pd.DataFrame({**columns, "weight": np.abs(leads[genes, classes])}))
+        markers._credit = self._credit
+        return markers
+
+    def __len__(self) -> int:
+        return self.table.shape[1]
+
+    def __repr__(self) -> str:
+        return (
+            f"Centroids of {counted(len(self), 'class')} over {counted(len(self.table), 'gene')}: "
+            f"{examples(self.classes, 20)}"
+        )
+
+
+def follow_genes(values: np.ndarray, variance: float = 0.0) -> bool:
+    """Whether classes x genes differ more between genes than between and within the classes.
+
+    Levels do so even if each class was centred, as consensusMIBC's were.
+    """
+    between = values.var(axis=0, ddof=1).mean() if len(values) > 1 else 0
+    return bool(values.mean(axis=0).var() > 1.2 * (between + variance))
+
+
+def highest(values: np.ndarray) -> np.ndarray:
+    """Classes x genes: where each gene is highest. A class with no such gene gets its nearest."""
+    marks = np.arange(len(values))[:, None] == values.argmax(axis=0)
+    marks[np.arange(len(values)), (values - values.max(axis=0)).argmax(axis=1)] = True
+    return marks

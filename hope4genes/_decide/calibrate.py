@@ -1,0 +1,50 @@
+"""From scores to a confidence that the evidence has earned. docs/method.md has the reasons."""
+
+import numpy as np
+
+from hope4genes._data.block import MarkerBlock
+from hope4genes._model.model import Model
+from hope4genes._model.outcome import Outcome
+from hope4genes._model.panel import Panel
+
+# The odds on a call are at most 1 + trust * (_ODDS + _ODDS_PER_CHANCE / chance).
+_ODDS, _ODDS_PER_CHANCE, _LEAST_TRUST = 6.3, 0.067, 0.1
+# A class that keeps this many of a great many markers keeps half of its log odds.
+_HALF_MARKERS = 10
+LEAST_MEASURED = 0.4
+
+
+def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
+    """Per sample: what its observed markers are worth, against all of the panel's."""
+    observed, whole = markers.n_observed, len(panel.genes)
+    half = _HALF_MARKERS * len(panel.classes)
+    return observed * (whole + half) / (whole * (observed + half))
+
+
+def calibrate(outcome: Outcome, markers: MarkerBlock, model: Model, temperature: float) -> None:
+    """Fill in the confidence, from the logits and from how much was measured."""
+    from hope4genes._kernels.graded import softmax
+
+    if (logits := outcome.logits) is None:
+        return
+    norms, rows, measured = (
+        model.norms,
+        np.arange(len(logits)),
+        measured_share(markers, model.panel),
+    )
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        lead = (logits[rows, outcome.winner] - logits[rows, outcome.second]) / temperature
+        odds = max(norms.trust, _LEAST_TRUST) * (_ODDS + _ODDS_PER_CHANCE / outcome.chances)
+        earned = np.where((outcome.second >= 0) & (lead > 0), np.log1p(odds) / lead, 1.0)
+        outcome.damping = np.fmin(earned, measured)
+        shares, log_sums = softmax(logits, temperature / outcome.damping)
+    # If little was measured, a class with no observed marker is not ruled out.
+    thin = np.flatnonzero(measured < LEAST_MEASURED)
+    unseen = (logits[thin] == -np.inf) * ((1 - measured[thin, None]) / shares.shape[1])
+    shares[thin] = shares[thin] * (1 - unseen.sum(axis=1, keepdims=True)) + unseen
+    if norms.doubt:
+        running = logits > -np.inf
+        shares += norms.doubt * (running / running.sum(1, keepdims=True).clip(1) - shares)
+    outcome.scores = shares if outcome.scores is logits else outcome.scores
+    outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums
+    outcome.logits = None

@@ -1,0 +1,46 @@
+"""What kind of values a matrix holds, and how each sample is brought to logs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Not an option: the rule for a cohort is applied to each sample alone, as profiles need.
+EACH = "each"
+DESCRIPTIONS = {
+    "none": "used as they are",
+    "log2": "changed to log2(x + 1)",
+    "cpm": "changed to log2(counts per million + 1)",
+    "cp10k": "changed to ln(counts per 10,000 + 1)",
+    EACH: "logged in any sample that held counts or other unlogged values",
+}
+
+
+class Scale(NamedTuple):
+    """It is decided once, in `_prepare/scale.py`, and a reference keeps it."""
+
+    transform: str
+    # What the values looked like, or "" if the user said.
+    reason: str = ""
+    # Whether they are levels, as opposed to log ratios or z-scores.
+    is_absolute: bool = True
+    # The natural logarithm of the base of the logs, or 0 if they are too large for logs.
+    unit: float = 0.0
+    # A number that stands for a missing value.
+    missing: float | None = None
+    # Of the whole matrix, over which the totals are taken. 0 if it is not known.
+    n_genes: int = 0
+    duplicates: str = "mean"
+    # Whether most values were 0. It picks the kernels' layout, so that the bits of a result do not
+    # depend on the container that the values came in.
+    sparse: bool = False
+    ranks: bool = False
+
+    @property
+    def needs_totals(self) -> bool:
+        """Whether the transform divides by each sample's total."""
+        return self.transform in ("cpm", "cp10k")
+
+
+def unlogged(values: np.ndarray, unit: float) -> np.ndarray:
+    """The amounts behind log(amount + 1). None is negative."""
+    return np.expm1(unit * np.maximum(values, 0))

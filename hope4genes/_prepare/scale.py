@@ -1,0 +1,151 @@
+"""The one rule for what kind of values a matrix holds. Every route goes by it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hope4genes._data.block import are_absolute, as_rows, cleaned, stored_values
+from hope4genes._log import Log
+from hope4genes._model.cohort import FEW_SAMPLES
+from hope4genes._model.scale import DESCRIPTIONS, Scale
+
+LOGS, LINEAR, COUNTS = range(3)
+# No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
+# Background-subtracted intensities go below 0, but pass the third.
+_ABOVE_LOGS, _ABOVE_PERCENT, _ABOVE_RATIOS = 30.0, 100.0, 500.0
+_STRAY_SHARE = 0.002  # so few values cannot decide the scale
+_ODD_SAMPLES, _ODD_CELLS = 0.25, 0.02  # nor can so few samples
+_SKEWED = 1.1  # SD over mean, where a log-normal's mean is 1.5 times its median
+# Corrected counts of cells are below the first density, and small whole counts below the second.
+_SPARSE, _OFTEN_ZERO = 0.3, 0.7
+_SINGLE_CELL_DEPTH = 100_000
+# No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
+_MOST_NATURAL, _MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
+_AT_FLOOR = 0.25
+# A sample that is logged alone gets about the typical value of counts per million.
+_TYPICAL = 6.0
+
+
+def decide_scale(
+    values: Any, totals: Callable[[], np.ndarray], given: str | None, log: Log
+) -> Scale:
+    """From samples x the genes in use, so that a table and its marker rows get the same answer.
+
+    `given` is the user's transform, and `totals` reads the sum of each of these samples.
+    """
+    if np.isinf(stored_values(values)).any():
+        log.say("infinite")
+    missing = None if given not in (None, "none") else _missing_code(stored_values(values), log)
+    listed = stored_values(values := cleaned(values, missing))
+    density = np.count_nonzero(listed) / max(values.shape[0] * values.shape[1], 1)
+    transform, reason = (given, "") if given else _transform(_kind(values, density), totals)
+    if transform != "none" and not given:
+        log.say("transform", seen=reason, change=DESCRIPTIONS[transform])
+    if transform != "none" and (listed < 0).any():
+        log.say("negative", transform=transform)
+    top = np.nanmax(np.abs(listed), initial=0)
+    if reason == "logs" and top > _ABOVE_PERCENT:
+        n_far = np.count_nonzero(np.abs(listed) > _ABOVE_LOGS)
+        if n_far <= _STRAY_SHARE * np.count_nonzero(listed):
+            log.say("strays", size=float(top))
+    # Single-cell tools take natural logarithms, and nearly all others take base 2.
+    is_natural = density < 1 - _MANY_ZEROS and top <= _MOST_NATURAL
+    unit = 1.0 if transform == "cp10k" or (transform == "none" and is_natural) else np.log(2)
+    scale = Scale(transform, reason, missing=missing, sparse=bool(density < 0.5))
+    return scale._replace(
+        is_absolute=transform != "none" or are_absolute(listed),
+        unit=float(unit) if transform != "none" or top <= _MOST_BINARY else 0.0,
+        duplicates="sum" if scale.needs_totals else "mean",
+    )
+
+
+def _signs(values: Any) -> np.ndarray:
+    from hope4genes._kernels.logarithm import signs
+
+    data, _, indptr, _ = as_rows(values)
+    return signs(data, indptr, np.array([1, _ABOVE_LOGS, _ABOVE_PERCENT, _ABOVE_RATIOS]))
+
+
+def _kinds(signs: np.ndarray, n_values: int) -> np.ndarray:
+    """The rule itself, for the `signs` of each of some samples, or for their sum."""
+    count, whole, negative, total, positive, squares, *above = signs
+    reaches_logs, reaches_percent, reaches_ratios = (n > _STRAY_SHARE * count for n in above[1:])
+    is_skewed = squares * (count - negative) > (1 + _SKEWED**2) * positive**2
+    is_raw = reaches_percent | (reaches_logs & is_skewed)
+    # Estimated counts (RSEM, Salmon) are mostly whole. Corrected ones of cells are just sparse.
+    are_counts = is_raw & ((2 * whole > count) | (count < _SPARSE * n_values))
+    are_counts |= (whole == count) & (above[0] > 0) & (count < _OFTEN_ZERO * n_values)
+    are_subtracted = reaches_ratios & is_skewed & (total > 0)
+    return np.where(negative > 0, are_subtracted * LINEAR, np.where(are_counts, COUNTS, is_raw))
+
+
+def _kind(values: Any, density: float) -> int:
+    """A few samples with large values among logs, or the reverse, must not decide for the rest."""
+    signs, (n, n_genes) = _signs(values), values.shape
+    is_large = signs[7] > 0
+    odd = is_large if 2 * is_large.sum() < n else ~is_large
+    # Among cells, a whole type may have no marker that is large.
+    if n >= 4 and odd.sum() <= max(1, n * (_ODD_SAMPLES if density > 0.5 else _ODD_CELLS)):
+        signs = signs[:, ~odd]
+    return int(_kinds(signs.sum(axis=1), signs.shape[1] * n_genes))
+
+
+def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:
+    """For values of this kind, with the reason."""
+    if kind == LOGS:
+        return "none", "logs"
+    sums = (sums := totals())[sums > 0]
+    low, median, high = np.quantile(sums, [0.1, 0.5, 0.9]) if len(sums) else (1, 1, 1)
+    if kind == COUNTS:
+        transform = "cp10k" if median < _SINGLE_CELL_DEPTH else "cpm"
+        return transform, f"raw counts (median total {median:,.0f})"
+    if high > 2 * low and median >= _SINGLE_CELL_DEPTH:
+        return "cpm", "unlogged values whose totals differ between samples"
+    return "log2", "unlogged values, such as TPM or intensities"
+
+
+def _missing_code(listed: np.ndarray, log: Log) -> float | None:
+    """The one whole number, such as -999, that lies far outside values that are otherwise logs."""
+    is_far = (np.abs(listed) > _ABOVE_LOGS) & np.isfinite(listed)
+    if not is_far.any() or np.ptp(far := listed[is_far]):
+        return None
+    code, rest = float(far[0]), listed[~is_far]
+    is_a_code = len(far) > 2 or set(f"{abs(code):.0f}") == {"9"}
+    if abs(code) < 99 or code % 1 or not is_a_code or not (rest > np.floor(rest)).any():
+        return None
+    log.say("missing_code", number=code)
+    return code
+
+
+def floors_of(values: np.ndarray) -> np.ndarray | None:
+    """Each gene's least value, if these are scaled counts: about 0, and often at that value."""
+    if len(values) < FEW_SAMPLES or not (values < 0).any():
+        return None
+    floors = np.fmin.reduce(values, axis=0)
+    return np.nan_to_num(floors) if np.mean(values == floors) > _AT_FLOOR else None
+
+
+def log_each(values: Any) -> None:
+    """The transform `EACH`, in place."""
+    from hope4genes._kernels.logarithm import log_chosen_rows
+
+    data, _, indptr, _ = as_rows(values)
+    if len(raw := np.flatnonzero(_kinds(_signs(values), values.shape[1]))):
+        log_chosen_rows(data, indptr, raw, _TYPICAL)
+
+
+def apply_transform(values: Any, totals: np.ndarray | None, scale: Scale) -> None:
+    """Transform a float64 array or CSR matrix in place. A negative value counts as 0."""
+    if scale.transform != "log2" and not scale.needs_totals:  # `EACH` needs whole samples
+        return
+    from hope4genes._kernels.logarithm import log_rows
+
+    factors = np.ones(values.shape[0])
+    if scale.needs_totals:
+        assert totals is not None
+        factors = (1e6 if scale.transform == "cpm" else 1e4) / np.where(totals > 0, totals, np.inf)
+    # as_rows would copy any other array, and the change would be lost.
+    assert not isinstance(values, np.ndarray) or values.flags.c_contiguous
+    data, _, indptr, _ = as_rows(values)
+    log_rows(data, indptr, factors, 1.0 if scale.transform == "cp10k" else 1 / np.log(2))
