@@ -31,30 +31,33 @@ Grid = dict[str, tuple[object, ...]]
 Scorer = Callable[[], Iterator[tuple[Hashable, float]]]
 
 NETWORK: Grid = {
-    "graded.network._MEMORY_PRIOR": (3, 5, 20),
-    "graded.network._LIFT_PRIOR": (5, 20, 40),
-    "graded.network._REWEIGHTINGS": (1, 3, 5),
+    "_methods.graded.network._MEMORY_PRIOR": (3, 5, 20),
+    "_methods.graded.network._LIFT_PRIOR": (5, 20, 40),
+    "_methods.graded.network._REWEIGHTINGS": (1, 3, 5),
 }
 TRUST: Grid = {
-    "graded.fit._SEVERAL_CLASSES": ((0.15, 0.3), (0.25, 0.5), (0.4, 0.8)),
-    "graded.fit._CLUSTERS": ((0.25, 0.5), (0.4, 0.6), (0.5, 1.0)),
-    "graded.fit._WITHIN_ALONE": (1.0, 2.0),
+    "_methods.graded.fit._SEVERAL_CLASSES": ((0.15, 0.3), (0.25, 0.5), (0.4, 0.8)),
+    "_methods.graded.fit._CLUSTERS": ((0.25, 0.5), (0.4, 0.6), (0.5, 1.0)),
+    "_methods.graded.fit._WITHIN_ALONE": (1.0, 2.0),
 }
 DATABASE: Grid = {
-    "graded.plain._LENGTH_POWER": (0, 0.125, 0.25),
-    "graded.fit._WITHIN_DATABASE": (0.25, 0.5, 1.0),
-    "graded.network._GUIDE": (1, 4),
+    "_methods.graded.plain._LENGTH_POWER": (0, 0.125, 0.25),
+    "_methods.graded.fit._WITHIN_DATABASE": (0.25, 0.5, 1.0),
+    "_methods.graded.network._GUIDE": (1, 4),
 }
-CENTROID: Grid = {"centroid.TEMPERATURE": (0.03, 0.1, 0.2), "centroid._ROUNDS": (5, 20)}
+CENTROID: Grid = {
+    "_methods.centroid.TEMPERATURE": (0.03, 0.1, 0.2),
+    "_methods.centroid._ROUNDS": (5, 20),
+}
 PROFILE: Grid = {
-    "profile.state._GENES": (300, 600, 1200),
-    "profile.state._VARIANCE_FLOOR": (0.1, 1.0),
-    "profile.method._PLATFORM": (0.5, 1.0, 2.0),
+    "_methods.profile.state._GENES": (300, 600, 1200),
+    "_methods.profile.state._VARIANCE_FLOOR": (0.1, 1.0),
+    "_methods.profile.method._PLATFORM": (0.5, 1.0, 2.0),
 }
 FLAGS: Grid = {
-    "_flags._LEAST_RISE": (0.3, 0.39, 0.5),
-    "_flags._ON": (0.35, 0.5),
-    "_flags._SPREADS": (2.3, 3.0),
+    "_decide.judge._LEAST_RISE": (0.3, 0.39, 0.5),
+    "_decide.judge._ON": (0.35, 0.5),
+    "_decide.judge._SPREADS": (2.3, 3.0),
 }
 SPLITS = 500
 
@@ -67,7 +70,7 @@ def check(grid: Grid, scorer: Scorer) -> dict[str, float]:
     for values in itertools.product(*grid.values()):
         with ExitStack() as stack:
             for name, value in zip(grid, values, strict=True):
-                stack.enter_context(patch(f"hope4genes._methods.{name}", value))
+                stack.enter_context(patch(f"hope4genes.{name}", value))
             settings.append(by_unit())
     table, rng, held_out = np.array(settings), np.random.default_rng(0), []
     for _ in range(SPLITS):

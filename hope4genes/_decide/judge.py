@@ -50,10 +50,10 @@ class Rivals:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mixed samples, and the other class of each. `spreads` takes winners and rivals."""
         rises = self.rises(markers, units, winner)
-        rows, rivals = np.nonzero(rises > _ON)
+        rows, rivals = np.divmod(np.flatnonzero(rises > _ON), rises.shape[1])
         clarity = rises[rows, rivals] / spreads(winner[rows], rivals)
-        order = np.lexsort((-clarity, rows))
-        order = order[clarity[order] > _SPREADS]
+        order = np.flatnonzero(clarity > _SPREADS)
+        order = order[np.argsort(-clarity[order], kind="stable")]
         rows, first = np.unique(rows[order], return_index=True)
         rivals = rivals[order[first]]
         back = self.rises(markers.take(rows), (units[0][rows], units[1][rows]), rivals)

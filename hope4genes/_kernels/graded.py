@@ -17,6 +17,7 @@ from hope4genes._kernels.rows import (
 )
 
 _NEGLIGIBLE = -40.0  # exp of less than this is lost when added to 1
+_TILE = 256  # samples that are laid side by side, so that the processor takes several at once
 
 
 def logits(
@@ -28,7 +29,8 @@ def logits(
     of the running. m and each mu are centred and compared over the other classes among `axes`.
     `memories` has each class's entries on those axes, and any other entry is 0.
     """
-    _logits(overlaps, *memories, float(beta), bias, axes, result := np.empty(overlaps.shape))
+    result, (m, seen) = np.empty(overlaps.shape), np.zeros((2, len(bias), _TILE))
+    _logits(overlaps, *memories, float(beta), bias, axes, m, seen, np.empty((5, _TILE)), result)
     return result
 
 
@@ -41,28 +43,40 @@ def _logits(
     beta: float,
     bias: np.ndarray,
     axes: np.ndarray,
+    m: np.ndarray,
+    seen: np.ndarray,
+    sums: np.ndarray,
     result: np.ndarray,
 ) -> None:
-    for s in range(len(overlaps)):
-        seen = mean = length = 0.0
-        for d in range(len(axes)):
-            m = overlaps[s, axes[d]]
-            if m == m:
-                seen, mean = seen + 1, mean + m
-        mean /= seen
-        for d in range(len(axes)):
-            m = overlaps[s, axes[d]] - mean
-            if m == m:
-                length += m * m
+    count, mean, length, total, squares = sums[0], sums[1], sums[2], sums[3], sums[4]
+    for start in range(0, len(overlaps), _TILE):
+        n, tile = min(_TILE, len(overlaps) - start), overlaps[start:]
+        for s in range(n):
+            count[s] = mean[s] = length[s] = 0.0
+        for d in axes:
+            for s in range(n):
+                x = tile[s, d]
+                m[d, s], seen[d, s] = x if x == x else 0.0, x == x
+                count[s], mean[s] = count[s] + seen[d, s], mean[s] + m[d, s]
+        for s in range(n):
+            count[s] = max(count[s], 1.0)
+            mean[s] /= count[s]
+        for d in axes:
+            for s in range(n):
+                m[d, s] = (m[d, s] - mean[s]) * seen[d, s]
+                length[s] += m[d, s] * m[d, s]
         for c in range(len(bias)):
-            total, squares = 0.0, length
+            for s in range(n):
+                total[s], squares[s] = 0.0, length[s]
             for k in range(first[c], first[c + 1]):
-                m, mu = overlaps[s, places[k]] - mean, entries[k]
-                if m == m:
-                    total, squares = total + mu, squares + mu * (mu - 2 * m)
-            squares -= total * total / seen if seen else 0.0
-            is_running = overlaps[s, c] == overlaps[s, c]
-            result[s, c] = bias[c] - beta / 2 * squares if is_running else -np.inf
+                mu, own, is_seen = entries[k], m[places[k]], seen[places[k]]
+                for s in range(n):
+                    total[s] += mu * is_seen[s]
+                    squares[s] += mu * (mu * is_seen[s] - 2 * own[s])
+            for s in range(n):
+                distance = squares[s] - total[s] * total[s] / count[s]
+                is_running = tile[s, c] == tile[s, c]
+                result[start + s, c] = bias[c] - beta / 2 * distance if is_running else -np.inf
 
 
 def overlaps_and_plain(

@@ -57,11 +57,9 @@ def _own_rises(
             for j in range(start, stop):
                 g, x = indices[j - lag], data[j]
                 weight = own[g]
-                if weight == 0:
-                    continue
                 if x != x:
                     net, base = net - weight, base - weight * centre[g]
-                    size, count = size - abs(weight), count - 1
+                    size, count = size - abs(weight), count - (weight != 0)
                     continue
                 total += weight * x
                 part = weight * ((x - shift[s]) * gain[s] - centre[g])
@@ -92,14 +90,9 @@ def rival_rises(
     NaN if there is no such marker. O(listed values' links), and O(links) for each base.
     """
     result, (order, bounds) = np.zeros((len(bases), len(means))), by_value(bases)
-    genes = np.repeat(np.arange(len(side)), np.diff(marks[0]))
-    units, p = (np.ascontiguousarray(shift), np.ascontiguousarray(gain)), len(means)
-    for b in np.flatnonzero(np.diff(bounds)):
-        base = means[b][genes]
-        gaps = side[genes] * np.maximum(side[genes] * (marks[2] - base), 0)
-        whole = np.array([np.bincount(marks[1], gaps * by, p) for by in (1, base, gaps)], float)
-        samples, sums = order[bounds[b] : bounds[b + 1]], np.empty((3, p))
-        _rival_rises(rows, *units, means[b], marks[0], marks[1], gaps, whole, samples, sums, result)
+    units = np.ascontiguousarray(shift), np.ascontiguousarray(gain)
+    room = np.empty(len(marks[1])), *np.empty((2, 3, len(means)))
+    _rival_rises(rows, *units, means, *marks, side * 1.0, order, bounds, *room, result)
     return result
 
 
@@ -108,32 +101,47 @@ def _rival_rises(
     rows: Rows,
     shift: np.ndarray,
     gain: np.ndarray,
-    base: np.ndarray,
+    means: np.ndarray,
     first: np.ndarray,
     classes: np.ndarray,
+    levels: np.ndarray,
+    side: np.ndarray,
+    order: np.ndarray,
+    bounds: np.ndarray,
     gaps: np.ndarray,
     whole: np.ndarray,
-    samples: np.ndarray,
     lost: np.ndarray,
     result: np.ndarray,
 ) -> None:
+    """`whole` and `lost` hold the sums of d, d * mean_base and d^2: of all, and of the missing."""
     data, indices, indptr, dense = rows
-    for i in range(len(samples)):
-        s = samples[i]
-        for c in range(result.shape[1]):
-            lost[0, c] = lost[1, c] = lost[2, c] = 0.0
-        start, stop, lag = span(indptr, dense, s)
-        for j in range(start, stop):
-            g, x = indices[j - lag], data[j]
+    for b in range(len(bounds) - 1):
+        if bounds[b] == bounds[b + 1]:
+            continue
+        base = means[b]
+        for c in range(len(means)):
+            whole[0, c] = whole[1, c] = whole[2, c] = 0.0
+        for g in range(len(side)):
             for k in range(first[g], first[g + 1]):
-                own, d = classes[k], gaps[k]
-                if x == x:
-                    result[s, own] += d * x
-                else:
-                    lost[0, own] += d
-                    lost[1, own] += d * base[g]
-                    lost[2, own] += d * d
-        for c in range(result.shape[1]):
-            total = (result[s, c] - shift[s] * (whole[0, c] - lost[0, c])) * gain[s]
-            total, squares = total - (whole[1, c] - lost[1, c]), whole[2, c] - lost[2, c]
-            result[s, c] = total / squares if squares > 1e-9 * whole[2, c] else np.nan
+                gaps[k] = d = side[g] * max(side[g] * (levels[k] - base[g]), 0.0)
+                whole[0, classes[k]] += d
+                whole[1, classes[k]] += d * base[g]
+                whole[2, classes[k]] += d * d
+        for s in order[bounds[b] : bounds[b + 1]]:
+            for c in range(len(means)):
+                lost[0, c] = lost[1, c] = lost[2, c] = 0.0
+            start, stop, lag = span(indptr, dense, s)
+            for j in range(start, stop):
+                gene, x = indices[j - lag], data[j]
+                for k in range(first[gene], first[gene + 1]):
+                    own, d = classes[k], gaps[k]
+                    if x == x:
+                        result[s, own] += d * x
+                    else:
+                        lost[0, own] += d
+                        lost[1, own] += d * base[gene]
+                        lost[2, own] += d * d
+            for c in range(len(means)):
+                total = (result[s, c] - shift[s] * (whole[0, c] - lost[0, c])) * gain[s]
+                total, squares = total - (whole[1, c] - lost[1, c]), whole[2, c] - lost[2, c]
+                result[s, c] = total / squares if squares > 1e-9 * whole[2, c] else np.nan

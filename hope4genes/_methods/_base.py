@@ -135,7 +135,8 @@ class Method(ABC):
 
     def block_size(self, n_samples: int, threads: int) -> int:
         """How many samples make a block that is worth a thread, yet ends soon after Ctrl-C."""
-        return min(8192, max(1024, -(-n_samples // threads)))
+        rounds = -(-n_samples // (8192 * threads))  # so that the threads end together
+        return max(1024, -(-n_samples // (rounds * threads)))
 
     def review(self, outcome: Outcome, log: Log) -> None:  # noqa: B027
         """Warn of anything doubtful in the whole cohort's outcome."""

@@ -19,9 +19,9 @@ from hope4genes._prepare.loader import Loader, loader_for
 from hope4genes._prepare.samples import detection_subset, fit_subset
 
 _ADVICE = (
-    "If they are not logs, or were logs already, set transform=. For a cohort, pass adapt=True. "
-    "For one sample, use a reference fitted with labels= and no signature, which works across "
-    "platforms."
+    'If they were logs already, pass transform="none". If they are not logs, set transform=, and '
+    "if their logs have another base, convert them. For a cohort from another platform, pass "
+    "adapt=True. For one sample, use a reference fitted with labels= and no signature."
 )
 
 

@@ -39,7 +39,9 @@ def decide_scale(
     missing = None if given not in (None, "none") else _missing_code(stored_values(values), log)
     listed = stored_values(values := cleaned(values, missing))
     density = np.count_nonzero(listed) / max(values.shape[0] * values.shape[1], 1)
-    transform, reason = (given, "") if given else _transform(_kind(values, density), totals)
+    usual = _usual(signs := _signs(values), density)
+    kind = int(_kinds(signs[:, usual].sum(axis=1), usual.sum() * values.shape[1]))
+    transform, reason = (given, "") if given else _transform(kind, totals)
     if transform != "none" and not given:
         log.say("transform", seen=reason, change=DESCRIPTIONS[transform])
     if transform != "none" and (listed < 0).any():
@@ -49,6 +51,8 @@ def decide_scale(
         n_far = np.count_nonzero(np.abs(listed) > _ABOVE_LOGS)
         if n_far <= _STRAY_SHARE * np.count_nonzero(listed):
             log.say("strays", size=float(top))
+    if not usual.all():
+        top = np.nanmax(np.abs(listed := stored_values(values[usual])), initial=0)
     # Single-cell tools take natural logarithms, and nearly all others take base 2.
     is_natural = density < 1 - _MANY_ZEROS and top <= _MOST_NATURAL
     unit = 1.0 if transform == "cp10k" or (transform == "none" and is_natural) else np.log(2)
@@ -80,15 +84,13 @@ def _kinds(signs: np.ndarray, n_values: int) -> np.ndarray:
     return np.where(negative > 0, are_subtracted * LINEAR, np.where(are_counts, COUNTS, is_raw))
 
 
-def _kind(values: Any, density: float) -> int:
+def _usual(signs: np.ndarray, density: float) -> np.ndarray:
     """A few samples with large values among logs, or the reverse, must not decide for the rest."""
-    signs, (n, n_genes) = _signs(values), values.shape
-    is_large = signs[7] > 0
+    is_large, n = signs[7] > 0, signs.shape[1]
     odd = is_large if 2 * is_large.sum() < n else ~is_large
     # Among cells, a whole type may have no marker that is large.
-    if n >= 4 and odd.sum() <= max(1, n * (_ODD_SAMPLES if density > 0.5 else _ODD_CELLS)):
-        signs = signs[:, ~odd]
-    return int(_kinds(signs.sum(axis=1), signs.shape[1] * n_genes))
+    are_few = n >= 4 and odd.sum() <= max(1, n * (_ODD_SAMPLES if density > 0.5 else _ODD_CELLS))
+    return ~(odd & are_few)
 
 
 def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:

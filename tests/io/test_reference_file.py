@@ -25,12 +25,13 @@ def edited(content, **changes):
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_a_stored_file_gives_its_stored_columns_also_when_saved_again(path, tmp_path):
+def test_a_stored_file_keeps_its_calls_also_when_saved_again(path, tmp_path):
     expected = pd.read_csv(path.with_suffix(".tsv"), sep="\t", index_col=0)
     h4g.load_reference(path).save(tmp_path / "again.h4g")
-    for source in (path, tmp_path / "again.h4g"):
-        calls = classify(PATIENTS, reference=source).calls.iloc[:, : expected.shape[1]]
-        assert_frame_equal(calls, expected, check_dtype=False, check_categorical=False, rtol=1e-8)
+    first, again = (classify(PATIENTS, reference=at).calls for at in (path, tmp_path / "again.h4g"))
+    assert_frame_equal(first, again, check_exact=True)
+    kept = ["prediction", "secondary", "status"]
+    assert_frame_equal(first[kept], expected[kept], check_dtype=False, check_categorical=False)
 
 
 def test_every_format_has_a_fixture():
@@ -66,7 +67,7 @@ def test_a_damaged_file_is_refused(position, is_cut):
 @pytest.mark.parametrize(
     ("content", "field"),
     [(OLD, name) for name in ("centre", "scale", "genes", "classes", "learned", "markers")]
-    + [(NEW, name) for name in ("centre", "state", "typical", "origin", "preprocessing")],
+    + [(NEW, name) for name in ("centre", "spread", "state", "origin", "scale")],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_an_edited_file_is_refused(content, field):

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from scipy import sparse, stats
 
 from hope4genes._data.block import as_rows
-from hope4genes._kernels.logarithm import log_raw_rows
 from hope4genes._kernels.rows import sample_moments
 from hope4genes._kernels.standardised import class_moments, standardised_sums
+from hope4genes._prepare.scale import log_each
 from tests.reference import centroids as slow
 
 
@@ -33,10 +33,10 @@ def test_sums_and_moments(seed, is_sparse):
 @given(st.integers(0, 10**6))
 def test_each_sample_is_logged_if_it_is_raw(seed):
     rng = np.random.default_rng(seed)
-    logs = rng.normal(5, 2, 50)
-    x = np.array([logs, logs - 5, 2**logs, 2**logs - 9, rng.poisson(1, 50), np.zeros(50)])
+    logs = np.append(rng.normal(5, 2, 49), 12)
+    x = np.array([logs, logs - 5, 2**logs, 2**logs - 9, rng.poisson(0.5, 50) * 2, np.zeros(50)])
     x[:, 0] = np.nan
-    expected = [slow.log_raw(sample.copy()) for sample in x]
-    log_raw_rows(x.ravel(), np.arange(7) * 50, 30.0, 6.0)
+    expected = [slow.log_raw(x[s]) if s in (2, 3, 4) else x[s].copy() for s in range(6)]
+    log_each(x)
     assert_allclose(x, expected)
     assert_allclose(x[0, 1:], logs[1:])

@@ -50,7 +50,7 @@ def test_it_equals_the_slow_reference(
     codes = pd.factorize(labels)[0] if is_labelled else None
     values = x.to_numpy().T
     scores, columns = slow.apply(values, direction, *slow.fit(values, direction, weight, codes))
-    assert reference._model.preprocessing.sparse == is_sparse or has_gaps
+    assert reference._model.scale.sparse == is_sparse or has_gaps
     assert_allclose(result.scores, scores, atol=1e-6)
     for name, expected in columns.items():
         assert_allclose(result.calls[name], expected, rtol=1e-4, atol=1e-6, err_msg=name)
@@ -59,7 +59,7 @@ def test_it_equals_the_slow_reference(
 def test_the_tests_moments_are_those_of_all_shuffles():
     z, signs = np.array([0.3, -1, 2.5, 0.1, 0.7, -0.2, 4]), np.array([[1.0, 1, -1, 0, 0, 0, 1]])
     scaling = np.zeros(7), np.ones(7), np.zeros(7)
-    score, skew, log_shuffles, _, _ = permutation_test(
+    score, skew, log_shuffles, _ = permutation_test(
         as_rows(z[None]), scaling, Lists.of_dense(signs), np.array([0])
     )[:, 0]
     sums = np.array(list(itertools.permutations(z))) @ signs[0]
@@ -163,7 +163,7 @@ def test_an_explanation_needs_the_same_baseline_for_one_pair_of_classes(effect):
     x, signature, _ = simulate.cohort(effect=effect)
     result, baselines = classify(x, signature), {}
     evidence = result._evidence
-    factors = evidence.method.apply(evidence.store.take(np.arange(x.shape[1]))).damping
+    factors = evidence.method.decided(evidence.store.take(np.arange(x.shape[1]))).damping
     for table, factor in zip(map(result.explain, x.columns), factors, strict=True):
         pair = table.attrs["winner"], table.attrs["runner_up"]
         baseline = table.loc["baseline", "contribution"] / factor

@@ -113,7 +113,7 @@ def test_adapting_learns_a_shift_but_not_from_one_class():
     assert_frame_equal(calls[0], calls[1].iloc[::-1], check_exact=True)
     one = simulate.around(TABLE, "B" * 20, seed=3)[0]
     result = classify(one, reference=REFERENCE, adapt=True)
-    assert (result.calls["prediction"] == "B").all() and "one class" in said(result)
+    assert (result.calls["prediction"] == "B").all() and "single class" in said(result)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -113,7 +113,8 @@ def test_other_methods_get_the_finest_classes(options):
 
 
 def test_assays_get_the_finest_classes_too():
-    assert list(classify({"a": X}, {"a": TREE}).scores) == ["CD4", "CD8", "B1", "B2", "NK"]
+    result = classify({"a": X, "b": X}, {"a": TREE, "b": TREE})
+    assert list(result.scores) == ["CD4", "CD8", "B1", "B2", "NK"]
 
 
 def test_a_second_annotation_leaves_no_level_behind():

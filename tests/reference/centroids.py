@@ -40,11 +40,7 @@ def standardised_sums(x, weights, constants):
 
 
 def log_raw(sample):
-    positive, seen = sample[sample > 0], sample[~np.isnan(sample)]
-    is_counts = (seen >= 0).all() and (seen % 1 == 0).all()
-    if not len(positive) or not (is_counts or np.mean(positive > 30) > 0.01):
-        return sample
-    return np.log2(1 + 6 * np.maximum(sample, 0) / stats.gmean(positive))
+    return np.log2(1 + 6 * np.maximum(sample, 0) / stats.gmean(sample[sample > 0]))
 
 
 def learn_profiles(x, labels):

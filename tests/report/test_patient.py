@@ -41,9 +41,10 @@ def test_a_flood_of_warnings_is_cut_and_said_to_be(browser, show):
     result = classify(*simulate.cohort()[:2])
     for kind in ("warnings", "decisions"):
         result.provenance[kind] += [f"Doubt {i}: " + "and more " * 30 for i in range(60)]
+        result.provenance["codes"][kind] += ["stored"] * 60
     show(result, sample="s0")
     assert len(printed(browser)) == 2
-    assert "more, in the result's provenance" in find(browser, "#warnings").text
+    assert "The run has" in find(browser, "#warnings").text
 
 
 @pytest.mark.parametrize("kind", ["markers", "profiles", "tree"])

@@ -128,7 +128,7 @@ def test_batch_names_a_column_even_where_barcodes_repeat(adata):
         ({"batch": "donor"}, "batch= must name a column"),
         ({"groupby": "class", "key_added": "class"}, "would replace"),
         ({"key_added": "a/b"}, "no slash"),
-        ({"tissue": "Liver"}, "tissue= is an option of read_signature"),
+        ({"tissue": "Liver"}, "no column of tissue"),
     ],
 )
 def test_bad_options_change_nothing(adata, options, message):

@@ -64,8 +64,10 @@ def test_assays_that_do_not_fit_together():
     x, signatures, _ = assays(n=30)
     with pytest.raises(h4g.Hope4GenesError, match="same keys"):
         classify(x, signatures["rna"])
-    with pytest.raises(h4g.Hope4GenesError, match='method="graded"'):
-        classify(x, signatures, method="ntp")
+    references = {"rna": h4g.fit_reference(x["rna"], signatures["rna"], method="ntp")}
+    references["meth"] = h4g.fit_reference(x["meth"], signatures["meth"])
+    with pytest.raises(h4g.Hope4GenesError, match="cannot be added"):
+        classify(x, reference=references)
     with pytest.raises(h4g.Hope4GenesError, match="^meth: .*usable sample"):
         classify({**x, "meth": x["meth"].iloc[:, :2]}, signatures)
     assert "none was joined" in said(classify({**x, "meth": x["meth"].add_prefix("m")}, signatures))

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hope4genes._pipeline import apply
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
+from hope4genes import _route
 from tests import simulate
 from tests.plot.cohorts import case
 from tests.simulate import METHODS, classify
@@ -50,7 +50,7 @@ def test_a_large_matrix_is_read_again(method, monkeypatch):
     x, signature, _ = simulate.cells()
     options = {"method": method, "max_fit_samples": 100, "block_size": 64, "shuffles": 10}
     kept = classify(x, signature, **options)
-    monkeypatch.setattr(apply, "_MOST_VALUES_KEPT", 0)
+    monkeypatch.setattr(_route, "_MOST_VALUES_KEPT", 0)
     assert_frame_equal(classify(x, signature, **options).explain("s200"), kept.explain("s200"))
 
 

@@ -89,16 +89,16 @@ def test_a_broken_column_is_named_and_changes_no_other_call(method, kind):
     assert flags(result)["odd"] == "outlier" and "1 sample (odd)" in said(result)
     assert method != "graded" or result.scores.loc["odd"].max() <= 2 / 3
     expected = classify(x, signature, method=method, **QUICK).calls.drop(columns="fdr")
-    assert_frame_equal(result.calls[:-1].drop(columns="fdr"), expected)
+    if method != "ntp":  # whose published rule standardises over every sample
+        assert_frame_equal(result.calls[:-1].drop(columns="fdr"), expected)
 
 
-def test_row_numbers_among_counts_are_left_out_or_else_an_outlier():
+def test_row_numbers_among_counts_are_an_outlier():
     x, signature, _ = simulate.cohort(others=500)
     levels = np.random.default_rng(0).uniform(1, 12, (len(x), 1))
     counts = (2 ** (x.sub(x.mean(axis=1), axis=0) * 1.3 + levels)).round()[::-1]
     counts = counts.assign(number=np.arange(len(x)))
-    assert "number" not in classify(counts, signature).calls.index
-    found = flags(classify(counts, signature, value_columns="*"))
+    found = flags(classify(counts, signature))
     assert list(found.index[found == "outlier"]) == ["number"]
 
 

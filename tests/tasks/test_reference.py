@@ -116,7 +116,7 @@ def test_a_reference_in_the_signatures_place_is_pointed_to_its_own():
 def test_one_sample_on_another_scale_among_many_is_named():
     reference, x, _ = split()
     many = pd.concat([x.add_suffix(f"_{i}") for i in range(5)], axis=1).assign(odd=2 ** x["s60"])
-    assert "1 sample (odd) may be on another scale" in said(classify(many, reference=reference))
+    assert "outlier: 1 sample (odd)" in said(classify(many, reference=reference))
     assert said(classify(2**x - 1, reference=reference, transform="log2")) == ""
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hope4genes._pipeline import training
 from scipy import sparse
 
 import hope4genes as h4g
+from hope4genes._prepare import training
 from hope4genes._tasks.folds import assign_folds
 from hope4genes.cli import run
 

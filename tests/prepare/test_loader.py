@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from hope4genes._data.values import Block
-from hope4genes._model.model import Preprocessing
+from hope4genes._model.scale import Scale
 from hope4genes._prepare.loader import Loader
 
 
@@ -30,10 +30,10 @@ def test_sparse_equals_dense(convert, rows, transform, rule, seed):
     array = np.random.default_rng(seed).choice([0, 0, 0, 0, 1, 2, 7, np.nan, np.inf], (12, 8))
     totals = np.nan_to_num(array, posinf=0).sum(axis=1)
     options = np.arange(8), [tuple(sorted(some)) for some in rows]
-    expected = Loader(*options, Preprocessing(transform, rule, False)).load(
+    expected = Loader(*options, Scale(transform, duplicates=rule)).load(
         Block(array, totals), slice(0, 12)
     )
-    found = Loader(*options, Preprocessing(transform, rule, True)).load(
+    found = Loader(*options, Scale(transform, duplicates=rule, sparse=True)).load(
         Block(convert(array), totals), slice(0, 12)
     )
     assert not found.is_dense
