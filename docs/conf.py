@@ -5,7 +5,7 @@ import hope4genes
 project = author = "Hope4Genes"
 release = hope4genes.__version__
 root_doc = "docs/index"
-include_patterns = ["README.md", "docs/*.md", "docs/*.rst", "data/README.md", "data/*/README.md"]
+include_patterns = ["*.md", "docs/*.md", "docs/*.rst", "data/README.md", "data/*/README.md"]
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 default_role = "literal"
