@@ -9,8 +9,8 @@ import numpy as np
 from hope4genes._data.block import MarkerBlock
 from hope4genes._model.model import Model
 
-_LEAST_RESCALING = np.log(1.3)  # natural and binary logarithms differ by 1.44
-_FAR, _NEAR, _SDS = 1.5, 1 / 3, 4
+# Times the usual figure. Natural and binary logarithms differ by 1.44.
+_FAR, _NEAR, _SDS = 1.3, 1 / 3, 4
 
 
 def drift_figures(model: Model, markers: MarkerBlock) -> np.ndarray:
@@ -30,7 +30,7 @@ def drift_of(model: Model, markers: MarkerBlock) -> str:
     (mean, sd), (size_mean, size_sd) = model.norms.drift
     distance, size = np.median(drift_figures(model, markers), axis=1)
     root, n = np.sqrt(len(markers)), model.origin.n_samples
-    if abs(size - size_mean) > max(_LEAST_RESCALING, (1 + (_SDS - 1) / root) * size_sd):
+    if abs(size - size_mean) > max(np.log(_FAR), (1 + (_SDS - 1) / root) * size_sd):
         return f"are {np.exp(size - size_mean):.2g} times the size of its own cohort's"
     # A sample that the fit has not seen lies further out, by the variance of a Student's t.
     widening = np.sqrt((n + 1) / max(n - 3, 1))
