@@ -91,7 +91,7 @@ def rival_rises(
     """
     result, (order, bounds) = np.zeros((len(bases), len(means))), by_value(bases)
     units = np.ascontiguousarray(shift), np.ascontiguousarray(gain)
-    room = np.empty(len(marks[1])), *np.empty((2, 3, len(means)))
+    room = np.empty(len(marks[1])), np.empty((3, len(means))), np.empty((3, len(means)))
     _rival_rises(rows, *units, means, *marks, side * 1.0, order, bounds, *room, result)
     return result
 
