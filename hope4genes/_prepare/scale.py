@@ -21,7 +21,7 @@ _SKEWED = 1.1  # SD over mean, where a log-normal's mean is 1.5 times its median
 _SPARSE, _OFTEN_ZERO = 0.3, 0.7
 _SINGLE_CELL_DEPTH = 100_000
 # No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
-_MOST_NATURAL, _MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
+_MOST_NATURAL, MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
 _AT_FLOOR = 0.25
 # A sample that is logged alone gets about the typical value of counts per million.
 _TYPICAL = 6.0
@@ -59,7 +59,7 @@ def decide_scale(
     scale = Scale(transform, reason, missing=missing, sparse=bool(density < 0.5))
     return scale._replace(
         is_absolute=transform != "none" or are_absolute(listed),
-        unit=float(unit) if transform != "none" or top <= _MOST_BINARY else 0.0,
+        unit=float(unit) if transform != "none" or top <= MOST_BINARY else 0.0,
         duplicates="sum" if scale.needs_totals else "mean",
     )
 

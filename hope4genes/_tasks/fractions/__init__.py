@@ -22,6 +22,7 @@ from hope4genes._prepare.genes import (
 )
 from hope4genes._prepare.loader import loader_for
 from hope4genes._prepare.samples import detection_subset
+from hope4genes._prepare.scale import MOST_BINARY
 from hope4genes._progress import progress
 from hope4genes._tasks.fractions.mixer import Amounts, Mixer
 from hope4genes._tasks.fractions.profiles import as_amounts, base_name, shared
@@ -118,7 +119,7 @@ def _mixer(
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    loader, _ = loader_for(expression._values, found, some, options, seen)
+    loader, block = loader_for(expression._values, found, some, options, seen)
     scale, unit = loader.scale, 0.0
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
     if scale.transform == "none":
@@ -127,7 +128,7 @@ def _mixer(
                 "The values lie about 0, like log ratios or z-scores, which do not add up in a "
                 "mixture. Give counts, or other absolute values."
             )
-        if not (unit := scale.unit):
+        if not (unit := scale.unit) or (loader.load(block, some).rows[0] > MOST_BINARY).any():
             raise Hope4GenesError(
                 "The values were taken for logs, but some are too large for that. Put every sample "
                 'on one scale, or pass transform="log2" if none is logged.'
