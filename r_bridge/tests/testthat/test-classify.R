@@ -151,7 +151,7 @@ test_that("forked children can classify", {
     expect_identical(parallel::mclapply(methods, run, mc.cores = 2L), expected)
 })
 
-test_that("files of one sample each are a cohort, and a summary no sample", {
+test_that("files of one sample each are a cohort, and no column is lost", {
     folder <- withr::local_tempdir()
     some <- round(values[, 1:14], 3L)
     paths <- file.path(folder, paste0(colnames(some), ".txt"))
@@ -163,7 +163,6 @@ test_that("files of one sample each are a cohort, and a summary no sample", {
     joined <- quietly(hope4genes(folder, markers))
     expect_setequal(rownames(joined), colnames(some))
     table <- data.frame(some, Avg = rowMeans(some), check.names = FALSE)
-    expect_identical(bare(quietly(hope4genes(table, markers))), expected)
-    kept <- quietly(hope4genes(table, markers, valueColumns = "*"))
+    kept <- quietly(hope4genes(table, markers))
     expect_identical(rownames(kept), names(table))
 })
