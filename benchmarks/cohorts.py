@@ -65,3 +65,19 @@ def markdown(table: pd.DataFrame) -> str:
     flat = table.reset_index()
     rows = [list(flat.columns), ["---"] * flat.shape[1], *flat.astype(object).to_numpy()]
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+
+
+def calibration(calls: pd.DataFrame) -> dict[str, float]:
+    """From calls with the columns `right` and `weight`. The error is over 10 bins."""
+    calls = calls[calls["confidence"].notna()]
+    weight, is_sure = calls["weight"] / calls["weight"].sum(), calls["confidence"] > 0.9
+    gaps = weight * (calls["confidence"] - calls["right"])
+    bins = (10 * calls["confidence"]).astype(int).clip(upper=9).to_numpy()
+    sure = weight[is_sure].sum()
+    return {
+        "above 0.9": round(100 * sure, 1),
+        "right of those": round(100 * weight[is_sure & calls["right"]].sum() / max(sure, 1e-9), 1),
+        "calibration error": round(gaps.groupby(bins).sum().abs().sum(), 3),
+        "confidence less accuracy": round(gaps.sum(), 3),
+        "flagged": round(100 * weight[calls["flag"] != "none"].sum(), 1),
+    }

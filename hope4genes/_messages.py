@@ -42,6 +42,9 @@ NOTES = {
     'centre. If they are absolute levels, set method="profile".',
     "as_profiles": "The centroids were taken as absolute levels, so each sample is called alone. "
     """If they are distances from a cohort's centre, set method="centroid".""",
+    "home": "The samples were set against what is usual for {home}, {how}. The cohort's own centre "
+    "counted for {say:.0%}. Set home= to override.",
+    "site": "Left out the genes that are high in {site}, where the biopsy was taken.",
     "just_profiles": "Absolute profiles need no cohort, so the reference holds just the profiles.",
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
     "shared_genes": "The data has {n:,} of the profiles' {of:gene}, and {used:,} were used.",
@@ -89,6 +92,8 @@ WARNINGS = {
     "assumes that it holds several classes. A reference= fitted on a larger cohort is safer.",
     "one_class": "The cohort looks like a single class, or the signature does not divide it. "
     "{effect} A reference= fitted on a cohort that holds every class is safer.",
+    "foreign": "The model is made for {home}, and {n:sample} of {of:,} did not look like that "
+    "kind, but like {others}. Such a sample is flagged unknown, and its call means little.",
     "absolute_centroids": "The centroids look like absolute levels, which do not suit a centred "
     'cohort. Pass center="none", or leave method= out.',
     "batches": "Each of the {n:batch} was centred on its own. That erases real differences if the "

@@ -1,6 +1,6 @@
 """The one route, which every model, input and language takes.
 
-    open -> match genes -> Scale -> centre -> score -> calibrate -> judge -> Result
+    open -> match genes -> Scale -> home -> centre -> score -> calibrate -> judge -> Result
 
 A signature is `fit` on the cohort, and a reference that was fitted before is `align`ed with it.
 Either gives a `Plan`, which `apply` runs on each sample alone. `_decide/calls.py` then makes the
@@ -8,30 +8,49 @@ table of calls. A tree is a method whose parts are methods, and `_tasks/assays.p
 outcomes of several runs.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
+from hope4genes._data.centroids import Centroids
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
 from hope4genes._data.signature import Signature
 from hope4genes._data.values import Block, positions, spans
-from hope4genes._decide.calibrate import calibrate
+from hope4genes._decide.judge import judge_foreign
+from hope4genes._errors import Hope4GenesError
 from hope4genes._evidence import DataNames, KeptMarkers, RereadMarkers, RunEvidence
+from hope4genes._io.catalogue.cells import cell_types
+from hope4genes._io.catalogue.profiles import bulk_profiles
+from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
-from hope4genes._methods import PROFILE, adapted, learned, method_for, method_named
+from hope4genes._methods import LIKENESS, PROFILE, adapted, learned, method_for, method_named
 from hope4genes._methods._base import Method
+from hope4genes._methods.likeness import Likeness
 from hope4genes._model.model import Model, Origin
 from hope4genes._model.outcome import Outcome
+from hope4genes._model.scale import Scale
 from hope4genes._pool import available_cores, thread_map
 from hope4genes._prepare.centre import given_centre
 from hope4genes._prepare.cohort import marker_cohort
 from hope4genes._prepare.genes import find_markers
+from hope4genes._prepare.home import (
+    FEWEST_GENES,
+    SURE_GENES,
+    Home,
+    Surveyor,
+    commonest_kind,
+    kinds_named,
+    lack_of_home,
+    levels_of,
+)
 from hope4genes._prepare.loader import Loader
 from hope4genes._prepare.others import match_others, with_anchors, with_background
-from hope4genes._prepare.profiles import profile_cohort
+from hope4genes._prepare.profiles import profile_cohort, with_atlas, with_parents
 from hope4genes._prepare.reference import cohort_to_adapt, covered, frozen_loader
 from hope4genes._progress import progress
 from hope4genes._version import __version__
@@ -49,6 +68,7 @@ class Plan(NamedTuple):
     loader: Loader
     # Every sample's markers, if the fit has loaded them already.
     markers: MarkerBlock | None = None
+    home: Home = Home("")
 
 
 class Applied(NamedTuple):
@@ -57,15 +77,27 @@ class Applied(NamedTuple):
     outcome: Outcome
     evidence: RunEvidence
     expression: Expression
+    home: Home
 
 
 def run(
     expression: Expression, classifier: Signature | Model, options: Options, log: Log
 ) -> Applied:
     """Fit a signature or align a model, then apply it."""
-    if isinstance(classifier, Model):
-        return apply(align(expression, classifier, options, log), options, log)
-    return apply(fit(expression, classifier, None, options, log), options, log)
+    return apply(plan_for(expression, classifier, options, log), options, log)
+
+
+def plan_for(
+    expression: Expression, classifier: Signature | Model, options: Options, log: Log
+) -> Plan:
+    """All that comes before the first call."""
+    if isinstance(classifier, Signature):
+        return fit(expression, classifier, None, options, log)
+    plan, origin = align(expression, classifier, options, log), classifier.origin
+    if origin.home or options.home or options.site:
+        scale = plan.loader.scale
+        return plan._replace(home=find_home(plan.expression, scale, origin, options, log))
+    return plan
 
 
 def fit(
@@ -78,14 +110,18 @@ def fit(
     is_table: bool = False,
 ) -> Plan:
     """Learn a model from a cohort: of a signature, or with none, of each label's profile."""
-    # Match the genes, settle the Scale, and load the samples that count.
+    made = {"version": __version__, "seed": options.seed, "labelled": labels is not None}
+    credit = signature._credit._asdict() if signature is not None and signature._credit else {}
+    origin = Origin(0, made | {"use_weights": options.use_weights}, **credit)
+
+    # Match the genes, settle the Scale and the home, and load the samples that count.
     if signature is None:
-        method = method_named(name := PROFILE)
+        method = method_named(name := options.method or PROFILE)
         found = profile_cohort(expression, labels, options, log, is_table=is_table)
     else:
         method = method_named(name := method_for(signature, options.method))
-        keeps = method.keeps_outliers
-        found = marker_cohort(expression, signature, labels, options, log, keeps_outliers=keeps)
+        home_of = partial(find_home, origin=origin, options=options, log=log)
+        found = marker_cohort(expression, signature, labels, options, log, method, home_of)
     background = None
     if method.uses_background and not options.ranks_samples:
         found, background = with_background(found, options.fits_cohort)
@@ -97,9 +133,7 @@ def fit(
     centre, spread = np.zeros(len(panel.genes)), np.ones(len(panel.genes))
     if options.center_word == "(given)":
         centre = given_centre(options, panel, log)
-    made = {"version": __version__, "seed": options.seed, "labelled": labels is not None}
-    credit = signature._credit._asdict() if signature is not None and signature._credit else {}
-    origin = Origin(len(found.used), made | {"use_weights": options.use_weights}, **credit)
+    origin = replace(origin, n_samples=len(found.used))
     model = Model(
         name, signature, panel, found.loader.scale, centre, spread, None, found.dropped, origin,
         found.limits, background, cohort.is_database,
@@ -107,7 +141,9 @@ def fit(
     if options.fits_cohort:
         model = learned(model, cohort, options, log)
     model = replace(model, origin=replace(origin, warnings=tuple(log.doubts())))
-    return Plan(found.expression, model, found.loader, found.markers)
+    if cohort.home is not None and options.fits_cohort:
+        log.say("home", home=found.home.kinds, how=found.home.how, say=model.norms.say)
+    return Plan(found.expression, model, found.loader, found.markers, found.home)
 
 
 def align(expression: Expression, model: Model, options: Options, log: Log) -> Plan:
@@ -116,7 +152,7 @@ def align(expression: Expression, model: Model, options: Options, log: Log) -> P
     method = method_named(model.method)
     wanted, is_lenient = method.wanted_genes(model), model.signature is None
     expression, found = find_markers(expression, wanted, options, log, is_lenient=is_lenient)
-    model = covered(method.aligned(model, found, log), found, options, log)
+    model = covered(method.aligned(model, found, options, log), found, options, log)
     loader = frozen_loader(expression, model, found, options, log)
     if options.adapt:
         model = adapted(model, cohort_to_adapt(expression, loader, options, log), options, log)
@@ -129,24 +165,66 @@ def align(expression: Expression, model: Model, options: Options, log: Log) -> P
     return Plan(expression, replace(model, scale=loader.scale), loader)
 
 
+def table_model(table: Centroids, name: str, log: Log) -> Model:
+    """The model of a table of profiles, which is a cohort with one sample of each class."""
+    if name not in table._models:
+        own, (values, tree, variance, handicaps) = Log(quiet=True), with_parents(table, name)
+        columns = as_expression(values.to_numpy(), own, genes=values.index, samples_in="columns")
+        model = fit(columns, None, list(values), Options(method=name), own, is_table=True).model
+        said = [message for message in own.said.values() if message.code == "transform"]
+        table._models[name] = with_atlas(model, tree, variance, handicaps), said
+    model, said = table._models[name]
+    log.repeat(said, "The profiles")
+    credit = table._credit._asdict() if table._credit else {}
+    return replace(model, origin=replace(model.origin, **credit))
+
+
+def find_home(
+    expression: Expression, scale: Scale, origin: Origin, options: Options, log: Log
+) -> Home:
+    """The home is the user's, the model's own, or the kind that most samples resemble.
+
+    What they resemble is the call of `cancer-type`, or of `cell-type`, by this same route.
+    """
+    named = origin.home if options.home is None else (options.home,)
+    if lack := lack_of_home(scale, named, origin.of_cells, options):
+        return Home(lack)
+    atlas = cell_types() if origin.of_cells else bulk_profiles("cancer-type")
+    quiet, survey = Log(quiet=True), None
+    kinds, model = kinds_named(named, atlas), table_model(atlas, LIKENESS, quiet)
+    own = replace(options, transform=None, duplicates=None, adapt=False, min_markers=1)
+    try:
+        _, found = find_markers(
+            expression, Likeness.wanted_genes(model), own, quiet, is_lenient=True
+        )
+        if len(found) >= FEWEST_GENES:
+            _, model, loader, *_ = align(expression, model, own, quiet)
+            among = np.isin(model.classes, kinds) & (len(found) >= SURE_GENES or origin.of_cells)
+            job = Surveyor(loader, Likeness(model, loader.present, own), among)
+            survey = job.joined(_blocks(job, expression, loader, job.method, options))
+    except Hope4GenesError:
+        return Home("its genes, or their levels, are not those of the atlas")
+    log.repeat(message for message in quiet.said.values() if message.code == "site")
+    if not (kinds := kinds or commonest_kind(survey)):
+        few = f"it has under {FEWEST_GENES} genes to find one by (name it with home=)"
+        return Home(few if survey is None else "it is like no listed tissue", survey=survey)
+    how = "as given" if options.home else "the model's own" if named else "which they resemble"
+    return Home("", kinds, how, survey, levels_of(kinds, atlas, found))
+
+
 def apply(plan: Plan, options: Options, log: Log) -> Applied:
     """Run the model on every block of samples."""
-    expression, model, loader, loaded = plan
+    expression, model, loader, loaded, home = plan
     values, n = expression._values, len(expression.samples)
     method = method_named(model.method)(model, loader.present, options)
-    threads = options.threads or available_cores()
-    fitting = _VALUES_PER_BLOCK // len(loader.columns) * (2 if loader.scale.sparse else 1)
-    size = options.block_size or max(1, min(method.block_size(n, threads), fitting))
     expected = n * len(model.panel.genes) * (0.2 if loader.scale.sparse else 1)
     job = _Job(loader, method, keeps=loaded is not None or expected <= _MOST_VALUES_KEPT)
-    if loaded is not None:
+    if loaded is None:
+        coming = _blocks(job, expression, loader, method, options)
+    else:
+        size, threads = _block_size(n, loader, method, options)
         blocks = [positions(span, n) for span in spans(0, n, size)]
         coming = thread_map(lambda rows: job.decide(loaded.take(rows)), blocks, threads)
-    else:
-        totals = loader.scale.needs_totals
-        coming = values.map_blocks(
-            job, loader.columns, totals=totals, block_size=size, threads=threads
-        )
     parts, kept = [], []
     with progress("Classifying", n) as advance:
         for part, markers in coming:
@@ -154,9 +232,30 @@ def apply(plan: Plan, options: Options, log: Log) -> Applied:
             kept += [] if markers is None else [markers]
             advance(len(part.winner))
     method.review(outcome := Outcome.joined(parts), log)
+    if home.survey is not None and home.survey.is_foreign.any():
+        judge_foreign(outcome, home.survey.is_foreign)
+        others = home.survey.resembles[home.survey.is_foreign].value_counts()
+        fields = {"n": int(others.sum()), "others": list(others[others > 0].nlargest(3).index)}
+        log.say("foreign", home=home.kinds, of=n, **fields)
     store = KeptMarkers(kept) if job.keeps else RereadMarkers(values, loader)
     names = DataNames(expression.genes, expression._annotations, loader.rows)
-    return Applied(outcome, RunEvidence(method, store, expression.samples, names), expression)
+    return Applied(outcome, RunEvidence(method, store, expression.samples, names), expression, home)
+
+
+def _block_size(n: int, loader: Loader, method: Method, options: Options) -> tuple[int, int]:
+    """And the number of threads."""
+    threads = options.threads or available_cores()
+    fitting = _VALUES_PER_BLOCK // len(loader.columns) * (2 if loader.scale.sparse else 1)
+    return options.block_size or max(1, min(method.block_size(n, threads), fitting)), threads
+
+
+def _blocks(
+    job: Any, expression: Expression, loader: Loader, method: Method, options: Options
+) -> Iterator[Any]:
+    size, threads = _block_size(len(expression.samples), loader, method, options)
+    return expression._values.map_blocks(
+        job, loader.columns, totals=loader.scale.needs_totals, block_size=size, threads=threads
+    )
 
 
 @dataclass(frozen=True)
@@ -171,10 +270,9 @@ class _Job:
         return self.decide(self.loader.load(block, samples))
 
     def decide(self, markers: MarkerBlock) -> tuple[Outcome, MarkerBlock | None]:
-        method = self.method
-        outcome = method.score(markers)
-        calibrate(outcome, markers, method.model, method.temperature)
-        method.judge(outcome, markers)
+        outcome = self.method.decided(markers)
+        self.method.judge(outcome, markers)
+        outcome.logits = None
         seen = True if outcome.informative is None else outcome.informative
         outcome.informative, outcome.n_markers = markers.informative & seen, markers.detected
         return outcome, replace(markers, others=None) if self.keeps else None

@@ -1,6 +1,8 @@
 """A value for every gene in every class."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,12 +13,25 @@ from hope4genes._data.tree import MarkersByClass
 from hope4genes._errors import counted, examples
 
 
+class Atlas(NamedTuple):
+    """What the catalogue knows of a table of profiles, besides its values."""
+
+    # A parent that is no column of the table only gathers its children.
+    parents: Mapping[str, str] = {}
+    # Of each gene about its class's profile, between samples or between studies.
+    variance: pd.Series | None = None
+    # What is taken off the likeness of a class that is seldom the answer.
+    handicaps: Mapping[str, float] = {}
+
+
 class Centroids(Signature):
     """As a signature, each class lists every gene, with the size and the sign of its value."""
 
-    def __init__(self, table: pd.DataFrame) -> None:
+    def __init__(self, table: pd.DataFrame, atlas: Atlas | None = None) -> None:
         """`table` is genes x classes, with distinct names and finite values."""
-        self.table = table
+        self.table, self._atlas = table, atlas or Atlas()
+        # The models that were made of it, by method. They are shared with its copies.
+        self._models: dict[str, Any] = {}
 
     @cached_property
     def _markers(self) -> MarkersByClass:  # type: ignore[override]

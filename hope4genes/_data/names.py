@@ -61,3 +61,8 @@ def as_typed(name: str) -> str:
     """What is left of a class's name without the ways in which people type it differently."""
     plain = unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'")
     return re.sub(r"\s+", " ", plain.replace("\u2013", "-")).rstrip(".")
+
+
+def healthy_class(organ: str, classes: Sequence[str]) -> str:
+    """The class of `cancer-type` or `tissue` for a healthy organ, or "" if there is none."""
+    return next((c for c in classes if key(c) in (key(str(organ)), key(f"healthy {organ}"))), "")

@@ -73,7 +73,7 @@ class Options:
     method: str | None = _row(
         None, "fit", "name",
         "For markers: graded (the default), classic or ntp. For centroids: centroid (the default), "
-        "spearman, or profile (the default for absolute ones). For a tree: tree. "
+        "spearman, and for absolute ones profile or likeness. For a tree: tree. "
         "A reference has its own.",
     )  # fmt: skip
     transform: str | None = _row(
@@ -104,6 +104,14 @@ class Options:
         None, "fit", "switch",
         "Whether most of the signature's classes may be absent. By default it is detected.",
     )  # fmt: skip
+    home: str | None = _row(
+        None, "fit", "name",
+        'The kind of tumour or tissue that the samples are, as in "BRCA" or "liver", or "none" to '
+        "go by the cohort alone. By default it is the model's own, or is found.",
+    )  # fmt: skip
+    site: str | None = _row(
+        None, "apply", "name", 'The healthy organ that a biopsy was taken from, as in "liver".'
+    )
     adapt: bool = _row(
         False,
         "apply",

@@ -27,6 +27,9 @@ class Credit(NamedTuple):
     name: str
     version: str
     citation: str
+    # The kinds of sample that it is made for, as classes of `cancer-type` or of `cell-type`.
+    home: tuple[str, ...] = ()
+    of_cells: bool = False
 
 
 class Signature(Mapping[str, tuple[str, ...]]):

@@ -1,6 +1,7 @@
 """Classes that have parents. A tree is a mapping from each class below the top to its parent."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -85,19 +86,16 @@ def lineages(parents: np.ndarray) -> np.ndarray:
     return table[:, : depth.max() + 1]
 
 
-def best_two(scores: np.ndarray, parents: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def best_two(
+    scores: np.ndarray, parents: np.ndarray, least: Any = 0.5
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each row's call and runner-up, and the scores with each class's descendants' added in.
 
-    The call goes down from the best top class while one child has over half of its parent's score.
+    The call goes down from the best top class while one child has over the share `least` of its
+    parent's score. That may differ by parent.
     """
-    from hope4genes._kernels.rows import top_two
+    from hope4genes._kernels.rows import descend
 
-    totals, rows = np.array(scores, np.float64, order="C"), np.arange(len(scores))
-    for c in np.flatnonzero(parents >= 0)[::-1]:
-        totals[:, parents[c]] += totals[:, c]
-    best, second = top_two(np.where(parents < 0, totals, np.nan))
-    for _ in range(lineages(parents).shape[1] - 1):
-        child, rival = top_two(np.where(parents == best[:, None], totals, np.nan))
-        goes_down = (child >= 0) & (totals[rows, child] > totals[rows, best] / 2)
-        best, second = np.where(goes_down, child, best), np.where(goes_down, rival, second)
+    totals = np.array(scores, np.float64, order="C")
+    best, second = descend(totals, parents, least * np.ones(len(parents)))
     return best, second, totals

@@ -1,8 +1,11 @@
 """From scores to a confidence that the evidence has earned. docs/method.md has the reasons."""
 
+from typing import Any
+
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
+from hope4genes._data.tree import best_two
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
@@ -21,8 +24,13 @@ def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
     return observed * (whole + half) / (whole * (observed + half))
 
 
-def calibrate(outcome: Outcome, markers: MarkerBlock, model: Model, temperature: float) -> None:
-    """Fill in the confidence, from the logits and from how much was measured."""
+def calibrate(
+    outcome: Outcome, markers: MarkerBlock, model: Model, temperature: float, descent: Any = None
+) -> None:
+    """Fill in the confidence, from the logits and from how much was measured.
+
+    With `descent`, the call goes down the classes' tree as `best_two` has it.
+    """
     from hope4genes._kernels.graded import softmax
 
     if (logits := outcome.logits) is None:
@@ -46,5 +54,6 @@ def calibrate(outcome: Outcome, markers: MarkerBlock, model: Model, temperature:
         running = logits > -np.inf
         shares += norms.doubt * (running / running.sum(1, keepdims=True).clip(1) - shares)
     outcome.scores = shares if outcome.scores is logits else outcome.scores
+    if descent is not None and model.tree:
+        outcome.winner, outcome.second, shares = best_two(shares, model.parents, descent)
     outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums
-    outcome.logits = None

@@ -19,6 +19,8 @@ LEAST_TRUST = 0.25
 _LEAST_RISE, _LESS_PER_CLASS, _MOST_CLASSES, _LESS_WITHOUT_TOP = 0.39, 0.7, 5, 0.2
 # Each of two classes is at least this far on, and the rival by so many spreads.
 _ON, _SPREADS = 0.35, 2.3
+# The share of samples that look like another kind, and are not.
+_STILL_AT_HOME = 0.2
 
 # Each sample's shift and gain, which bring it to the units of the class means.
 Units = tuple[np.ndarray, np.ndarray]
@@ -80,6 +82,8 @@ class Judge:
         self.gain = self.per_z / (norms.rise or np.nan)
         least = _LEAST_RISE - _LESS_PER_CLASS / np.clip(len(self.seen), 2, _MOST_CLASSES)
         self.least = least, least - _LESS_WITHOUT_TOP
+        if model.origin.home:  # its classes cover that kind, and the atlas tells any other
+            self.least = -np.inf, -np.inf
         if len(self.seen) > 1:
             side, places = panel.orientation, self.places(panel.class_of)
             marks = (weights * side[panel.gene_of] > 0) & (places >= 0)
@@ -90,7 +94,7 @@ class Judge:
     def __call__(self, outcome: Outcome, markers: MarkerBlock) -> None:
         """Fill in the flags, unless the parts of a tree have given theirs. Outliers go first."""
         if outcome.flag is None:
-            unmeasured, mixed, unknown = self.doubts(markers, outcome.winner)
+            unmeasured, mixed, unknown = self.doubts(markers, outcome)
             is_noise = ~(outcome.chances <= NOISE)
             flags = [FLAGS.index(name) for name in ("weak", "mixed", "unknown", "weak")]
             outcome.flag = np.select([unmeasured, mixed, unknown, is_noise], flags)
@@ -103,13 +107,17 @@ class Judge:
             outcome.scores[shares] = (outcome.scores[shares] + guess) / 2
             outcome.confidence[rows] = (outcome.confidence[rows] + guess) / 2
 
-    def doubts(self, markers: MarkerBlock, winner: np.ndarray) -> np.ndarray:
+    def is_thin(self, markers: MarkerBlock, outcome: Outcome) -> np.ndarray:
+        """Whether too little was measured, or the model cannot be trusted at all."""
+        is_thin = measured_share(markers, self.model.panel) < LEAST_MEASURED
+        return is_thin | (outcome.winner < 0) | (self.model.norms.trust < LEAST_TRUST)
+
+    def doubts(self, markers: MarkerBlock, outcome: Outcome) -> np.ndarray:
         """3 x samples: whether too little was measured, it is mixed, and it is unknown."""
         unmeasured, mixed, unknown = doubts = np.zeros((3, len(markers)), bool)
-        units, called = self.units(markers), np.maximum(winner, 0)
+        units, called = self.units(markers), np.maximum(winner := outcome.winner, 0)
         rise, broad_rise, count = self.rises(markers, units, called)
-        unmeasured |= measured_share(markers, self.model.panel) < LEAST_MEASURED
-        unmeasured |= (count < 2) | (winner < 0) | (self.model.norms.trust < LEAST_TRUST)
+        unmeasured |= self.is_thin(markers, outcome) | (count < 2)
         gain = self.gain[called]
         unknown |= (gain * rise < self.least[0]) | (gain * broad_rise < self.least[1])
         if len(self.seen) > 1:
@@ -149,3 +157,11 @@ class Judge:
     ) -> np.ndarray:
         """Which of the samples in which two classes are on are really a mixture of those."""
         return np.ones(len(rows), bool)
+
+
+def judge_foreign(outcome: Outcome, is_foreign: np.ndarray) -> None:
+    """A sample of the wrong kind is of none of the classes, whichever is nearest."""
+    assert outcome.flag is not None
+    outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
+    if outcome.confidence is not None:
+        outcome.confidence[is_foreign] *= _STILL_AT_HOME

@@ -25,7 +25,7 @@ def with_norms(model: Model, cohort: Cohort, outcome: Outcome, weights: np.ndarr
     markers = cohort.markers.take(slice(n := len(outcome.winner)))
     classes = outcome.winner if cohort.labels is None else cohort.labels[:n]
     floor = np.zeros(n) if outcome.least_p is None else outcome.least_p
-    doubt = _DOUBT_PER_SAMPLE * max(0, FEW_SAMPLES - n)
+    doubt = _DOUBT_PER_SAMPLE * max(0, FEW_SAMPLES - n) * model.norms.say
     norms = replace(model.norms, trust=_trust(outcome.chances, floor), doubt=doubt)
     # In a cohort of one class, no class's markers rise above the centre.
     if _trust(outcome.p_value - floor, floor) < LEAST_TRUST or not (classes >= 0).any():

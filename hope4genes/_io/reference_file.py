@@ -67,6 +67,7 @@ def to_bytes(model: Model) -> bytes:
         "spread": model.spread,
         "state": model.state and model.state.to_document(),
         "is_database": model.is_database,
+        "tree": dict(model.tree),
         "background": None if background is None else background._asdict(),
         "norms": model.norms.to_document(),
     }
@@ -126,7 +127,9 @@ def _read(document: dict[str, Any]) -> Model:
         Norms.from_document(document["norms"], panel),
         background,
         bool(document["is_database"]),
+        {name: str(parent) for name, parent in document.get("tree", {}).items()},
     )
+    require((model.parents < np.arange(len(panel.classes))).all())
     method.check(model)
     return model
 
@@ -171,6 +174,7 @@ def _origin(fields: dict[str, Any]) -> Origin:
     texts = fields["name"], fields["citation"], fields.get("version")
     require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
     warnings = tuple(Message(code, dict(own)) for code, own, *_ in fields["warnings"])
-    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts)
+    home = checked_names(fields.get("home", ())), bool(fields.get("of_cells"))
+    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home)
     require(all(message.text for message in origin.warnings))
     return origin

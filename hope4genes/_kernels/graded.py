@@ -88,7 +88,7 @@ def overlaps_and_plain(
     for that within the sample, on (x - mean) * own_slope. Gives the overlaps, and the sum of the
     other two, in which a class with no observed weight counts 0. O(listed values' links).
     """
-    rests = scaling[2], scaling[2], scaling[2] * 0
+    rests = scaling[2], scaling[2], scaling[2] * 0 + 1
     kinds = [resting_sums((*links[:2], w), rest) for w, rest in zip(links[2].T, rests, strict=True)]
     resting = np.stack(kinds, axis=2)
     overlaps, plain = (np.empty((len(mean), resting.shape[1])) for _ in range(2))
@@ -119,12 +119,13 @@ def _overlaps_and_plain(
         for c in range(p):
             for kind in range(3):
                 own[0, c, kind], own[1, c, kind] = resting[0, c, kind], resting[1, c, kind]
+            own[0, c, 2] *= -mean[s]
         start, stop, lag = span(indptr, dense, s)
         for j in range(start, stop):
             g, x = indices[j - lag], data[j]
             z = (x - centre[g]) * slope[g] - rest[g]
             if x != x:
-                x, z, has_gaps = 0.0, -rest[g], True
+                x, z, has_gaps = mean[s], -rest[g], True
                 for k in range(first[g], first[g + 1]):
                     for kind in range(3):
                         own[1, classes[k], kind] -= abs(weights[k, kind])
@@ -137,7 +138,7 @@ def _overlaps_and_plain(
                 seen, total = own[1, c, kind], resting[2, c, kind]
                 own[2, c, kind] = total / seen if seen > 1e-9 * total else 0.0
             overlaps[s, c] = own[0, c, 0] * own[2, c, 0] if own[2, c, 0] else np.nan
-            within = (own[0, c, 2] - mean[s] * own[1, c, 2]) * own_slope[s]
+            within = own[0, c, 2] * own_slope[s]
             plain[s, c] = own[0, c, 1] * own[2, c, 1] + within * own[2, c, 2]
 
 

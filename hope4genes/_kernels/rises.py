@@ -145,3 +145,28 @@ def _rival_rises(
                 total = (result[s, c] - shift[s] * (whole[0, c] - lost[0, c])) * gain[s]
                 total, squares = total - (whole[1, c] - lost[1, c]), whole[2, c] - lost[2, c]
                 result[s, c] = total / squares if squares > 1e-9 * whole[2, c] else np.nan
+
+
+def second_shares(
+    alike: np.ndarray, best: np.ndarray, overlaps: np.ndarray, may: np.ndarray
+) -> np.ndarray:
+    """Fit each sample to its `best` class and one other: the most that the other adds, per unit.
+
+    `alike` has the samples' likenesses to the classes, `overlaps` the classes' to each other, and
+    `may` the pairs to try. O(classes) a sample.
+    """
+    _second_shares(alike, best, overlaps, may, result := np.zeros(len(alike)))
+    return result
+
+
+@loop
+def _second_shares(
+    alike: np.ndarray, best: np.ndarray, overlaps: np.ndarray, may: np.ndarray, result: np.ndarray
+) -> None:
+    for s in range(len(alike)):
+        b, most = best[s], 0.0
+        for c in range(len(overlaps)):
+            first, other = alike[s, b], alike[s, c]
+            share = (other - overlaps[b, c] * first) / (first - overlaps[b, c] * other)
+            most = share if may[b, c] and share > most else most
+        result[s] = most

@@ -229,6 +229,41 @@ def top_two(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return found[0], found[1]
 
 
+def descend(totals: np.ndarray, parents: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """See `best_two`. Adds each class's score to its ancestors', in place. O(classes) a sample."""
+    children, bounds = by_value(parents + 1)
+    bounds = np.pad(bounds, (0, len(parents) + 2 - len(bounds)), "edge")
+    _descend(totals, parents, least, children, bounds, found := np.full((2, len(totals)), -1))
+    return found
+
+
+@loop
+def _descend(
+    totals: np.ndarray,
+    parents: np.ndarray,
+    least: np.ndarray,
+    children: np.ndarray,
+    bounds: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    for s in range(len(totals)):
+        own, at = totals[s], -1
+        for c in range(len(own) - 1, -1, -1):
+            if parents[c] >= 0:
+                own[parents[c]] += own[c]
+        while True:
+            best, second, top, next_top = -1, -1, -np.inf, -np.inf
+            for c in children[bounds[at + 1] : bounds[at + 2]]:
+                if own[c] > top:
+                    best, second, top, next_top = c, best, own[c], top
+                elif own[c] > next_top:
+                    second, next_top = c, own[c]
+            if best < 0 or (at >= 0 and not top > least[at] * own[at]):
+                break
+            at = found[0, s] = best
+            found[1, s] = second if second >= 0 else found[1, s]
+
+
 def resting_sums(links: Lists, rest: np.ndarray) -> np.ndarray:
     """3 x classes, for a sample that lists nothing: sum(weight * z), and the class's |weight|,
     observed and in all. `links` has the classes of each gene."""

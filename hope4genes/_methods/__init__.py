@@ -19,10 +19,12 @@ from hope4genes._decide.outliers import screen
 from hope4genes._errors import Hope4GenesError, check_choice
 from hope4genes._log import Log
 from hope4genes._methods._base import Method
-from hope4genes._model.cohort import Cohort
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort
 from hope4genes._model.model import Model
+from hope4genes._model.outcome import Outcome
 
-DEFAULT_METHOD, PROFILE, TREE = "graded", "profile", "tree"
+DEFAULT_METHOD, PROFILE, LIKENESS, TREE = "graded", "profile", "likeness", "tree"
+_MOST_FOR_PAIRS = 20  # classes of a table, beyond which genes are not chosen for each pair
 _SAMPLES_FOR_NORMS = 2000
 
 
@@ -32,7 +34,8 @@ def method_for(signature: Signature, given: str | None) -> str:
         return TREE
     if given is not None or not isinstance(signature, Centroids):
         return DEFAULT_METHOD if given is None else given
-    return PROFILE if signature.are_absolute else "centroid"
+    is_large = len(signature) > _MOST_FOR_PAIRS or signature._atlas.parents
+    return (LIKENESS if is_large else PROFILE) if signature.are_absolute else "centroid"
 
 
 def method_names() -> list[str]:
@@ -53,29 +56,37 @@ _LOADED: dict[str, type[Method]] = {}
 
 def learned(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
     """The model with all that comes from a cohort: what its method fits, and the norms."""
-    model = method_named(model.method).fit(model, cohort, options, log)
-    if model.method == PROFILE:  # whose norms follow from the profiles
+    model = (method := method_named(model.method)).fit(model, cohort, options, log)
+    if method.takes == "profiles":  # whose norms follow from the profiles
         return model
-    figures = drift_figures(model, cohort.markers)
-    drift = np.column_stack([figures.mean(axis=1), figures.std(axis=1, ddof=1)])
+    figures, drift = drift_figures(model, cohort.markers), None
+    if len(cohort.markers) >= FEWEST_SAMPLES:
+        drift = np.column_stack([figures.mean(axis=1), figures.std(axis=1, ddof=1)])
     return _with_norms(replace(model, norms=replace(model.norms, drift=drift)), cohort)
 
 
 def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> Model:
     """The model, moved to the platform of these samples. Each has evidence."""
+    from hope4genes._methods._correlation import Correlating
     from hope4genes._methods.graded.adapt import recentred
     from hope4genes._methods.profile.method import Profile
 
     method = method_named(model.method)
     if method.takes == "trees":
         raise Hope4GenesError("The tree method cannot adapt. Leave adapt= out.")
-    if method.takes == "profiles":  # each sample is standardised, so none can spoil the rest
-        return Profile(model, markers.present, options).adapted(markers, log)
+    if len(markers) < FEWEST_SAMPLES:  # they are no evidence of a platform's shift
+        log.say("little_to_adapt")
+        return model
+    if issubclass(method, Profile):  # each sample is standardised, so none can spoil the rest
+        return method(model, markers.present, options).adapted(markers, log)
     limits, is_usual = screen(markers)
     cohort = Cohort.of(markers.take(is_usual), model.panel, model.centre)
-    if method.takes == "centroids":
-        moved = replace(model, centre=method.fit(model, cohort, options, Log(quiet=True)).centre)
-    elif (moved := recentred(model, cohort, log)) is model:
+    if issubclass(method, Correlating):
+        own = method.fit(model, cohort, options, Log(quiet=True)).centre
+        is_other_kind = model.scale.is_absolute != cohort.is_absolute
+        say = 1.0 if is_other_kind else method.say_of(cohort, model.centre)
+        moved = replace(model, centre=model.centre + say * (own - model.centre))
+    elif (moved := recentred(model, cohort, _quick(model, cohort.markers).winner, log)) is model:
         return model
     return _with_norms(replace(moved, norms=limits, background=None), cohort)
 
@@ -84,7 +95,11 @@ def _with_norms(model: Model, cohort: Cohort) -> Model:
     own, first = method_named(model.method), cohort.markers.take(slice(_SAMPLES_FOR_NORMS))
     if own.takes == "trees":  # each fork has its own
         return model
-    # A method that simulates would take as long again, so the highest mean z stands in for it.
+    return with_norms(model, cohort, _quick(model, first), own.marker_weights(model.panel))
+
+
+def _quick(model: Model, markers: MarkerBlock) -> Outcome:
+    """A method that simulates would take as long again, so the highest mean z stands in for it."""
+    own = method_named(model.method)
     quick = own if own.is_quick else method_named(DEFAULT_METHOD)
-    outcome = quick(model, first.present, Options()).score(first)
-    return with_norms(model, cohort, outcome, own.marker_weights(model.panel))
+    return quick(model, markers.present, Options()).score(markers)

@@ -62,10 +62,14 @@ class Method(ABC):
     # Whether its cost grows only as fast as the markers, and not as the classes times the genes.
     is_linear: ClassVar[bool] = False
 
+    # Whether a home can stand in for the cohort's centre.
+    uses_home: ClassVar[bool] = False
     # Whether its published rule standardises over every sample, however odd.
     keeps_outliers: ClassVar[bool] = False
     # What its logits are divided by.
     temperature: float = 1.0
+    # Per class, if its classes may form a tree: the share that a child needs to take the call.
+    descent: np.ndarray | None = None
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         """Get ready to apply `model` to data that has the `present` genes."""
@@ -91,7 +95,7 @@ class Method(ABC):
         return model.panel.genes
 
     @staticmethod
-    def aligned(model: Model, found: Collection[str], log: Log) -> Model:
+    def aligned(model: Model, found: Collection[str], options: Options, log: Log) -> Model:
         """The model for data that has the `found` ones of those genes."""
         return model
 
@@ -107,7 +111,8 @@ class Method(ABC):
 
     def decided(self, markers: MarkerBlock) -> Outcome:
         """The scores, with their confidence."""
-        calibrate(outcome := self.score(markers), markers, self.model, self.temperature)
+        outcome = self.score(markers)
+        calibrate(outcome, markers, self.model, self.temperature, self.descent)
         return outcome
 
     def shown_panel(self) -> Panel:

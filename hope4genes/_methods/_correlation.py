@@ -12,7 +12,8 @@ from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
-from hope4genes._model.cohort import Cohort
+from hope4genes._methods.graded.network import fit_network, gene_scale
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, own_say
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
@@ -53,6 +54,16 @@ class Correlating(Method):
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
         return panel.direction * panel.weight
+
+    @staticmethod
+    def say_of(cohort: Cohort, centre: np.ndarray) -> float:
+        """How far the cohort moves this centre."""
+        if len(cohort.markers) < FEWEST_SAMPLES:
+            return 0.0
+        calls = pearson(cohort.markers, centre, centroids_of(panel := cohort.panel)).values
+        panel = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
+        cohort = cohort._replace(panel=panel).select(panel.sizes(cohort.sd > 0) > 0, cohort.sd > 0)
+        return own_say(calls.argmax(axis=1), fit_network(cohort, gene_scale(cohort)).structure)
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two

@@ -31,6 +31,8 @@ _ROUNDS = 20
 class Centroid(Correlating):
     """The call is the centroid with the highest Pearson correlation."""
 
+    uses_home = True
+
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
         call = "Each sample was given the class whose centroid had the highest Pearson correlation."
@@ -45,12 +47,17 @@ class Centroid(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        review_cohort(cohort, log)
-        if cohort.groups is None:
-            centre = _estimated_centre(cohort)
-        else:
+        centre, say = cohort.home_centre(), 1.0
+        if cohort.home is None:
+            review_cohort(cohort, log)
+        elif cohort.labels is None and cohort.groups is None:
+            say = Correlating.say_of(cohort, centre)
+        if cohort.groups is not None:
             centre = cohort.class_means(cohort.groups).mean(axis=0)
-        return replace(model, centre=centre, spread=cohort.sd, state=State())
+        elif say:
+            centre = _estimated_centre(cohort) * say + centre * (1 - say)
+        norms = replace(model.norms, say=say)
+        return replace(model, centre=centre, spread=cohort.sd, state=State(), norms=norms)
 
     def correlations(self, markers: MarkerBlock) -> Correlations:
         return pearson(markers, self.model.centre, self.centroids)

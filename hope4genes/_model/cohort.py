@@ -1,6 +1,6 @@
 """The samples that a method is fitted on."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,11 @@ from hope4genes._model.panel import Panel
 
 # A cohort of fewer than the first cannot be centred on itself, and under the second it is unsteady.
 FEWEST_SAMPLES, FEW_SAMPLES = 4, 12
+# A home is of another platform, and mostly of its commonest class, so it counts for this much.
+_HOME_SHARE = 0.5
+# From one class to several: by the share of samples that the home puts outside the commonest
+# class, and by that share times the cohort's structure.
+_SPREAD, _SPREAD_IN_CLUSTERS = (0.4, 0.6), (0.13, 0.2)
 
 
 class Cohort(NamedTuple):
@@ -27,6 +32,8 @@ class Cohort(NamedTuple):
     groups: np.ndarray | None = None
     # Whether the values are levels, as opposed to log ratios or z-scores.
     is_absolute: bool = True
+    # Per gene: its usual level in such samples, on the scale of `mean`. None if that is not known.
+    home: np.ndarray | None = None
 
     @classmethod
     def of(cls, markers: MarkerBlock, panel: Panel, fallback: np.ndarray) -> "Cohort":
@@ -40,7 +47,12 @@ class Cohort(NamedTuple):
     def select(self, classes: np.ndarray, genes: np.ndarray) -> "Cohort":
         """An unlabelled cohort with the classes and genes where the two masks are true."""
         part, panel = self.markers.select(genes), self.panel.select(classes, genes)
-        own = {"mean": self.mean[genes], "sd": self.sd[genes], "n_silent": self.n_silent[classes]}
+        own: dict[str, Any] = {
+            "mean": self.mean[genes],
+            "sd": self.sd[genes],
+            "n_silent": self.n_silent[classes],
+        }
+        own["home"] = None if self.home is None else self.home[genes]
         return self._replace(markers=part, panel=panel, labels=None, is_database=False, **own)
 
     def one_hot(self, classes: np.ndarray) -> np.ndarray:
@@ -50,6 +62,11 @@ class Cohort(NamedTuple):
     def class_means(self, shares: np.ndarray) -> np.ndarray:
         """Classes x genes, weighted by `shares`; the cohort's mean where a class has no value."""
         return class_means(self.markers, shares, self.mean)
+
+    def home_centre(self) -> np.ndarray:
+        """The centre that takes nothing from how the samples differ from each other."""
+        level = np.full(len(self.mean), self.mean.mean())
+        return level if self.home is None else level + _HOME_SHARE * (self.home - level)
 
     def neutral_centre(self) -> np.ndarray:
         """The mean, or with labels a centre at which each class counts about equally."""
@@ -75,6 +92,17 @@ def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
     say = sizes / (sizes + 0.5)
     return np.einsum("c,cg->g", say, class_means) / say.sum()
+
+
+def own_say(calls: np.ndarray, structure: float) -> float:
+    """How far a cohort moves the centre from a home's or a reference's, which gave these calls.
+
+    In a cohort of one class, a shift of the platform cannot be told from the class itself.
+    """
+    if len(calls) < FEWEST_SAMPLES:
+        return 0.0
+    spread = 1 - np.bincount(calls + 1).max() / len(calls)
+    return max(ramp(spread, *_SPREAD), ramp(spread * structure, *_SPREAD_IN_CLUSTERS))
 
 
 def ramp(value: float, start: float, stop: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,9 @@ class Origin:
     name: str | None = None
     citation: str | None = None
     version: str | None = None
+    # See `Credit`.
+    home: tuple[str, ...] = ()
+    of_cells: bool = False
 
     def __post_init__(self) -> None:
         # A model is handed on, so it cannot hold a message that may name a sample.
@@ -63,15 +67,21 @@ class Model:
     background: Background | None = None
     # Whether a class that the data cannot show is just set aside.
     is_database: bool = False
+    # Each class's parent, if the method scores all classes of a tree at once.
+    tree: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def classes(self) -> tuple[str, ...]:
         return self.panel.classes
 
-    @property
+    @cached_property
     def parents(self) -> np.ndarray:
         """Each class's parent by position, or -1."""
-        return parent_codes(self.classes, {} if self.signature is None else self.signature._parents)
+        return parent_codes(self.classes, self.parent_names)
+
+    @property
+    def parent_names(self) -> Mapping[str, str]:
+        return self.tree if self.signature is None else self.signature._parents
 
     @property
     def listed(self) -> Signature:
@@ -101,7 +111,8 @@ class Model:
         if signature is not None and signature._parents:
             table = signature.to_frame()
             signature = Signature(table.replace({"class": names, "parent": names}))
-        return replace(self, panel=panel, signature=signature)
+        tree = {names.get(c, c): names.get(parent, parent) for c, parent in self.tree.items()}
+        return replace(self, panel=panel, signature=signature, tree=tree)
 
     def scaling(self, present: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What the kernels need to standardise a block, given which genes the data has.

@@ -1,5 +1,6 @@
 """Read and check a cohort's markers, before any method sees them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,9 +15,11 @@ from hope4genes._data.signature import Signature
 from hope4genes._decide.outliers import screen, usual_in_batches
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
+from hope4genes._methods._base import Method
 from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES, Cohort
 from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
+from hope4genes._model.scale import Scale
 from hope4genes._prepare.batches import batch_shifts, read_batches
 from hope4genes._prepare.centre import balancing_groups, label_codes
 from hope4genes._prepare.coverage import (
@@ -28,6 +31,7 @@ from hope4genes._prepare.coverage import (
     usable_classes,
 )
 from hope4genes._prepare.genes import find_markers
+from hope4genes._prepare.home import Home
 from hope4genes._prepare.loader import Loader, loader_for
 from hope4genes._prepare.samples import fit_subset, labels_of
 from hope4genes._prepare.scale import floors_of
@@ -47,6 +51,7 @@ class Prepared(NamedTuple):
     batches: pd.Categorical | None = None
     # Every sample's markers, in order, if they were all read.
     markers: MarkerBlock | None = None
+    home: Home = Home("")
 
 
 def marker_cohort(
@@ -55,8 +60,8 @@ def marker_cohort(
     labels: Any,
     options: Options,
     log: Log,
-    *,
-    keeps_outliers: bool = False,
+    method: type[Method],
+    find_home: Callable[[Expression, Scale], Home],
 ) -> Prepared:
     """Take every decision about the input, and load the markers of the samples to fit on."""
     if len(signature) < 2:
@@ -74,6 +79,13 @@ def marker_cohort(
     if len(subset) < len(samples):
         log.say("subset", n=len(subset), of=len(samples))
     loader, block = loader_for(expression._values, found, subset, options, log)
+    home = find_home(expression, loader.scale)
+    # Samples of another kind would spoil the centre, unless there are hardly any others.
+    is_foreign = (
+        np.zeros(len(order), bool) if home.survey is None else home.survey.is_foreign[subset]
+    )
+    if method.uses_home and known is None and np.count_nonzero(~is_foreign) >= FEW_SAMPLES:
+        order = order[~is_foreign[order]]
 
     first_name: dict[tuple[int, ...], str] = {}
     names = {gene: first_name.setdefault(rows, gene) for gene, rows in found.items()}
@@ -97,22 +109,28 @@ def marker_cohort(
         if may_be_scaled and (floors := floors_of(markers.values)) is not None:
             markers = (loader := replace(loader, floors=floors)).load(block, subset)
         used, limits = order[markers.informative[order]], Norms()
-        if options.fits_cohort:
-            _require_cohort(len(used), len(samples))
+        if is_cohort := options.fits_cohort and len(used) >= FEWEST_SAMPLES:
             if batches is not None:
-                usual = used[usual_in_batches(markers.take(used), batches.codes[subset[used]])]
-                shifts = batch_shifts(batches, subset[usual], markers.take(usual).values, log)
+                alike = used[usual_in_batches(markers.take(used), batches.codes[subset[used]])]
+                shifts = batch_shifts(batches, subset[alike], markers.take(alike).values, log)
                 markers = (loader := replace(loader, shifts=shifts)).load(block, subset)
             limits, is_usual = screen(markers.take(used))
-            if not keeps_outliers and not is_usual.all():
+            if not method.keeps_outliers and not is_usual.all():
                 log.say("outliers", samples=samples[np.sort(subset[used[~is_usual]])])
                 used = used[is_usual]
         observed, mean, sd, keep = variation((fitted := markers.take(used)).values)
+        if options.fits_cohort and not is_cohort:
+            keep, sd = (observed > 0) | (not len(used)), np.full(len(sd), np.nanstd(mean))
         if keep.all() or not options.fits_cohort:
             break
         for g in np.flatnonzero(~keep):
             reasons[panel.genes[g]] = "constant" if observed[g] else "all_missing"
 
+    usual = None
+    if method.uses_home and batches is None and len(used):
+        usual = home.fitted_to(mean, loader.rows)
+    if options.fits_cohort and not is_cohort and (usual is None or known is not None):
+        raise _no_cohort(len(used), len(samples), home, method)
     in_use, kept = set(panel.genes), np.isin(whole.classes, panel.classes)
     dropped = {
         gene: reasons.get(names[gene], "class_dropped") if gene in names else "absent"
@@ -124,7 +142,8 @@ def marker_cohort(
         types_to_keep(whole, np.array([g not in reasons for g in whole.genes]), least, log)
     elif not isinstance(signature, Centroids):
         review_overlaps(panel, log)
-    _review_centre(fitted, signature, options, log)
+    if usual is None or not options.fits_cohort:
+        _review_centre(fitted, signature, options, log)
     is_silent = np.array([reasons.get(gene) == "constant" for gene in whole.genes])
     n_silent = whole.totals(is_silent[whole.gene_of] & (whole.direction > 0))[kept]
     used = subset[used]
@@ -133,22 +152,25 @@ def marker_cohort(
     if options.balance is not None:
         sides = balancing_groups(labels_of(expression, options.balance, log, "balance").iloc[used])
     is_absolute = loader.scale.is_absolute
-    cohort = Cohort(fitted, panel, mean, sd, codes, n_silent, is_database, sides, is_absolute)
-    limits, every = replace(limits, floors=loader.floors), len(subset) == len(samples)
+    cohort = Cohort(
+        fitted, panel, mean, sd, codes, n_silent, is_database, sides, is_absolute, usual
+    )
+    limits, every = replace(limits, floors=loader.floors, home=usual), len(subset) == len(samples)
     return Prepared(
-        expression, loader, cohort, used, limits, dropped, batches, markers if every else None
+        expression, loader, cohort, used, limits, dropped, batches, markers if every else None, home
     )
 
 
-def _require_cohort(usable: int, n_samples: int) -> None:
-    if usable < FEWEST_SAMPLES:
-        rest = " (the markers of the rest are all missing or all equal)" * (usable < n_samples)
-        raise Hope4GenesError(
-            f"A cohort of {counted(usable, 'usable sample')}{rest} cannot be centred on itself: "
-            f"that takes at least {FEWEST_SAMPLES}. Pass a reference= fitted on a larger cohort, "
-            'or center="none" if the values are log ratios already, or center="sample" to rank '
-            "the markers within each sample, which is less accurate."
-        )
+def _no_cohort(usable: int, n_samples: int, home: Home, method: type[Method]) -> Hope4GenesError:
+    rest = " (the markers of the rest are all missing or all equal)" * (usable < n_samples)
+    lack = home.lack or "too few of the markers are in the atlas, or labels= or batch= was given"
+    lack = lack if method.uses_home else "this method, or a tree, goes by the cohort alone"
+    return Hope4GenesError(
+        f"A cohort of {counted(usable, 'usable sample')}{rest} cannot be centred on itself: that "
+        f"takes at least {FEWEST_SAMPLES}. No home can stand in, since {lack}. Pass a reference= "
+        'fitted on a larger cohort, or center="none" if the values are log ratios already, or '
+        'center="sample" to rank the markers within each sample, which is less accurate.'
+    )
 
 
 def _review_centre(markers: MarkerBlock, signature: Signature, options: Options, log: Log) -> None:

@@ -84,7 +84,7 @@ def with_status(coverage: pd.DataFrame, calls: pd.DataFrame, model: Model) -> pd
         counts.update(zip(called.categories, sizes.tolist(), strict=True))
     states = [2 if name not in counts else 0 if counts[name] else 1 for name in coverage.index]
     coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS, validate=False)
-    if parents := model.signature and model.signature._parents:
+    if parents := model.parent_names:
         coverage["parent"] = [parents.get(name) for name in coverage.index]
     return coverage
 

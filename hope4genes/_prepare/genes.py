@@ -16,6 +16,9 @@ from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
 
 RowsByGene = dict[str, tuple[int, ...]]
+# The last few matchings, so that one patient after another costs little.
+_CASES_KEPT = 8
+_MATCHES: dict[tuple[Any, ...], tuple[Log, RowsByGene]] = {}
 
 
 def open_matrix(source: Any, options: Options, log: Log) -> Expression:
@@ -41,13 +44,20 @@ def find_markers(
     Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes.
     """
     _review_spare_genes(expression, genes, log)
-    own = Log(quiet=True) if is_lenient else log
-    expression, rows = match_genes(expression, genes, own, **matching(options, log))
-    if is_lenient:
-        for text in own.said:
-            log.note(text)
-    found = {gene: where for gene, where in zip(genes, rows, strict=True) if where}
-    return with_unique_samples(expression, log), found
+    how, sides = matching(options, log), expression._annotations.values()
+    case = tuple(genes), tuple(expression.genes), *map(tuple, sides), *expression._annotations
+    case += (expression._oriented, how["gene_column"], how["gene_matching"])
+    if how["gene_map"] is not None or (known := _MATCHES.get(case)) is None:
+        matched, rows = match_genes(expression, genes, own := Log(quiet=True), **how)
+        known = own, {gene: where for gene, where in zip(genes, rows, strict=True) if where}
+        if matched is expression and how["gene_map"] is None:
+            if len(_MATCHES) >= _CASES_KEPT:
+                _MATCHES.clear()
+            _MATCHES[case] = known
+        expression = matched
+    as_notes = (message._replace(code="input") for message in known[0].said.values())
+    log.repeat(as_notes if is_lenient else known[0])
+    return with_unique_samples(expression, log), known[1]
 
 
 def matching(options: Options, log: Log) -> dict[str, Any]:

@@ -1,17 +1,23 @@
 """Load all genes of a labelled cohort, from which profiles are learned."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._data.block import MarkerBlock, variation
+from hope4genes._data.centroids import Centroids
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
+from hope4genes._data.tree import path_to
 from hope4genes._data.values import spans
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
+from hope4genes._methods import LIKENESS
+from hope4genes._methods.likeness import NEVER
 from hope4genes._model.cohort import Cohort
+from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
 from hope4genes._prepare.cohort import Prepared
@@ -61,6 +67,30 @@ def profile_cohort(
     _, mean, sd, _ = variation(markers.values)
     cohort = Cohort(markers, panel, mean, sd, codes[used], np.zeros(len(classes)))
     return Prepared(expression, loader, cohort, used, Norms(), {})
+
+
+def with_parents(table: Centroids, method: str) -> tuple[pd.DataFrame, Any, Any, Any]:
+    """The values with a column for each parent, before its children; and the rest of the atlas."""
+    values, (parents, variance, handicaps) = table.table, table._atlas
+    variance = None if variance is None else variance / values.var().mean()
+    if method != LIKENESS or not parents:
+        return values, {}, variance, None
+    paths = {name: path_to(name, parents) for name in table.classes}
+    below = {
+        name: [c for c in paths if name in paths[c]] for path in paths.values() for name in path
+    }
+    columns = {c: values[c] if c in paths else values[own].mean(axis=1) for c, own in below.items()}
+    costs = np.array([handicaps.get(name, 0.0) if name in paths else NEVER for name in columns])
+    return pd.DataFrame(columns), {c: parents[c] for c in columns if c in parents}, variance, costs
+
+
+def with_atlas(model: Model, tree: Any, variance: Any, handicaps: Any) -> Model:
+    """The model of a table, with what `with_parents` gave besides."""
+    state: Any = model.state
+    if variance is not None:
+        state = replace(state, variance=variance[list(state.genes)].to_numpy())
+    state = state if handicaps is None else replace(state, handicaps=handicaps)
+    return replace(model, state=state, tree=tree)
 
 
 def _check_classes(classes: list[str], *, is_each_alone: bool) -> None:

@@ -8,9 +8,9 @@ from hope4genes._data.block import MarkerBlock, follow_levels, stored_values
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
 from hope4genes._decide.drift import drift_of
-from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
+from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS, EACH
 from hope4genes._prepare.coverage import review_coverage, types_to_keep, usable_classes
@@ -96,11 +96,6 @@ def cohort_to_adapt(
     subset, order = fit_subset(expression.samples, options.seed, options.max_fit_samples, [])
     markers = replace(loader, others=None).read(expression._values, subset)
     cohort = markers.take(order[markers.informative[order]])
-    if len(cohort) < FEWEST_SAMPLES:
-        raise Hope4GenesError(
-            f"adapt= learns from a cohort, and {counted(len(cohort), 'usable sample')} cannot show "
-            f"a platform's shift. Give at least {FEWEST_SAMPLES}, of several classes."
-        )
     if len(cohort) < FEW_SAMPLES:
         log.say("few_to_adapt", n=len(cohort))
     log.say("adapted")

@@ -70,7 +70,7 @@ def _joined(
         log.say("assays_apart")
     settings, assays = options.record() | {"center": options.center_word}, []
     about = first.method.describe(settings)
-    for name, (outcome, evidence, _) in runs.items():
+    for name, (outcome, evidence, *_) in runs.items():
         if set(own := evidence.model.classes) != set(classes):
             raise Hope4GenesError(
                 f"{name} has the classes {examples(own)}, and the first assay {examples(classes)}. "

@@ -11,10 +11,9 @@ from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS
-from hope4genes._prepare.cohort import marker_cohort
 from hope4genes._prepare.coverage import coverage_table
 from hope4genes._prepare.genes import find_markers, open_matrix
-from hope4genes._route import align
+from hope4genes._route import plan_for
 from hope4genes._tasks.classifier import as_classifier
 
 
@@ -42,16 +41,16 @@ def _inspect(source: Any, markers: Any, options: Options, findings: Findings) ->
     facts, log = findings.facts, findings.log
     signature = as_classifier(markers, None, options, log)
     if isinstance(signature, Model):
-        expression, model, _, _ = align(open_matrix(source, options, log), signature, options, log)
-        facts += [repr(expression), repr(model)]
+        plan = plan_for(open_matrix(source, options, log), signature, options, log)
+        facts += [repr(plan.expression), repr(plan.model)]
         return
     genes = sorted({gene for listed in signature.values() for gene in listed})
     facts.append(f"Signature: {counted(len(signature), 'class')}, {counted(len(genes), 'gene')}")
     expression = open_matrix(source, options, log)
     dropped, columns = dict.fromkeys(genes, "absent"), ["listed", "matched"]
     try:
-        found = marker_cohort(expression, signature, None, options, log)
-        expression, dropped = found.expression, found.dropped
+        found = plan_for(expression, signature, options, log)
+        expression, dropped = found.expression, found.model.dropped
         columns += ["used", "absent", "constant", "all_missing"]
         facts.append(f"Values: {DESCRIPTIONS[found.loader.scale.transform]}")
     except Hope4GenesError:

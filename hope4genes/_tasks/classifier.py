@@ -1,7 +1,6 @@
 """What is to classify: a signature or a model, read and checked against the options."""
 
 import os
-from dataclasses import replace
 from typing import Any
 
 from hope4genes._data.centroids import Centroids
@@ -9,14 +8,13 @@ from hope4genes._data.options import THRESHOLDS, Options
 from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.catalogue import entry_for
-from hope4genes._io.matrix.read import as_expression
 from hope4genes._io.reference_file import read_model
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
 from hope4genes._methods import DEFAULT_METHOD, TREE, method_for, method_named
 from hope4genes._methods.tree.state import TreeState
 from hope4genes._model.model import Model
-from hope4genes._route import fit
+from hope4genes._route import table_model
 from hope4genes._tasks.reference import Reference
 
 _MOST_CLASSES = 300
@@ -93,7 +91,7 @@ def suited(signature: Signature, options: Options, log: Log) -> Signature | Mode
 def _as_profiles(signature: Signature, options: Options, log: Log) -> Model:
     if not isinstance(signature, Centroids):
         raise Hope4GenesError(
-            'method="profile" needs a table of profiles, or a reference= that fit_reference '
+            f'method="{options.method}" needs a table of profiles, or a reference= that fit_reference '
             "learned from labels. For a list of markers, leave method= out."
         )
     if not options.fits_cohort or options.batch is not None or options.balance is not None:
@@ -103,12 +101,7 @@ def _as_profiles(signature: Signature, options: Options, log: Log) -> Model:
         )
     if options.method is None:
         log.say("as_profiles")
-    own, table = Log(quiet=True), signature.table
-    columns = as_expression(table.to_numpy(), own, genes=table.index, samples_in="columns")
-    model = fit(columns, None, signature.classes, Options(), own, is_table=True).model
-    log.repeat((m for m in own.said.values() if m.code == "transform"), "The profiles")
-    credit = signature._credit._asdict() if signature._credit else {}
-    return replace(model, origin=replace(model.origin, **credit))
+    return table_model(signature, method_for(signature, options.method), log)
 
 
 def _check_thresholds(options: Options, method: str) -> None:

@@ -34,6 +34,8 @@ def classify(
     batch: Any = None,
     balance: Any = None,
     database: bool | None = None,
+    home: str | None = None,
+    site: str | None = None,
     adapt: bool = False,
     genes: Any = None,
     samples: Any = None,

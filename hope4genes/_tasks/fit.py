@@ -8,7 +8,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._methods import PROFILE
+from hope4genes._methods import LIKENESS, PROFILE
 from hope4genes._model.model import Model
 from hope4genes._prepare.genes import open_matrix
 from hope4genes._route import fit
@@ -27,6 +27,7 @@ def fit_reference(
     batch: Any = None,
     balance: Any = None,
     database: bool | None = None,
+    home: str | None = None,
     genes: Any = None,
     samples: Any = None,
     samples_in: str | None = None,
@@ -94,6 +95,6 @@ def fitted_model(
             "Give a signature, or labels= to learn each class's profile from. A table with one "
             "profile a class needs no fit: give it to classify in place of the signature."
         )
-    if classifier is None and options.method not in (None, PROFILE):
+    if classifier is None and options.method not in (None, PROFILE, LIKENESS):
         raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
     return fit(cohort, classifier, labels, options, log).model

@@ -19,8 +19,8 @@ def models(name: str | None = None) -> pd.DataFrame:
     -------
     DataFrame
         By `name`: its `title`, `kind`, `classes` (joined by semicolons), `species`, the `samples`
-        that it suits, `version`, `citation`, `licence`, `validation`, and `source`: `shipped`, or
-        the address from which it is downloaded.
+        that it suits, `version`, `citation`, `licence`, `validation`, `source` (`shipped`, or
+        the address from which it is downloaded), its `home`, and how to get its authors' `rule`.
 
     Examples
     --------
@@ -31,6 +31,7 @@ def models(name: str | None = None) -> pd.DataFrame:
     rows = {
         entry.name: {field: getattr(entry, field) for field in (*_FIELDS, "validation")}
         | {"classes": "; ".join(entry.classes), "source": entry.url or "shipped"}
+        | {"home": "; ".join(entry.home) or "none", "rule": entry.rule}
         for entry in listed
     }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("name")

@@ -10,22 +10,35 @@ from hope4genes._data.options import Options
 from hope4genes._data.result import Result
 from hope4genes._data.signature import Signature
 from hope4genes._decide.calls import make_calls
+from hope4genes._io.catalogue.ontology import id_of
 from hope4genes._log import Log
 from hope4genes._methods.tree.state import TreeState
 from hope4genes._model.model import Model
 from hope4genes._prepare.coverage import coverage_table, with_status
 from hope4genes._route import Applied
+from hope4genes._tasks.risk import risk_scores
 from hope4genes._version import __version__
+
+_ATLASES = ("cancer-type", "tissue", "cell-type", "cell-atlas")
 
 
 def as_result(
     applied: Applied, classifier: Signature | Model, options: Options, log: Log
 ) -> Result:
     """The result of a run."""
-    outcome, evidence, _ = applied
+    outcome, evidence, _, home = applied
     model = evidence.model
     calls, scores = make_calls(outcome, model.classes, evidence.samples, options, log)
     calls = with_levels(calls, model.parents)
+    if home.survey is not None:
+        calls["resembles"] = home.survey.resembles
+    elif model.origin.name in _ATLASES:
+        calls["resembles"] = calls["nearest"].cat.remove_unused_categories()
+    if model.origin.of_cells:
+        ids = pd.Categorical([*map(id_of, model.classes), None])
+        calls["ontology_id"] = ids[calls["prediction"].cat.codes].remove_unused_categories()
+    if model.origin.name == "pam50" and model.method in ("centroid", "spearman"):
+        calls = calls.join(risk_scores(evidence))
     coverage = with_status(coverage_of(model), calls, model)
     record = provenance(model, classifier, len(calls), options, log)
     return Result(calls, scores, coverage, record, _evidence=evidence)

@@ -28,14 +28,20 @@ class Entry(NamedTuple):
     licence: str
     classes: tuple[str, ...]
     validation: str = "Not validated here: there was no test data for it."
+    # How to get the rule of its authors, who may call some samples otherwise.
+    rule: str = "Its authors published the lists, and no rule to go with them here."
+    home: tuple[str, ...] = ()
+    of_cells: bool = False
     # Of one that is downloaded: its address, the checksum of its file, and the tissue to read.
     url: str = ""
     sha256: str = ""
     tissue: str = ""
+    # If it takes several files: the address and the checksum of each.
+    files: tuple[tuple[str, str], ...] = ()
 
     @property
     def credit(self) -> Credit:
-        return Credit(self.name, self.version, self.citation)
+        return Credit(self.name, self.version, self.citation, self.home, self.of_cells)
 
 
 @cache
@@ -46,6 +52,8 @@ def entries() -> dict[str, Entry]:
     for name, own in listed["models"].items():
         fields = listed["sources"][own.pop("source")] | own if "source" in own else own
         fields["classes"] = tuple(fields.get("classes") or classes[name])
+        fields["home"] = tuple(fields.get("home", ()))
+        fields["files"] = tuple((fields["url"] + k, v) for k, v in fields.get("files", {}).items())
         found[name] = Entry(name, **fields)
     return found
 

@@ -13,15 +13,16 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 
 def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | None) -> Signature:
     """See `read_signature`."""
-    classes = None if classes is None else _as_listed(signature, classes)
+    # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
+    parents = signature._atlas.parents if isinstance(signature, Centroids) else signature._parents
+    paths = {name: path_to(name, parents) for name in signature.classes}
+    listed = list(dict.fromkeys(name for path in paths.values() for name in path))
+    names = [n for wanted in _as_listed(listed, classes or ()) for n in paths if wanted in paths[n]]
+    kept, chosen = [], dict.fromkeys(paths if classes is None else names)
     if isinstance(signature, Centroids):
         if top is not None:
             raise Hope4GenesError("Centroids are used whole. Leave top= out.")
-        return Centroids(signature.table[list(dict.fromkeys(classes or signature.classes))])
-    # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
-    paths = {name: path_to(name, signature._parents) for name in signature}
-    names = [name for wanted in classes or () for name in signature if wanted in paths[name]]
-    kept, chosen = [], dict.fromkeys(signature if classes is None else names)
+        return Centroids(signature.table[list(chosen)], signature._atlas)
     is_unranked = len({weight for _, _, weight, _ in signature._rows()}) == 1
     for name in chosen:
         markers = signature._markers[name]
@@ -40,12 +41,12 @@ def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | Non
     return Signature(pd.DataFrame(kept, columns=["gene", "class", "weight", "direction", "parent"]))
 
 
-def _as_listed(signature: Signature, wanted: Sequence[str]) -> list[str]:
+def _as_listed(signature: list[str], wanted: Sequence[str]) -> list[str]:
     """The classes as the signature spells them, which may differ in case and in spaces."""
     spellings: dict[str, list[str]] = {}
     for name in signature:
         spellings.setdefault(as_typed(name), []).append(name)
-    found = [[w] if w in signature.classes else spellings.get(as_typed(w), []) for w in wanted]
+    found = [[w] if w in signature else spellings.get(as_typed(w), []) for w in wanted]
     if absent := [name for name, own in zip(wanted, found, strict=True) if len(own) != 1]:
         raise Hope4GenesError(
             f"The signature has no class {examples(absent)}. For classes=, choose among its "

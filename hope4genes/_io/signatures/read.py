@@ -17,6 +17,7 @@ from hope4genes._data.signature import Signature, without_sign
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.catalogue import Entry, entry_for, load
+from hope4genes._io.catalogue.ontology import found_in
 from hope4genes._io.signatures.garnett import garnett_lines, read_garnett
 from hope4genes._io.signatures.layouts import FORMATS, Found, from_file_rows, from_table
 from hope4genes._io.signatures.marker_tables import Filters
@@ -117,7 +118,11 @@ def as_signature(
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The signature"
     credit = source._credit if isinstance(source, Signature) else None
     if entry := entry_for(source):
-        source, credit = load(entry, log), entry.credit
+        source, credit = load(entry), entry.credit
+        if isinstance(source, Centroids) and entry.of_cells and filters.tissue:
+            source = Centroids(
+                source.table[found_in(filters.tissue, source.classes)], source._atlas
+            )
         filters = _with_tissue(filters, entry, log)
     else:
         log.read("signature", source)

@@ -6,18 +6,12 @@ import numpy as np
 
 from hope4genes._log import Log
 from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
-from hope4genes._model.cohort import Cohort, ramp
+from hope4genes._model.cohort import Cohort, own_say
 from hope4genes._model.model import Model
 
-# By the cohort's structure. A lower start often splits a cohort of one class.
-_SEVERAL_CLASSES = (0.4, 0.6)
 
-
-def recentred(model: Model, whole: Cohort, log: Log) -> Model:
-    """The cohort's own balanced centre stands in, as far as the cohort shows several classes.
-
-    In a cohort of one class, a shift of the platform cannot be told from the class itself.
-    """
+def recentred(model: Model, whole: Cohort, calls: np.ndarray, log: Log) -> Model:
+    """The cohort's own balanced centre stands in, as far as it has a say. `calls` are the model's."""
     from hope4genes._kernels.rows import root_mean_squares
 
     markers, genes = whole.markers, whole.sd > 0
@@ -28,7 +22,7 @@ def recentred(model: Model, whole: Cohort, log: Log) -> Model:
         cohort_scale = gene_scale(cohort)
         network = fit_network(cohort, cohort_scale)
         is_other_kind = model.scale.is_absolute != whole.is_absolute
-        trust = 1.0 if is_other_kind else ramp(network.structure, *_SEVERAL_CLASSES)
+        trust = 1.0 if is_other_kind else own_say(calls, network.structure)
     if trust < 0.5:
         log.say("little_to_adapt")
     if not trust:

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from hope4genes._data.options import Options
+from hope4genes._decide.outliers import medians
 from hope4genes._errors import examples
 from hope4genes._log import Log
 from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
-from hope4genes._model.cohort import Cohort, ramp
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, own_say, ramp
 
 _TEMPERATURE_PER_ROOT_LEAD = 1.2
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
@@ -27,28 +28,32 @@ _MOST_FOUND = 0.55
 _PRIOR_ROUNDS, _LEAST_PRIOR = 30, 1e-6
 # A prior and a temperature are steady on so many samples, and cost much with many classes.
 _ENOUGH_SAMPLES = 5000
-Fitted = tuple[np.ndarray, GradedState]
+
+# The centre, the state, and how far the cohort had its own say.
+Fitted = tuple[np.ndarray, GradedState, float]
 
 
 def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
-    """The centre and the state."""
+    """A cohort too small for a network has a home."""
     first = cohort._replace(markers=cohort.markers.take(slice(_ENOUGH_SAMPLES)))
+    if len(cohort.markers) < FEWEST_SAMPLES:
+        none, bias = np.zeros(1), np.zeros(len(cohort.panel.classes))
+        state = GradedState(unit_weights(cohort.panel), none, none, none, 1.0, bias, 1.0)
+        state = _blended(state, Plain.of(first, for_database=False), 0.0, (0, 0, 0))
+        return _settled(first, cohort.mean, state, 0.0)
     if cohort.is_database and cohort.labels is None:
         plain = Plain.of(first, for_database=True)
         shares = _shares(plain.scores(first, _WITHIN_DATABASE))
         found = shares >= min(max(_LEAST_SHARE, _LEAST_SAMPLES / len(first.markers)), shares.max())
         if options.database or found.mean() <= _MOST_FOUND:
-            return _fit_database(cohort, first, plain, shares, found, log)
+            return _fit_database(cohort, first._replace(home=None), plain, shares, found, log)
     network = fit_network(cohort, gene_scale(cohort))
     state = GradedState(network.weights, *network.memories.entries(), 1.0)
-    if cohort.labels is not None or network.structure >= _CLUSTERS[1]:
-        state = replace(state, temperature=_temperature(network.logits))
-        return network.centre, state
+    if cohort.labels is not None or (cohort.home is None and network.structure >= _CLUSTERS[1]):
+        return network.centre, replace(state, temperature=_temperature(network.logits)), 1.0
     plain, trust = Plain.of(first, for_database=False), ramp(network.structure, *_CLUSTERS)
-    if network.structure < _LEAST_STRUCTURE:
-        _warn_of_one_class(plain, log)
-    state = _blended(state, plain, network.structure, (trust, 1 - trust, 0))
-    return _with_temperature(first, network.centre, state)
+    say = _say(first, plain, network.structure, log)
+    return _settled(first, network.centre, _blended(state, plain, say, (trust, 1 - trust, 0)), say)
 
 
 def _fit_database(
@@ -70,12 +75,11 @@ def _fit_database(
         centre[genes], structure = network.centre, network.structure
         weights[found[panel.class_of]] = network.weights
         memories, rows, columns, beta, bias[found] = network.memories.entries()
-    if structure < _LEAST_STRUCTURE:
-        _warn_of_one_class(plain, log)
+    say = _say(first, plain, structure, log)
     entries = memories, held[rows], held[columns]
     state = GradedState(weights, *entries, beta, bias, 1.0, found=found * 1.0)
-    state = _blended(state, plain, structure, (1, 1, _WITHIN_DATABASE))
-    return _with_temperature(first, centre, replace(state, bias=state.bias + prior))
+    state = _blended(state, plain, say, (1, 1, _WITHIN_DATABASE))
+    return _settled(first, centre, replace(state, bias=state.bias + prior), say)
 
 
 def _guide(cohort: Cohort, plain: Plain, found: np.ndarray) -> np.ndarray:
@@ -94,10 +98,9 @@ def _shares(scores: np.ndarray) -> np.ndarray:
 
 
 def _blended(
-    state: GradedState, plain: Plain, structure: float, says: tuple[float, float, float]
+    state: GradedState, plain: Plain, several: float, says: tuple[float, float, float]
 ) -> GradedState:
     """`says` are those of the network and the plain kinds, if the cohort has several classes."""
-    several = 1.0 if plain.within is None else ramp(structure, *_SEVERAL_CLASSES)
     several = max(several, _TIE_BREAK)
     network, across, within = (several * say for say in says)
     within += (1 - several) * _WITHIN_ALONE
@@ -110,11 +113,20 @@ def _blended(
     )
 
 
-def _with_temperature(cohort: Cohort, centre: np.ndarray, state: GradedState) -> Fitted:
-    scale = gene_scale(cohort)
-    project, scaling = Projection(cohort.panel), scaling_about(cohort, centre, scale)
-    temperature = _temperature(strengths_of(cohort.markers, state, project, scaling))
-    return centre, replace(state, temperature=temperature)
+def _settled(cohort: Cohort, centre: np.ndarray, state: GradedState, say: float) -> Fitted:
+    """With its temperature, and with the centre moved back towards the home."""
+    scale, project = gene_scale(cohort), Projection(cohort.panel)
+
+    def strengths(about: np.ndarray) -> np.ndarray:
+        return strengths_of(cohort.markers, state, project, scaling_about(cohort, about, scale))
+
+    own, bias = strengths(centre), state.bias
+    if cohort.home is not None:
+        centre = centre + (1 - say) * (cohort.home_centre() - centre)
+        # That moves each class's strength by a constant, which the bias takes back.
+        with np.errstate(invalid="ignore"):
+            bias = bias + medians(own - strengths(centre))
+    return centre, replace(state, bias=bias, temperature=_temperature(own)), say
 
 
 def _temperature(strengths: np.ndarray) -> float:
@@ -127,12 +139,18 @@ def _temperature(strengths: np.ndarray) -> float:
     return max(1.0, _TEMPERATURE_PER_ROOT_LEAD * np.sqrt(leads.sum() / max(len(leads), 1)))
 
 
-def _warn_of_one_class(plain: Plain, log: Log) -> None:
-    effect = (
-        "A cohort that is centred on itself is split among the classes even so, and the calls may "
-        "be wrong."
-        if plain.within is None
-        else "So the calls rest on which markers are high within each sample, which is less "
-        "accurate, and the p-values say little."
-    )
-    log.say("one_class", effect=effect)
+def _say(cohort: Cohort, plain: Plain, structure: float, log: Log) -> float:
+    """Without a home, the evidence within a sample is weaker, and the cohort takes over sooner."""
+    if cohort.home is not None:
+        calls = plain._replace(across=0 * plain.across).scores(cohort, 1).argmax(axis=1)
+        return own_say(calls, structure)
+    if structure < _LEAST_STRUCTURE:
+        effect = (
+            "A cohort that is centred on itself is split among the classes even so, and the calls "
+            "may be wrong."
+            if plain.within is None
+            else "It has no home, so the calls rest on which markers are high within each sample, "
+            "which is less accurate, and the p-values say little."
+        )
+        log.say("one_class", effect=effect)
+    return 1.0 if plain.within is None else ramp(structure, *_SEVERAL_CLASSES)

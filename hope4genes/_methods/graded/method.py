@@ -34,7 +34,7 @@ class Graded(Method):
     """
 
     state_type = GradedState
-    is_quick = is_linear = True
+    is_quick = is_linear = uses_home = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
@@ -70,8 +70,9 @@ class Graded(Method):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        centre, state = fit_graded(cohort, options, log)
-        return replace(model, centre=centre, spread=gene_scale(cohort), state=state)
+        centre, state, say = fit_graded(cohort, options, log)
+        norms = replace(model.norms, say=say)
+        return replace(model, centre=centre, spread=gene_scale(cohort), state=state, norms=norms)
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.graded import permutation_test

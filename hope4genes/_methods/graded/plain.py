@@ -20,7 +20,7 @@ class Plain(NamedTuple):
     # None for log ratios and scaled values, which say nothing within a sample, and if some class
     # has no marker that goes up.
     within: np.ndarray | None
-    # Per class: what its markers that are off in every sample add to the evidence within.
+    # Per class: what the home, or markers that are off in every sample, add to the evidence within.
     silence: np.ndarray
 
     @classmethod
@@ -39,7 +39,15 @@ class Plain(NamedTuple):
             weights, lengths = up, np.minimum(n_up + cohort.n_silent, _LONG_LIST)
             gain = (lengths / np.exp(np.log(lengths).mean())) ** _LENGTH_POWER
         spread = np.sqrt(np.mean(root_mean_squares(markers.rows, _about_mean(cohort)) ** 2))
+        spread = spread or 1.0  # of a lone sample
         across = weights * (gain * _inverse_root(panel.totals(weights**2)) / spread)[panel.class_of]
+        if cohort.home is not None and not for_database:
+            # Against a home, a marker that goes down tells as much as one that goes up.
+            signed, centre = weights * panel.direction, cohort.home_centre()
+            gain = _inverse_root(panel.totals(signed**2) - panel.totals(signed) ** 2 / len(centre))
+            usual = (centre - centre.mean())[panel.gene_of] * markers.own_scale[1].mean()
+            within = weights * panel.orientation[panel.gene_of] * gain[panel.class_of]
+            return cls(across, within, -gain * panel.totals(signed * usual))
         is_fair = for_database or up_total.all()
         if not (is_fair and cohort.is_absolute):
             return cls(across, None, np.zeros(p))

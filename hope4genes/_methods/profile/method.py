@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar
 
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock, are_absolute, follow_levels
 from hope4genes._data.centroids import follow_genes
 from hope4genes._data.evidence import Explanation, Pair
+from hope4genes._data.names import healthy_class
 from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
@@ -27,6 +28,8 @@ from hope4genes._pool import checkpoint
 _COVARIANCE, _PLATFORM = 0.3, 1.0
 _TEMPERATURE = 3.5
 _FEWEST_GENES, _FEW_GENES = 10, 50
+# A gene this far above its usual level in a biopsy's site, about twofold, says nothing else.
+_SITE_LEVEL = 0.45
 # Adapting goes this share of the way, if enough samples are outside the commonest class.
 _ADAPT_ROUNDS, _ADAPT_SHARE, _OUTSIDE = 8, 0.8, (0.2, 0.4)
 
@@ -34,7 +37,7 @@ _ADAPT_ROUNDS, _ADAPT_SHARE, _OUTSIDE = 8, 0.8, (0.2, 0.4)
 class Profile(Method):
     """The model must be `aligned`, so that its state has the genes of its panel."""
 
-    state_type = ProfileState
+    state_type: ClassVar[type[ProfileState]] = ProfileState
     takes = "profiles"
     ignores = ("use_weights", "database", "min_markers", "on_missing_class")
 
@@ -73,9 +76,9 @@ class Profile(Method):
         learned = "each class's mean profile, and how samples vary about it"
         return Description(paragraph, "Probability", "log odds", columns, True, learned)
 
-    @staticmethod
-    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        state = learn_profiles(cohort, model.scale)
+    @classmethod
+    def fit(cls, model: Model, cohort: Cohort, options: Options, log: Log) -> Model:  # type: ignore[override]
+        state = cls.state_type(**vars(learn_profiles(cohort, model.scale)))
         if len(chosen := state.chosen(np.ones(len(state.genes), bool))) < 2:
             raise Hope4GenesError(
                 "Fewer than two genes have a value in every class and differ between the classes. "
@@ -93,10 +96,15 @@ class Profile(Method):
         return model.state.genes
 
     @staticmethod
-    def aligned(model: Model, found: Collection[str], log: Log) -> Model:
+    def aligned(model: Model, found: Collection[str], options: Options, log: Log) -> Model:
         state = model.state
         assert isinstance(state, ProfileState)
-        chosen = state.chosen(np.array([gene in found for gene in state.genes]))
+        available = np.array([gene in found for gene in state.genes])
+        if options.site is not None and (site := healthy_class(options.site, model.classes)):
+            own = state.profiles[model.classes.index(site)]
+            available &= own < np.median(state.profiles, axis=0) + _SITE_LEVEL
+            log.say("site", site=site.lower())
+        chosen = _chosen(state, available.tobytes())
         seen = f"The data has {len(found):,} of the profiles' {counted(len(state.genes), 'gene')}"
         if len(chosen) < min(_FEWEST_GENES, len(state.genes)):
             raise Hope4GenesError(
@@ -147,7 +155,7 @@ class Profile(Method):
             method = self._moved(means[0] + 0.5 * (own - self.usual) / (own - self.usual).std())
         for _ in range(_ADAPT_ROUNDS):
             checkpoint()
-            means, sizes = self._class_means(cohort, method._sums(cohort)[0][:, :p].argmax(axis=1))
+            means, sizes = self._class_means(cohort, method.score(cohort).winner)
             say = sizes / (sizes + 2 + 0.3 * n / p)  # a few wrong calls must not count as a class
             say /= say.sum()
             middle, contrasts = say @ means, own - say @ own
@@ -161,7 +169,7 @@ class Profile(Method):
 
     def _moved(self, profiles: np.ndarray) -> "Profile":
         model = replace(self.model, state=replace(self.state, profiles=profiles))
-        return Profile(model, np.empty(0), Options())
+        return type(self)(model, np.empty(0), Options())
 
     def _class_means(self, cohort: MarkerBlock, calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of the standardised samples, with a class's own profile where it has no value."""
@@ -175,6 +183,11 @@ class Profile(Method):
 
         zeros = np.zeros(len(self.usual))
         return standardised_sums(markers.rows, zeros, zeros, *self._columns)
+
+
+@lru_cache(4)
+def _chosen(state: ProfileState, available: bytes) -> np.ndarray:
+    return state.chosen(np.frombuffer(available, bool))
 
 
 def with_state(model: Model, state: ProfileState) -> Model:

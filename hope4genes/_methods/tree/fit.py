@@ -84,7 +84,7 @@ def _fit_fork(
     is_database = is_top and bool(options.database)
     part = Cohort(
         markers.select(varies), panel.select(classes, genes), mean[varies], sd[varies],
-        known, n_silent, is_database, is_absolute=cohort.is_absolute,
+        known, n_silent, is_database, None, cohort.is_absolute,
     )  # fmt: skip
     name = DEFAULT_METHOD if options.method in (None, TREE) else str(options.method)
     own = replace(model, method=name, signature=None, panel=part.panel, norms=Norms())

@@ -67,7 +67,6 @@ class Tree(Method):
     def check(model: Model) -> None:
         assert isinstance(model.state, TreeState)
         parents = model.parents
-        require((parents < np.arange(len(parents))).all())
         for number, fork in enumerate(model.state.forks):
             sizes = (own := fork.model(model).panel).sizes()
             require(len(sizes) > 1 and sizes.all() and own.marked_by(sizes > 0).all())
@@ -94,13 +93,14 @@ class Tree(Method):
             rival = found.scores[np.arange(len(members)), found.second]
             is_clear = (found.confidence >= _ODDS * rival) & (found.second >= 0) & part.informative
             is_clear &= inherited * found.confidence > others.max(axis=1)
-            is_clear &= ~step.method.judge.doubts(part, found.winner).any(axis=0)
+            is_clear &= ~step.method.judge.doubts(part, found).any(axis=0)
             moved = members[is_clear]
             scores[moved[:, None], step.classes] = (inherited[:, None] * found.scores)[is_clear]
             scores[moved, step.parent], last[moved] = 0, number
             winner[moved] = step.classes[found.winner[is_clear]]
             second[moved] = np.append(step.classes, -1)[found.second[is_clear]]
         called = {"winner": winner, "second": second, "confidence": scores[rows, winner]}
+        outcome.logits = None  # each fork has been calibrated
         informative = own.informative & (winner >= 0)
         return replace(outcome, **called, scores=scores, informative=informative), last
 

@@ -1,0 +1,90 @@
+"""Fetch the files of a model that is not shipped. No other module uses the network."""
+
+import hashlib
+import os
+import time
+from pathlib import Path
+
+from hope4genes._errors import Hope4GenesError, import_extra
+from hope4genes._io.atomic import atomic_path
+from hope4genes._io.catalogue.entries import Entry
+from hope4genes._io.guard import about_to_read
+from hope4genes._log import Log
+from hope4genes._progress import progress
+
+_TIMEOUT_SECONDS = 30
+_WAITS_SECONDS = (1.0, 4.0)  # before each retry
+
+
+def folder() -> Path:
+    """`HOPE4GENES_MODELS`, or else the user's cache."""
+    if given := os.environ.get("HOPE4GENES_MODELS"):
+        return Path(given).expanduser()
+    return Path(import_extra("pooch", "models", "A downloaded model").os_cache("hope4genes"))
+
+
+def fetched(entry: Entry) -> list[Path]:
+    """The model's files. Those that are not there yet are downloaded."""
+    listed = entry.files or [(entry.url, entry.sha256)]
+    files = {folder() / url.rpartition("/")[2]: (url, sha256) for url, sha256 in listed}
+    lacking = [path for path in files if not path.is_file() or _checksum(path) != files[path][1]]
+
+    def failure(cause: str) -> Hope4GenesError:
+        urls = ", ".join(files[path][0] for path in lacking if not path.exists() or path in wrong)
+        return Hope4GenesError(
+            f"Cannot get the model {entry.name}: {cause}. Download {urls} yourself, and put each "
+            f"file in {folder()} under its own name."
+        )
+
+    if wrong := [path for path in lacking if path.exists()]:
+        raise failure(f"{wrong[0]} has the wrong checksum, so remove that file")
+    if lacking:
+        if os.environ.get("HOPE4GENES_OFFLINE", "").lower() not in ("", "0", "false", "no"):
+            raise failure("it is not there yet, and HOPE4GENES_OFFLINE is set")
+        # A warning, since Python shows no note unless asked. It is no part of the result.
+        Log().warn(
+            f"Fetching the model {entry.name} from {entry.url} into {folder()}. Its licence is "
+            f"{entry.licence}. None of your data is sent."
+        )
+    with progress("Fetching", len(lacking)) as advance:
+        for path in lacking:
+            try:
+                _download(*files[path], path)
+            except (OSError, ValueError) as error:
+                raise failure(_reason(error)) from error
+            advance(1)
+    for path in files:
+        about_to_read(path)
+    return list(files)
+
+
+def _download(url: str, sha256: str, path: Path) -> None:
+    pooch = import_extra("pooch", "models", "A downloaded model")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_path(path) as scratch:
+        for wait in (*_WAITS_SECONDS, None):
+            try:
+                pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, str(scratch), None)
+                break
+            except OSError as error:
+                if wait is None or _status(error) in (401, 403, 404, 410):
+                    raise ValueError(_reason(error)) from None
+                time.sleep(wait)
+        if _checksum(scratch) != sha256:
+            raise ValueError("what came has the wrong checksum")
+
+
+def _status(error: BaseException) -> int | None:
+    return getattr(getattr(error, "response", None), "status_code", None)
+
+
+def _reason(error: BaseException) -> str:
+    if not type(error).__module__.startswith("requests"):
+        return getattr(error, "strerror", None) or str(error).rstrip(".")
+    status = _status(error)
+    return f"the server answered {status}" if status else "there is no connection, or it broke off"
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
