@@ -92,8 +92,8 @@ WARNINGS = {
     "assumes that it holds several classes. A reference= fitted on a larger cohort is safer.",
     "one_class": "The cohort looks like a single class, or the signature does not divide it. "
     "{effect} A reference= fitted on a cohort that holds every class is safer.",
-    "foreign": "The model is made for {home}, and {n:sample} of {of:,} did not look like that "
-    "kind, but like {others}. Such a sample is flagged unknown, and its call means little.",
+    "foreign": "The model is made for {home}. Flagged as unknown: {n:sample} of another kind, most "
+    "like {others}. The class given to such a sample means little.",
     "absolute_centroids": "The centroids look like absolute levels, which do not suit a centred "
     'cohort. Pass center="none", or leave method= out.',
     "batches": "Each of the {n:batch} was centred on its own. That erases real differences if the "

@@ -21,11 +21,10 @@ from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
 from hope4genes._data.signature import Signature
 from hope4genes._data.values import Block, positions, spans
-from hope4genes._decide.judge import judge_foreign
+from hope4genes._decide.calibrate import all_considered
 from hope4genes._errors import Hope4GenesError
 from hope4genes._evidence import DataNames, KeptMarkers, RereadMarkers, RunEvidence
-from hope4genes._io.catalogue.cells import cell_types
-from hope4genes._io.catalogue.profiles import bulk_profiles
+from hope4genes._io.catalogue import load, named_entry
 from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS, PROFILE, adapted, learned, method_for, method_named
@@ -44,9 +43,9 @@ from hope4genes._prepare.home import (
     Home,
     Surveyor,
     commonest_kind,
+    home_of,
     kinds_named,
     lack_of_home,
-    levels_of,
 )
 from hope4genes._prepare.loader import Loader
 from hope4genes._prepare.others import match_others, with_anchors, with_background
@@ -120,8 +119,8 @@ def fit(
         found = profile_cohort(expression, labels, options, log, is_table=is_table)
     else:
         method = method_named(name := method_for(signature, options.method))
-        home_of = partial(find_home, origin=origin, options=options, log=log)
-        found = marker_cohort(expression, signature, labels, options, log, method, home_of)
+        seek = partial(find_home, origin=origin, options=options, log=log)
+        found = marker_cohort(expression, signature, labels, options, log, method, seek)
     background = None
     if method.uses_background and not options.ranks_samples:
         found, background = with_background(found, options.fits_cohort)
@@ -142,7 +141,7 @@ def fit(
         model = learned(model, cohort, options, log)
     model = replace(model, origin=replace(origin, warnings=tuple(log.doubts())))
     if cohort.home is not None and options.fits_cohort:
-        log.say("home", home=found.home.kinds, how=found.home.how, say=model.norms.say)
+        log.say("home", home=found.home.name, how=found.home.how, say=model.norms.say)
     return Plan(found.expression, model, found.loader, found.markers, found.home)
 
 
@@ -168,11 +167,11 @@ def align(expression: Expression, model: Model, options: Options, log: Log) -> P
 def table_model(table: Centroids, name: str, log: Log) -> Model:
     """The model of a table of profiles, which is a cohort with one sample of each class."""
     if name not in table._models:
-        own, (values, tree, variance, handicaps) = Log(quiet=True), with_parents(table, name)
+        own, values = Log(quiet=True), with_parents(table) if name == LIKENESS else table.table
         columns = as_expression(values.to_numpy(), own, genes=values.index, samples_in="columns")
         model = fit(columns, None, list(values), Options(method=name), own, is_table=True).model
         said = [message for message in own.said.values() if message.code == "transform"]
-        table._models[name] = with_atlas(model, tree, variance, handicaps), said
+        table._models[name] = with_atlas(model, table), said
     model, said = table._models[name]
     log.repeat(said, "The profiles")
     credit = table._credit._asdict() if table._credit else {}
@@ -189,8 +188,8 @@ def find_home(
     named = origin.home if options.home is None else (options.home,)
     if lack := lack_of_home(scale, named, origin.of_cells, options):
         return Home(lack)
-    atlas = cell_types() if origin.of_cells else bulk_profiles("cancer-type")
     quiet, survey = Log(quiet=True), None
+    atlas = load(named_entry("cell-type" if origin.of_cells else "cancer-type"))
     kinds, model = kinds_named(named, atlas), table_model(atlas, LIKENESS, quiet)
     own = replace(options, transform=None, duplicates=None, adapt=False, min_markers=1)
     try:
@@ -209,7 +208,7 @@ def find_home(
         few = f"it has under {FEWEST_GENES} genes to find one by (name it with home=)"
         return Home(few if survey is None else "it is like no listed tissue", survey=survey)
     how = "as given" if options.home else "the model's own" if named else "which they resemble"
-    return Home("", kinds, how, survey, levels_of(kinds, atlas, found))
+    return home_of(kinds, atlas, found, how=how, survey=survey)
 
 
 def apply(plan: Plan, options: Options, log: Log) -> Applied:
@@ -232,11 +231,7 @@ def apply(plan: Plan, options: Options, log: Log) -> Applied:
             kept += [] if markers is None else [markers]
             advance(len(part.winner))
     method.review(outcome := Outcome.joined(parts), log)
-    if home.survey is not None and home.survey.is_foreign.any():
-        judge_foreign(outcome, home.survey.is_foreign)
-        others = home.survey.resembles[home.survey.is_foreign].value_counts()
-        fields = {"n": int(others.sum()), "others": list(others[others > 0].nlargest(3).index)}
-        log.say("foreign", home=home.kinds, of=n, **fields)
+    all_considered(outcome, home.foreign(log))
     store = KeptMarkers(kept) if job.keeps else RereadMarkers(values, loader)
     names = DataNames(expression.genes, expression._annotations, loader.rows)
     return Applied(outcome, RunEvidence(method, store, expression.samples, names), expression, home)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from names import CANCERS, MSIGDB, PEGASUS, RESPELLED
 
-from hope4genes._io.catalogue import cells, ontology, profiles
+from hope4genes._io.catalogue import cells, named_entry, ontology, profiles
 
 HERE = Path(__file__).parent
 COLUMNS = ["gene", "class", "direction", "parent"]
@@ -175,7 +175,7 @@ def main() -> None:
     write_msi(arguments.wheels, arguments.tcgabiolinks)
     for name in ("cancer-type", "tissue", "colorectal-msi"):
         classes[name] = list(profiles.bulk_profiles(name).classes)
-    classes["cell-type"] = list(cells.cell_types().classes)
+    classes["cell-type"] = list(cells.cell_profiles(named_entry("cell-type")).classes)
     (HERE / "classes.json").write_text(json.dumps(classes, indent=1) + "\n")
 
 

@@ -20,8 +20,6 @@ class Atlas(NamedTuple):
     parents: Mapping[str, str] = {}
     # Of each gene about its class's profile, between samples or between studies.
     variance: pd.Series | None = None
-    # What is taken off the likeness of a class that is seldom the answer.
-    handicaps: Mapping[str, float] = {}
 
 
 class Centroids(Signature):

@@ -30,6 +30,8 @@ class Credit(NamedTuple):
     # The kinds of sample that it is made for, as classes of `cancer-type` or of `cell-type`.
     home: tuple[str, ...] = ()
     of_cells: bool = False
+    # The log odds that a class gives up, with those below it, since it is seldom the answer.
+    rare: tuple[tuple[str, float], ...] = ()
 
 
 class Signature(Mapping[str, tuple[str, ...]]):

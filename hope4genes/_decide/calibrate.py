@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
+from hope4genes._data.columns import FLAGS
 from hope4genes._data.tree import best_two
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
@@ -15,6 +16,8 @@ _ODDS, _ODDS_PER_CHANCE, _LEAST_TRUST = 6.3, 0.067, 0.1
 # A class that keeps this many of a great many markers keeps half of its log odds.
 _HALF_MARKERS = 10
 LEAST_MEASURED = 0.4
+# How often a call holds in spite of its flag, or of its looking like another kind.
+_STILL_RIGHT, _STILL_AT_HOME = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}, 0.15
 
 
 def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
@@ -57,3 +60,17 @@ def calibrate(
     if descent is not None and model.tree:
         outcome.winner, outcome.second, shares = best_two(shares, model.parents, descent)
     outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums
+
+
+def all_considered(outcome: Outcome, is_foreign: np.ndarray | None) -> None:
+    """Lower the confidence, which supposed a sound sample of one listed class, by the flags.
+
+    A sample of the wrong kind is of none of the classes, whichever is nearest.
+    """
+    assert outcome.flag is not None
+    factors = np.array([_STILL_RIGHT.get(name, 1.0) for name in FLAGS])[outcome.flag]
+    if is_foreign is not None:
+        outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
+        factors[is_foreign] = _STILL_AT_HOME
+    if outcome.confidence is not None:
+        outcome.confidence = outcome.confidence * factors

@@ -12,15 +12,14 @@ from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Lists
 
-NOISE = 0.05  # a chance above this is no better than noise
+# A chance under the first is evidence, and one over the second is no better than noise.
+NOISE, _NO_EVIDENCE = 0.05, 0.4
 LEAST_TRUST = 0.25
 # Of the usual rise. The fewer the classes, the further the centre already is from "off", so the
 # less is asked. Without their highest marker, less is asked again.
-_LEAST_RISE, _LESS_PER_CLASS, _MOST_CLASSES, _LESS_WITHOUT_TOP = 0.39, 0.7, 5, 0.2
+_LEAST_RISE, _LESS_PER_CLASS, _MOST_CLASSES, _LESS_WITHOUT_TOP = 0.415, 0.7, 5, 0.2
 # Each of two classes is at least this far on, and the rival by so many spreads.
-_ON, _SPREADS = 0.35, 2.3
-# The share of samples that look like another kind, and are not.
-_STILL_AT_HOME = 0.2
+_ON, _SPREADS = 0.45, 3.0
 
 # Each sample's shift and gain, which bring it to the units of the class means.
 Units = tuple[np.ndarray, np.ndarray]
@@ -95,17 +94,10 @@ class Judge:
         """Fill in the flags, unless the parts of a tree have given theirs. Outliers go first."""
         if outcome.flag is None:
             unmeasured, mixed, unknown = self.doubts(markers, outcome)
-            is_noise = ~(outcome.chances <= NOISE)
+            is_noise = ~(outcome.chances <= _NO_EVIDENCE)
             flags = [FLAGS.index(name) for name in ("weak", "mixed", "unknown", "weak")]
             outcome.flag = np.select([unmeasured, mixed, unknown, is_noise], flags)
-        rows = np.flatnonzero(are_outliers(markers, self.model.norms))
-        outcome.flag[rows] = FLAGS.index("outlier")
-        # An outlier's lead means little, so half of its confidence goes to a uniform guess.
-        if outcome.damping is not None and outcome.confidence is not None:
-            guess = 1 / outcome.scores.shape[1]
-            shares = rows[outcome.scores[rows, outcome.winner[rows]] == outcome.confidence[rows]]
-            outcome.scores[shares] = (outcome.scores[shares] + guess) / 2
-            outcome.confidence[rows] = (outcome.confidence[rows] + guess) / 2
+        outcome.flag[are_outliers(markers, self.model.norms)] = FLAGS.index("outlier")
 
     def is_thin(self, markers: MarkerBlock, outcome: Outcome) -> np.ndarray:
         """Whether too little was measured, or the model cannot be trusted at all."""
@@ -157,11 +149,3 @@ class Judge:
     ) -> np.ndarray:
         """Which of the samples in which two classes are on are really a mixture of those."""
         return np.ones(len(rows), bool)
-
-
-def judge_foreign(outcome: Outcome, is_foreign: np.ndarray) -> None:
-    """A sample of the wrong kind is of none of the classes, whichever is nearest."""
-    assert outcome.flag is not None
-    outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
-    if outcome.confidence is not None:
-        outcome.confidence[is_foreign] *= _STILL_AT_HOME

@@ -7,7 +7,7 @@ import numpy as np
 from hope4genes._data.block import MarkerBlock
 from hope4genes._decide.judge import LEAST_TRUST, NOISE, Judge
 from hope4genes._decide.outliers import robust_sd
-from hope4genes._model.cohort import FEW_SAMPLES, Cohort, class_means, ramp
+from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES, Cohort, class_means, ramp
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
@@ -26,7 +26,9 @@ def with_norms(model: Model, cohort: Cohort, outcome: Outcome, weights: np.ndarr
     classes = outcome.winner if cohort.labels is None else cohort.labels[:n]
     floor = np.zeros(n) if outcome.least_p is None else outcome.least_p
     doubt = _DOUBT_PER_SAMPLE * max(0, FEW_SAMPLES - n) * model.norms.say
-    norms = replace(model.norms, trust=_trust(outcome.chances, floor), doubt=doubt)
+    # Too few samples to be a cohort cannot tell against the model.
+    trust = _trust(outcome.chances, floor) if n >= FEWEST_SAMPLES else 1.0
+    norms = replace(model.norms, trust=trust, doubt=doubt)
     # In a cohort of one class, no class's markers rise above the centre.
     if _trust(outcome.p_value - floor, floor) < LEAST_TRUST or not (classes >= 0).any():
         return replace(model, norms=norms)

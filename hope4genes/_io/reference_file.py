@@ -68,6 +68,7 @@ def to_bytes(model: Model) -> bytes:
         "state": model.state and model.state.to_document(),
         "is_database": model.is_database,
         "tree": dict(model.tree),
+        "gathering": model.gathering,
         "background": None if background is None else background._asdict(),
         "norms": model.norms.to_document(),
     }
@@ -128,6 +129,7 @@ def _read(document: dict[str, Any]) -> Model:
         background,
         bool(document["is_database"]),
         {name: str(parent) for name, parent in document.get("tree", {}).items()},
+        checked_names(document.get("gathering", ())),
     )
     require((model.parents < np.arange(len(panel.classes))).all())
     method.check(model)
@@ -175,6 +177,7 @@ def _origin(fields: dict[str, Any]) -> Origin:
     require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
     warnings = tuple(Message(code, dict(own)) for code, own, *_ in fields["warnings"])
     home = checked_names(fields.get("home", ())), bool(fields.get("of_cells"))
-    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home)
+    rare = tuple((str(name), float(odds)) for name, odds in fields.get("rare", ()))
+    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home, rare)
     require(all(message.text for message in origin.warnings))
     return origin

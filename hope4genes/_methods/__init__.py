@@ -84,7 +84,7 @@ def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> M
     if issubclass(method, Correlating):
         own = method.fit(model, cohort, options, Log(quiet=True)).centre
         is_other_kind = model.scale.is_absolute != cohort.is_absolute
-        say = 1.0 if is_other_kind else method.say_of(cohort, model.centre)
+        say = 1.0 if is_other_kind else method.say_of(cohort, model.centre, model)
         moved = replace(model, centre=model.centre + say * (own - model.centre))
     elif (moved := recentred(model, cohort, _quick(model, cohort.markers).winner, log)) is model:
         return model

@@ -160,9 +160,13 @@ def pairs_of(winner: np.ndarray, second: np.ndarray, pair: Pair | None) -> np.nd
     return np.column_stack([winner, second]) if pair is None else np.tile(pair, (len(winner), 1))
 
 
-def by_contribution(parts: np.ndarray, pairs: np.ndarray) -> Explanation:
-    """For a lead that is just the sum of the genes' `parts`."""
-    return Explanation({"contribution": parts}, np.zeros(len(parts)), pairs, parts.sum(axis=1))
+def by_contribution(
+    parts: np.ndarray, pairs: np.ndarray, handicaps: np.ndarray | None = None, gain: Any = 1.0
+) -> Explanation:
+    """For a lead that is the sum of the genes' `parts`, less any handicap, times each `gain`."""
+    baseline = np.zeros(len(parts)) if handicaps is None else np.diff(handicaps[pairs])[:, 0]
+    parts, baseline = (parts.T * gain).T, baseline * gain
+    return Explanation({"contribution": parts}, baseline, pairs, parts.sum(axis=1) + baseline)
 
 
 def without_runs(method: str, what: str) -> Hope4GenesError:

@@ -41,6 +41,8 @@ class Correlating(Method):
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
         self.centroids = centroids_of(model.panel)
+        # A published rule is left as it is.
+        self.handicaps = model.handicaps * TEMPERATURE * self.uses_home
         self.skews = skewness(unit_rows(self.centroids[:, present]))
 
     @abstractmethod
@@ -56,21 +58,23 @@ class Correlating(Method):
         return panel.direction * panel.weight
 
     @staticmethod
-    def say_of(cohort: Cohort, centre: np.ndarray) -> float:
+    def say_of(cohort: Cohort, centre: np.ndarray, model: Model) -> float:
         """How far the cohort moves this centre."""
         if len(cohort.markers) < FEWEST_SAMPLES:
             return 0.0
         calls = pearson(cohort.markers, centre, centroids_of(panel := cohort.panel)).values
+        calls = (calls - TEMPERATURE * model.handicaps).argmax(axis=1)
         panel = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
         cohort = cohort._replace(panel=panel).select(panel.sizes(cohort.sd > 0) > 0, cohort.sd > 0)
-        return own_say(calls.argmax(axis=1), fit_network(cohort, gene_scale(cohort)).structure)
+        return own_say(calls, fit_network(cohort, gene_scale(cohort)).structure)
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
         scores, n_genes, skew = self.correlations(markers)
-        winner, second = top_two(scores)
-        best, skews = scores[np.arange(len(scores)), winner], skew * self.skews[winner]
+        informative, own = np.abs(scores).sum(axis=1) > 0, scores
+        winner, second = top_two(scores := own - self.handicaps)
+        best, skews = own[np.arange(len(scores)), winner], skew * self.skews[winner]
         return Outcome(
             winner,
             second,
@@ -79,19 +83,19 @@ class Correlating(Method):
             statistic=best,
             novelty=-best,
             logits=scores / TEMPERATURE,
-            informative=np.abs(scores).sum(axis=1) > 0,
+            informative=informative,
         )
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.rows import top_two
 
-        pairs = pairs_of(*top_two(self.correlations(markers).values), pair)
+        pairs = pairs_of(*top_two(self.correlations(markers).values - self.handicaps), pair)
         x = markers.to_array() - self.model.centre
         lead, templates = np.zeros(x.shape), templates_of(self.centroids, markers.present)
         for s, seen in enumerate(~np.isnan(x)):
             own, rival = self.parts(x[s, seen], templates[pairs[s]][:, seen])
             lead[s, seen] = own - rival
-        return by_contribution(lead, pairs)
+        return by_contribution(lead, pairs, self.handicaps)
 
     def shown_panel(self) -> Panel:
         return Panel.by_highest(self.model.panel.classes, self.model.panel.genes, self.centroids)

@@ -51,11 +51,11 @@ class Centroid(Correlating):
         if cohort.home is None:
             review_cohort(cohort, log)
         elif cohort.labels is None and cohort.groups is None:
-            say = Correlating.say_of(cohort, centre)
+            say = Correlating.say_of(cohort, centre, model)
         if cohort.groups is not None:
             centre = cohort.class_means(cohort.groups).mean(axis=0)
         elif say:
-            centre = _estimated_centre(cohort) * say + centre * (1 - say)
+            centre = _estimated_centre(cohort, model.handicaps) * say + centre * (1 - say)
         norms = replace(model.norms, say=say)
         return replace(model, centre=centre, spread=cohort.sd, state=State(), norms=norms)
 
@@ -66,7 +66,7 @@ class Centroid(Correlating):
         return templates * unit_rows(x)
 
 
-def _estimated_centre(cohort: Cohort) -> np.ndarray:
+def _estimated_centre(cohort: Cohort, handicaps: np.ndarray) -> np.ndarray:
     """Take x as centre + gain * its class's centroid + noise, and fit that in turns with calls."""
     from hope4genes._kernels.graded import softmax
 
@@ -74,7 +74,8 @@ def _estimated_centre(cohort: Cohort) -> np.ndarray:
     for _ in range(_ROUNDS if cohort.labels is None else 1):
         checkpoint()
         if cohort.labels is None:
-            shares, _ = softmax(pearson(cohort.markers, centre, centroids).values, TEMPERATURE)
+            alike = pearson(cohort.markers, centre, centroids).values
+            shares, _ = softmax(alike - TEMPERATURE * handicaps, TEMPERATURE)
         else:
             shares = cohort.one_hot(cohort.labels)
         mix, means = shares.sum(axis=0) / shares.sum(), cohort.class_means(shares)

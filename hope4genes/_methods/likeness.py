@@ -18,38 +18,29 @@ from hope4genes._methods.profile.method import Profile
 from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
-from hope4genes._model.state import numbers
 
 # Each class keeps so many of its genes that lie furthest above these quantiles of the classes.
 _CHOICES = {0.5: 30, 0.9: 20}
-_VARIANCE_FLOOR, _SHARED_VARIANCE = 0.1, 2.0
+_VARIANCE_FLOOR, _SHARED_VARIANCE = 0.03, 2.0
 # A lead of 1 in likeness is worth so many log odds, and half as many with so few genes.
 _SHARPNESS, _HALF_GENES = 60.0, 200
 # A call goes down to a child that holds this share of its parent's probability.
 _CLEAR = 0.75
 _LEAST_LIKENESS = 0.15
 # A second class counts if it is no more like the first than this, and adds this much of it.
-_DISTINCT, _SECOND = 0.3, 0.55
+_DISTINCT, _SECOND = 0.3, 0.7
 _SECOND_IN_HEALTHY = 0.2  # a healthy organ's genes outshine a tumour's
-NEVER = 10.0  # the handicap of a parent that only gathers its children
 
 
 @dataclass(frozen=True, eq=False)
 class LikenessState(ProfileState):
     """The work grows only as fast as the classes."""
 
-    handicaps: np.ndarray | None = numbers("classes", default=None)
-
-    @property
-    def costs(self) -> np.ndarray:
-        return np.zeros(len(self.profiles)) if self.handicaps is None else self.handicaps
-
     def chosen(self, available: np.ndarray) -> np.ndarray:
         genes = np.flatnonzero(available)
         if len(genes) <= max(_CHOICES.values()):
             return genes
-        scaled = self.profiles[self.costs < NEVER][:, genes]
-        scaled = scaled / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
+        scaled = self.profiles[:, genes] / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
         keep, ordered = np.zeros(len(genes), bool), np.sort(scaled, axis=0)
         for share, number in _CHOICES.items():
             gaps = scaled - ordered[int(share * (len(scaled) - 1))]
@@ -64,9 +55,9 @@ class Likeness(Profile):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, LikenessState)
-        self.model, self.state, self.costs = model, model.state, model.state.costs
+        self.model, self.state = model, model.state
         profiles, variance = self.state.profiles, self.state.variance
-        self.usual = profiles[self.costs < NEVER].mean(axis=0)
+        self.usual = profiles.mean(axis=0)
         root = (variance + _SHARED_VARIANCE * variance.mean() + 1e-6) ** -0.5
         root /= np.sqrt(np.mean(root**2))
         basis = np.linalg.qr(np.column_stack([root, root * self.usual]))[0]
@@ -77,7 +68,8 @@ class Likeness(Profile):
         columns = np.ascontiguousarray(np.vstack([self.weights, unit_rows(self.usual)]).T)
         self._columns = columns, np.zeros(columns.shape)
         self.sharpness = _SHARPNESS * len(root) / (len(root) + _HALF_GENES)
-        self.descent = np.where(self.costs < NEVER, _CLEAR, 0.0)
+        self.gathers = np.isin(model.classes, model.gathering)
+        self.descent = np.where(self.gathers, 0.0, _CLEAR)
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -100,7 +92,8 @@ class Likeness(Profile):
         from hope4genes._kernels.rows import top_two
 
         alike, _ = self.likenesses(markers)
-        winner, second = top_two(logits := (alike - self.costs) * self.sharpness)
+        alike[:, self.gathers] = -np.inf
+        winner, second = top_two(logits := alike * self.sharpness - self.model.handicaps)
         best = alike[np.arange(len(alike)), winner].clip(-1, 1)
         p_value = correlation_p_value(best, markers.n_observed, 0 * best, alike.shape[1])
         return Outcome(winner, second, logits, p_value, best, novelty=-best, logits=logits)
@@ -116,18 +109,18 @@ class Likeness(Profile):
         # The usual level adds nothing to the sum, and without it each gene's part is its own.
         y -= np.outer(y @ self._columns[0][:, -1], self._columns[0][:, -1])
         parts = (self.weights[pairs[:, 0]] - self.weights[pairs[:, 1]]) * y
-        gain = gain * self.sharpness / self.likenesses(markers)[1]
-        return by_contribution(parts * gain[:, None], pairs)
+        parts *= (self.sharpness / self.likenesses(markers)[1])[:, None]
+        return by_contribution(parts, pairs, self.model.handicaps, gain)
 
 
 class LikenessJudge(Judge):
     """The flags follow from the likenesses alone."""
 
     def __init__(self, method: Likeness) -> None:
-        self.model, self._costs, self._sharpness = method.model, method.costs, method.sharpness
+        self.model = method.model
         tops = lineages(self.model.parents)[:-1, 0]
         self._overlaps = (method.units @ method.units.T).round(6)
-        self._is_distinct = (self._overlaps < _DISTINCT) & (self._costs < NEVER)
+        self._is_distinct = (self._overlaps < _DISTINCT) & ~method.gathers
         self._is_distinct &= tops[:, None] != tops
 
     def doubts(self, markers: MarkerBlock, outcome: Outcome) -> np.ndarray:
@@ -135,10 +128,10 @@ class LikenessJudge(Judge):
         from hope4genes._kernels.rises import second_shares
 
         assert outcome.logits is not None
-        alike = outcome.logits + self._sharpness * np.where(self._costs < NEVER, self._costs, 0)
+        alike = outcome.logits + self.model.handicaps
         best = alike.argmax(axis=1)
         shares = second_shares(alike, best, self._overlaps, self._is_distinct)
-        is_healthy = self._costs[best] > 0
+        is_healthy = self.model.handicaps[best] > 0
         is_mixed = shares > np.where(is_healthy, _SECOND_IN_HEALTHY, _SECOND)
         is_mixed |= is_healthy & (best != outcome.winner)
         is_unknown = outcome.statistic < _LEAST_LIKENESS

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hope4genes._data.signature import Signature
-from hope4genes._data.tree import parent_codes
+from hope4genes._data.tree import parent_codes, path_to
 from hope4genes._errors import counted
 from hope4genes._messages import Message, can_be_shared
 from hope4genes._model.norms import Norms
@@ -39,6 +39,7 @@ class Origin:
     # See `Credit`.
     home: tuple[str, ...] = ()
     of_cells: bool = False
+    rare: tuple[tuple[str, float], ...] = ()
 
     def __post_init__(self) -> None:
         # A model is handed on, so it cannot hold a message that may name a sample.
@@ -69,6 +70,8 @@ class Model:
     is_database: bool = False
     # Each class's parent, if the method scores all classes of a tree at once.
     tree: Mapping[str, str] = field(default_factory=dict)
+    # The parents among those that only gather their children, and are never called.
+    gathering: tuple[str, ...] = ()
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -82,6 +85,12 @@ class Model:
     @property
     def parent_names(self) -> Mapping[str, str]:
         return self.tree if self.signature is None else self.signature._parents
+
+    @cached_property
+    def handicaps(self) -> np.ndarray:
+        """Per class: the log odds that it gives up for being rare."""
+        rare, paths = dict(self.origin.rare), (path_to(c, self.tree) for c in self.classes)
+        return np.array([sum(rare.get(name, 0.0) for name in path) for path in paths])
 
     @property
     def listed(self) -> Signature:
@@ -112,7 +121,10 @@ class Model:
             table = signature.to_frame()
             signature = Signature(table.replace({"class": names, "parent": names}))
         tree = {names.get(c, c): names.get(parent, parent) for c, parent in self.tree.items()}
-        return replace(self, panel=panel, signature=signature, tree=tree)
+        rare = tuple((names.get(c, c), odds) for c, odds in self.origin.rare)
+        changes: dict[str, Any] = {"panel": panel, "signature": signature, "tree": tree}
+        changes["gathering"] = tuple(names.get(c, c) for c in self.gathering)
+        return replace(self, origin=replace(self.origin, rare=rare), **changes)
 
     def scaling(self, present: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What the kernels need to standardise a block, given which genes the data has.

@@ -1,5 +1,6 @@
 """What kind of tumour, tissue or cell each sample is, and what is usual for that kind."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from hope4genes._data.tree import path_to
 from hope4genes._data.values import Block
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue.profiles import bulk_profiles
+from hope4genes._log import Log
 from hope4genes._methods.likeness import Likeness
 from hope4genes._model.scale import Scale
 from hope4genes._prepare.genes import RowsByGene
@@ -40,11 +42,20 @@ class Home(NamedTuple):
 
     # Why there is none, if there is none.
     lack: str
-    kinds: tuple[str, ...] = ()
+    name: str = ""
     how: str = ""
     survey: Survey | None = None
     # The usual level of the genes in these rows of the matrix.
-    levels: dict[int, float] = {}
+    levels: Mapping[int, float] = {}
+
+    def foreign(self, log: Log) -> np.ndarray | None:
+        """Which samples are of another kind. It warns of any."""
+        if self.survey is None or not (is_foreign := self.survey.is_foreign).any():
+            return None
+        others = self.survey.resembles[is_foreign].remove_unused_categories().value_counts()
+        names = list(others.nlargest(3).index) or ["no listed kind"]
+        log.say("foreign", home=self.name, n=int(is_foreign.sum()), others=names)
+        return is_foreign
 
     def fitted_to(self, mean: np.ndarray, rows: list[tuple[int, ...]]) -> np.ndarray | None:
         """The levels of the genes in these `rows`, on the scale of their `mean` in the data."""
@@ -67,10 +78,12 @@ class Surveyor:
         markers = self.loader.load(block, samples)
         outcome = self.method.decided(markers)
         assert outcome.logits is not None
-        own = outcome.logits / self.method.sharpness + self.method.costs
+        own = (outcome.logits + self.method.model.handicaps) / self.method.sharpness
         at_home = own.max(axis=1, where=self.among, initial=-1)
         is_told = markers.informative & (outcome.statistic >= _LEAST_LIKENESS)
-        is_foreign = markers.informative & self.among.any() & (at_home < _FOREIGN * outcome.statistic)
+        is_foreign = (
+            markers.informative & self.among.any() & (at_home < _FOREIGN * outcome.statistic)
+        )
         return np.array([np.where(is_told, outcome.winner, -1), outcome.statistic, is_foreign])
 
     def joined(self, parts: Any) -> Survey:
@@ -114,7 +127,9 @@ def commonest_kind(survey: Survey | None) -> tuple[str, ...]:
     return (str(survey.resembles.value_counts().idxmax()),)
 
 
-def levels_of(kinds: tuple[str, ...], atlas: Centroids, found: RowsByGene) -> dict[int, float]:
-    """See `Home.levels`."""
+def home_of(kinds: tuple[str, ...], atlas: Centroids, found: RowsByGene, **more: Any) -> Home:
+    """The home of these kinds, for a matrix that has the atlas's genes in the `found` rows."""
     usual = atlas.table[list(kinds)].mean(axis=1).reindex(list(found)).tolist()
-    return {row: level for rows, level in zip(found.values(), usual, strict=True) for row in rows}
+    levels = {row: level for rows, level in zip(found.values(), usual, strict=True) for row in rows}
+    tops = [kind for kind in kinds if atlas._atlas.parents.get(kind) not in kinds]
+    return Home("", " or ".join(tops) if len(tops) < 3 else examples(tops), levels=levels, **more)

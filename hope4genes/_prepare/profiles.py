@@ -14,8 +14,6 @@ from hope4genes._data.tree import path_to
 from hope4genes._data.values import spans
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
-from hope4genes._methods import LIKENESS
-from hope4genes._methods.likeness import NEVER
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
@@ -69,28 +67,24 @@ def profile_cohort(
     return Prepared(expression, loader, cohort, used, Norms(), {})
 
 
-def with_parents(table: Centroids, method: str) -> tuple[pd.DataFrame, Any, Any, Any]:
-    """The values with a column for each parent, before its children; and the rest of the atlas."""
-    values, (parents, variance, handicaps) = table.table, table._atlas
-    variance = None if variance is None else variance / values.var().mean()
-    if method != LIKENESS or not parents:
-        return values, {}, variance, None
-    paths = {name: path_to(name, parents) for name in table.classes}
-    below = {
-        name: [c for c in paths if name in paths[c]] for path in paths.values() for name in path
-    }
+def with_parents(table: Centroids) -> pd.DataFrame:
+    """The values with a column for each parent, before its children."""
+    values, paths = table.table, {c: path_to(c, table._atlas.parents) for c in table.classes}
+    below = {one: [c for c in paths if one in paths[c]] for path in paths.values() for one in path}
     columns = {c: values[c] if c in paths else values[own].mean(axis=1) for c, own in below.items()}
-    costs = np.array([handicaps.get(name, 0.0) if name in paths else NEVER for name in columns])
-    return pd.DataFrame(columns), {c: parents[c] for c in columns if c in parents}, variance, costs
+    return pd.DataFrame(columns)
 
 
-def with_atlas(model: Model, tree: Any, variance: Any, handicaps: Any) -> Model:
-    """The model of a table, with what `with_parents` gave besides."""
+def with_atlas(model: Model, table: Centroids) -> Model:
+    """The model of a table, with what the catalogue knows besides."""
     state: Any = model.state
+    parents, variance = table._atlas
     if variance is not None:
-        state = replace(state, variance=variance[list(state.genes)].to_numpy())
-    state = state if handicaps is None else replace(state, handicaps=handicaps)
-    return replace(model, state=state, tree=tree)
+        variance = variance[list(state.genes)] / table.table.var().mean()
+        state = replace(state, variance=variance.to_numpy())
+    tree = {c: parents[c] for c in model.classes if parents.get(c) in model.classes}
+    gathering = tuple(c for c in model.classes if c not in table.classes)
+    return replace(model, state=state, tree=tree, gathering=gathering)
 
 
 def _check_classes(classes: list[str], *, is_each_alone: bool) -> None:

@@ -24,7 +24,7 @@ _WEIGHTS = pd.DataFrame(
 
 
 def risk_scores(evidence: RunEvidence) -> pd.DataFrame:
-    """They are taken about each gene's median: the cohort's as far as it has a say, or the home's."""
+    """They are taken about each gene's median: the home's, or the cohort's if it has a say."""
     model, markers = evidence.model, evidence.store.take(np.arange(len(evidence.samples)))
     norms = model.norms
     median = model.centre if norms.usual is None or model.method == "spearman" else norms.usual

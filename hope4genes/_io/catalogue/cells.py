@@ -26,18 +26,15 @@ _TECHNICAL = r"MT-|RP[LS]\d+[AXYL]?$|RPLP\d|RPSA$|MALAT1|NEAT1"
 _DEPTH = 3000  # the counts of a usual cell
 # In a table of means of logs, the highest 100 genes hold under this share.
 _LOGS_SHARE = 0.2
-_MARKER_LEVEL = 1.5  # of a type that is known only by its markers
+# What a marker reaches in a type that is known only by those, and what it gains in any type.
+_MARKER_LEVEL, _MARKER_LIFT = 1.5, 0.3
 
 
 @cache
-def cell_types() -> Centroids:
-    """From the Protein Atlas alone."""
-    return _pooled(_labelled([_protein_atlas()]))
-
-
-@cache
-def cell_atlas(entry: Entry) -> Centroids:
-    """With the CellProfileLibrary and PanglaoDB. What is made of those is kept beside them."""
+def cell_profiles(entry: Entry) -> Centroids:
+    """The Protein Atlas, and the entry's files. What is made of those is kept beside them."""
+    if not entry.files:
+        return _pooled(_labelled([_protein_atlas()]))
     recipe = f"{entry.files}{ontology.terms().to_csv()}{__version__}"
     path = folder() / f"{entry.name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.npz"
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile), np.load(path) as file:
@@ -68,7 +65,7 @@ def _library_table(path: Path) -> pd.DataFrame:
 
 
 def _labelled(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """Genes x profiles, as logs, each headed by its term. The sources' granulocytes are mast cells."""
+    """Genes x profiles, as logs, each under its term. The sources' granulocytes are mast cells."""
     table = pd.concat(tables, axis=1).rename(columns=ontology.term_of)
     table = table.loc[:, table.columns.notna()].rename(columns={"granulocyte": "mast cell"})
     return np.log1p(table / table.to_numpy().sum(axis=0) * _DEPTH)
@@ -77,22 +74,29 @@ def _labelled(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def _with_markers(profiles: pd.DataFrame, path: Path) -> pd.DataFrame:
     """A type with no profile gets that of its lineage, or of any cell, with its markers on."""
     table, added = pd.read_csv(path, sep="\t"), {}
-    tops = np.array([path_to(term, ontology.parents())[0] for term in profiles.columns])
-    for term, genes in table.groupby(table["cell type"].map(ontology.term_of))[
-        "official gene symbol"
-    ]:
-        if term not in profiles.columns:
-            own = tops == path_to(term, ontology.parents())[0]
-            base = profiles.loc[:, own | ~own.any()].median(axis=1)
-            added[term] = np.maximum(base, _MARKER_LEVEL * base.index.isin(genes))
-    return pd.concat([profiles, pd.DataFrame(added)], axis=1)
+    markers = table.groupby(table["cell type"].map(ontology.term_of))["official gene symbol"]
+    is_marker = {term: profiles.index.isin(genes) for term, genes in markers}
+    tops = profiles.columns.map(_lineage)
+    for term in sorted(is_marker.keys() - set(profiles.columns)):
+        own = tops == _lineage(term)
+        base = profiles.loc[:, own | ~own.any()].median(axis=1)
+        added[term] = np.maximum(base, _MARKER_LEVEL * is_marker[term])
+    profiles = pd.concat([profiles, pd.DataFrame(added)], axis=1)
+    none, lines = np.zeros(len(profiles), bool), (path_to(t, ontology.parents()) for t in profiles)
+    lifts = [np.any([is_marker.get(term, none) for term in line], axis=0) for line in lines]
+    return profiles + _MARKER_LIFT * np.transpose(lifts)
+
+
+def _lineage(term: str) -> str:
+    return path_to(term, ontology.parents())[0]
 
 
 def _pooled(profiles: pd.DataFrame) -> Centroids:
-    """Where the profiles of one type disagree about a gene, that is its noise."""
+    """Where the profiles of one lineage disagree about a gene, that is its noise."""
     rows, parents = profiles.T.astype(np.float64), ontology.parents()
-    means = (groups := rows.groupby(level=0)).mean()
-    variance = ((rows - groups.transform("mean")) ** 2).sum() / (len(rows) - len(means))
+    means, tops = rows.groupby(level=0).mean(), rows.index.map(_lineage)
+    says = tops.value_counts()[tops].to_numpy() ** -0.5
+    variance = says @ (rows - rows.groupby(tops).transform("mean")) ** 2 / says.sum()
     paths = [path_to(term, parents) for term in means.index]
     # A parent with no profile of its own can still be called, by the mean of those below it.
     table = {

@@ -32,6 +32,7 @@ class Entry(NamedTuple):
     rule: str = "Its authors published the lists, and no rule to go with them here."
     home: tuple[str, ...] = ()
     of_cells: bool = False
+    rare: tuple[tuple[str, float], ...] = ()
     # Of one that is downloaded: its address, the checksum of its file, and the tissue to read.
     url: str = ""
     sha256: str = ""
@@ -41,7 +42,7 @@ class Entry(NamedTuple):
 
     @property
     def credit(self) -> Credit:
-        return Credit(self.name, self.version, self.citation, self.home, self.of_cells)
+        return Credit(*(getattr(self, name) for name in Credit._fields))
 
 
 @cache
@@ -52,6 +53,7 @@ def entries() -> dict[str, Entry]:
     for name, own in listed["models"].items():
         fields = listed["sources"][own.pop("source")] | own if "source" in own else own
         fields["classes"] = tuple(fields.get("classes") or classes[name])
+        fields["rare"] = tuple(fields.get("rare", {}).items())
         fields["home"] = tuple(fields.get("home", ()))
         fields["files"] = tuple((fields["url"] + k, v) for k, v in fields.get("files", {}).items())
         found[name] = Entry(name, **fields)

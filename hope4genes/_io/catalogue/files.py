@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from hope4genes._io.catalogue.cells import cell_atlas, cell_types
+from hope4genes._io.catalogue.cells import cell_profiles
 from hope4genes._io.catalogue.download import fetched
 from hope4genes._io.catalogue.entries import Entry
 from hope4genes._io.catalogue.profiles import bulk_profiles
@@ -22,10 +22,12 @@ _WANG_GENES = 50  # of each list, as in their paper
 
 def load(entry: Entry) -> Any:
     """The model as a path, a table, a mapping or centroids."""
-    if entry.kind == "profiles" and entry.of_cells:
-        return cell_atlas(entry) if entry.url else cell_types()
+    if entry.kind == "profiles" and not entry.sha256:
+        table = cell_profiles(entry) if entry.of_cells else bulk_profiles(entry.name)
+        table._credit = entry.credit
+        return table
     if not entry.url:
-        return bulk_profiles(entry.name) if entry.kind == "profiles" else _shipped(entry.name)
+        return _shipped(entry.name)
     first, *_ = paths = fetched(entry)
     if first.suffix == ".mod":
         return {path.stem: _up_genes(path)[:_WANG_GENES] for path in paths}

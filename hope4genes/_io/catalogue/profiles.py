@@ -10,8 +10,6 @@ from hope4genes._shipped import shipped
 
 HEALTHY = "Healthy tissue"
 STEPS_PER_DOUBLING = 12
-# A tumour holds some of its organ, so a sample is healthy only if it is clearly more like that.
-_HEALTHY_HANDICAP = 0.04
 # A gene that never reaches 30 per million lies in the background of an array.
 _LEAST_PEAK = np.log2(31)
 
@@ -31,8 +29,8 @@ def bulk_profiles(name: str) -> Centroids:
     if "variance" in more:
         return Centroids(table, Atlas(variance=pd.Series(more["variance"], table.index, float)))
     parents = dict(zip(table.columns, more["parents"].tolist(), strict=True))
-    healthy = [own for own, parent in parents.items() if parent == HEALTHY]
     if name != "tissue":
-        return Centroids(table, Atlas(parents, None, dict.fromkeys(healthy, _HEALTHY_HANDICAP)))
+        return Centroids(table, Atlas(parents))
+    healthy = [own for own, parent in parents.items() if parent == HEALTHY]
     table = table[healthy].rename(columns=lambda own: own.partition(" ")[2].capitalize())
     return Centroids(table[table.max(axis=1) >= _LEAST_PEAK])

@@ -121,7 +121,7 @@ class Profile(Method):
 
         p, rows = len(self.weights), np.arange(len(markers))
         sums, (n_genes, skew) = self._sums(markers)
-        winner, second = top_two(logits := np.ascontiguousarray(sums[:, :p]))
+        winner, second = top_two(logits := sums[:, :p] - self.model.handicaps)
         apart, level = sums[rows, [p + winner, 0 * winner - 1]] / np.sqrt(np.maximum(n_genes, 1))
         partial = np.clip(apart / np.sqrt(np.maximum(1 - level**2, 1e-9)), -1, 1)
         p_value = correlation_p_value(partial, n_genes, skew * skewness(self.tested)[winner], p)
@@ -135,8 +135,7 @@ class Profile(Method):
         outcome, y = self.decided(markers), markers.in_own_units()
         pairs = pairs_of(outcome.winner, outcome.second, pair)
         own, rival = (np.nan_to_num(self.weights[c] * y + self.constants[c]) for c in pairs.T)
-        assert outcome.damping is not None
-        return by_contribution((own - rival) * outcome.damping[:, None], pairs)
+        return by_contribution(own - rival, pairs, self.model.handicaps, outcome.damping)
 
     def typical(self) -> np.ndarray:
         return (self.state.profiles - self.model.centre) / self.model.spread
