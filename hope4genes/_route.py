@@ -140,7 +140,7 @@ def fit(
     if options.fits_cohort:
         model = learned(model, cohort, options, log)
     model = replace(model, origin=replace(origin, warnings=tuple(log.doubts())))
-    if cohort.home is not None and options.fits_cohort:
+    if cohort.home is not None and options.fits_cohort and not origin.of_cells:
         log.say("home", home=found.home.name, how=found.home.how, say=model.norms.say)
     return Plan(found.expression, model, found.loader, found.markers, found.home)
 

@@ -21,7 +21,7 @@ from hope4genes._model.outcome import Outcome
 
 # Each class keeps so many of its genes that lie furthest above these quantiles of the classes.
 _CHOICES = {0.5: 30, 0.9: 20}
-_VARIANCE_FLOOR, _SHARED_VARIANCE = 0.03, 2.0
+_VARIANCE_FLOOR, _SHARED_VARIANCE = 0.05, 2.0
 # A lead of 1 in likeness is worth so many log odds, and half as many with so few genes.
 _SHARPNESS, _HALF_GENES = 60.0, 200
 # A call goes down to a child that holds this share of its parent's probability.

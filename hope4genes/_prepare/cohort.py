@@ -129,8 +129,10 @@ def marker_cohort(
     usual = None
     if method.uses_home and batches is None and len(used):
         usual = home.fitted_to(mean, loader.rows)
-    if options.fits_cohort and not is_cohort and (usual is None or known is not None):
-        raise _no_cohort(len(used), len(samples), home, method)
+    may_stand_in = method.uses_home and not signature._parents
+    if options.fits_cohort and not is_cohort:
+        if usual is None or known is not None or not may_stand_in:
+            raise _no_cohort(len(used), len(samples), home, may_stand_in)
     in_use, kept = set(panel.genes), np.isin(whole.classes, panel.classes)
     dropped = {
         gene: reasons.get(names[gene], "class_dropped") if gene in names else "absent"
@@ -161,10 +163,10 @@ def marker_cohort(
     )
 
 
-def _no_cohort(usable: int, n_samples: int, home: Home, method: type[Method]) -> Hope4GenesError:
+def _no_cohort(usable: int, n_samples: int, home: Home, may_stand_in: bool) -> Hope4GenesError:
     rest = " (the markers of the rest are all missing or all equal)" * (usable < n_samples)
     lack = home.lack or "too few of the markers are in the atlas, or labels= or batch= was given"
-    lack = lack if method.uses_home else "this method, or a tree, goes by the cohort alone"
+    lack = lack if may_stand_in else "this method, or a tree, goes by the cohort alone"
     return Hope4GenesError(
         f"A cohort of {counted(usable, 'usable sample')}{rest} cannot be centred on itself: that "
         f"takes at least {FEWEST_SAMPLES}. No home can stand in, since {lack}. Pass a reference= "

@@ -17,6 +17,11 @@
 #'   ER status. The groups count equally in the centre.}
 #' \item{`database`}{Whether most of the signature's classes may be absent. By
 #'   default it is detected.}
+#' \item{`home`}{The kind of tumour or tissue that the samples are, as in
+#'   `"BRCA"` or `"liver"`, or `"none"` to go by the cohort alone. By default
+#'   it is the model's own, or is found.}
+#' \item{`site`}{The healthy organ that a biopsy was taken from, as in
+#'   `"liver"`.}
 #' \item{`adapt`}{Learn from the cohort how its platform differs from a
 #'   reference's.}
 #' \item{`samplesIn`}{Which axis holds the samples. By default it is detected.

@@ -30,9 +30,9 @@ class Plain(NamedTuple):
         markers, panel, weights = cohort.markers, cohort.panel, unit_weights(cohort.panel)
         up, p = weights * (panel.direction > 0), len(panel.classes)
         n_up, up_total = np.maximum(panel.totals(up > 0), 1), panel.totals(up)
-        usual, n_genes = up_total / n_up, len(cohort.mean) + cohort.n_silent.sum()
-        squares = panel.totals(up**2) + cohort.n_silent * usual**2
-        totals = up_total + cohort.n_silent * usual
+        each, n_genes = up_total / n_up, len(cohort.mean) + cohort.n_silent.sum()
+        squares = panel.totals(up**2) + cohort.n_silent * each**2
+        totals = up_total + cohort.n_silent * each
         gain = np.ones(p)
         if for_database:
             # A cell lacks most genes, so a marker that should be down tells little by being 0.
@@ -41,11 +41,14 @@ class Plain(NamedTuple):
         spread = np.sqrt(np.mean(root_mean_squares(markers.rows, _about_mean(cohort)) ** 2))
         spread = spread or 1.0  # of a lone sample
         across = weights * (gain * _inverse_root(panel.totals(weights**2)) / spread)[panel.class_of]
+        usual = 0 * weights
+        if cohort.home is not None:
+            centre = cohort.home_centre()
+            usual = (centre - centre.mean())[panel.gene_of] * markers.own_scale[1].mean()
         if cohort.home is not None and not for_database:
             # Against a home, a marker that goes down tells as much as one that goes up.
-            signed, centre = weights * panel.direction, cohort.home_centre()
+            signed = weights * panel.direction
             gain = _inverse_root(panel.totals(signed**2) - panel.totals(signed) ** 2 / len(centre))
-            usual = (centre - centre.mean())[panel.gene_of] * markers.own_scale[1].mean()
             within = weights * panel.orientation[panel.gene_of] * gain[panel.class_of]
             return cls(across, within, -gain * panel.totals(signed * usual))
         is_fair = for_database or up_total.all()
@@ -55,7 +58,8 @@ class Plain(NamedTuple):
         mean, slope = markers.own_scale
         floor = np.nanmin(markers.rows[0]) if markers.is_dense else 0
         off = np.mean((floor - mean) * slope)
-        return cls(across, up * gain[panel.class_of], gain * cohort.n_silent * usual * off)
+        silence = cohort.n_silent * each * off - panel.totals(up * usual)
+        return cls(across, up * gain[panel.class_of], gain * silence)
 
     def scores(self, cohort: Cohort, say_within: float) -> np.ndarray:
         """Samples x classes: both kinds added, with z about the cohort's mean."""

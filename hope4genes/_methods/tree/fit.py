@@ -85,6 +85,7 @@ def _fit_fork(
     part = Cohort(
         markers.select(varies), panel.select(classes, genes), mean[varies], sd[varies],
         known, n_silent, is_database, None, cohort.is_absolute,
+        cohort.home[genes] if is_top and cohort.home is not None else None,
     )  # fmt: skip
     name = DEFAULT_METHOD if options.method in (None, TREE) else str(options.method)
     own = replace(model, method=name, signature=None, panel=part.panel, norms=Norms())
