@@ -47,6 +47,7 @@ NOTES = {
     "site": "Left out the genes that are high in {site}, where the biopsy was taken.",
     "just_profiles": "Absolute profiles need no cohort, so the reference holds just the profiles.",
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
+    "studies": "Kept what holds across {n} studies, for {genes:gene}.",
     "shared_genes": "The data has {n:,} of the profiles' {of:gene}, and {used:,} were used.",
     "null_genes": "The null draws on the {n:,} of the reference's {of:,} other genes that the data "
     "has.",
@@ -102,6 +103,8 @@ WARNINGS = {
     "if you can.",
     "other_labels": "Labels that are not classes of the signature: {labels}. Their samples count "
     "as unlabelled.",
+    "lone_studies": "Left out what holds one class only, and so cannot tell it from its own "
+    "platform: {labels}.",
     "lone_samples": "One sample stands for each of: {labels}. So the reference holds that sample's "
     "values, standardised. Mind this if it is a patient's.",
     "outliers": "Flagged as an outlier: {samples:sample} ({samples}), whose values lie far from "

@@ -38,6 +38,7 @@ from hope4genes._prepare.centre import given_centre
 from hope4genes._prepare.cohort import marker_cohort
 from hope4genes._prepare.genes import find_markers
 from hope4genes._prepare.home import (
+    FEW_GENES,
     FEWEST_GENES,
     SURE_GENES,
     Home,
@@ -46,6 +47,7 @@ from hope4genes._prepare.home import (
     home_of,
     kinds_named,
     lack_of_home,
+    needs_home,
 )
 from hope4genes._prepare.loader import Loader
 from hope4genes._prepare.others import match_others, with_anchors, with_background
@@ -112,6 +114,13 @@ def fit(
     made = {"version": __version__, "seed": options.seed, "labelled": labels is not None}
     credit = signature._credit._asdict() if signature is not None and signature._credit else {}
     origin = Origin(0, made | {"use_weights": options.use_weights}, **credit)
+    is_unnamed = not (origin.home or origin.of_cells or options.home or options.site)
+    if signature is not None and is_unnamed and not needs_home(expression, signature, options):
+        # Finding a home takes longer than the fit, and a cohort of clear classes can do without.
+        plan = fit(expression, signature, labels, replace(options, home="none"), own := Log(True))
+        if plan.model.norms.say == 1 or plan.loader.scale.sparse:
+            log.repeat(own)
+            return plan
 
     # Match the genes, settle the Scale and the home, and load the samples that count.
     if signature is None:
@@ -186,7 +195,7 @@ def find_home(
     What they resemble is the call of `cancer-type`, or of `cell-type`, by this same route.
     """
     named = origin.home if options.home is None else (options.home,)
-    if lack := lack_of_home(scale, named, origin.of_cells, options):
+    if lack := lack_of_home(expression, scale, named, origin.of_cells, options):
         return Home(lack)
     quiet, survey = Log(quiet=True), None
     atlas = load(named_entry("cell-type" if origin.of_cells else "cancer-type"))
@@ -205,8 +214,7 @@ def find_home(
         return Home("its genes, or their levels, are not those of the atlas")
     log.repeat(message for message in quiet.said.values() if message.code == "site")
     if not (kinds := kinds or commonest_kind(survey)):
-        few = f"it has under {FEWEST_GENES} genes to find one by (name it with home=)"
-        return Home(few if survey is None else "it is like no listed tissue", survey=survey)
+        return Home(FEW_GENES if survey is None else "it is like no listed tissue", survey=survey)
     how = "as given" if options.home else "the model's own" if named else "which they resemble"
     return home_of(kinds, atlas, found, how=how, survey=survey)
 

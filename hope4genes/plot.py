@@ -30,6 +30,7 @@ __all__ = [
     "fractions",
     "heatmap",
     "network",
+    "panels",
     "report",
     "scores",
 ]
@@ -254,6 +255,35 @@ def accuracy(
 
         tables = {name: evaluate(result, labels).by_fdr for name, result in results.items()}
         draw_accuracy(figure, tables, kind)
+    return figure
+
+
+def panels(validations: Mapping[int | None, Any]) -> "Figure":
+    """The held-out accuracy against the size of the panel.
+
+    Parameters
+    ----------
+    validations : mapping
+        `{n_genes: what cross_validate returned}`, with `None` for all genes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> golub = h4g.datasets.golub()
+    >>> x, labels = golub.train_expression, golub.train_labels
+    >>> figure = h4g.plot.panels({n: h4g.cross_validate(x, labels, n_genes=n) for n in (10, None)})
+    """
+    from hope4genes._tasks.cross_validate import Validation
+
+    for found in validations.values() if isinstance(validations, Mapping) and validations else [0]:
+        _check_kind(found, Validation, "cross_validate, for each n_genes,")
+    with _figure() as figure:
+        from hope4genes._figures.accuracy import draw_panels
+
+        draw_panels(figure, {size: found.evaluation for size, found in validations.items()})
     return figure
 
 

@@ -10,6 +10,7 @@ import hope4genes
 from hope4genes._bridge.job import Ask
 from hope4genes._bridge.remote import remote_expression
 from hope4genes._bridge.results import flat_evaluation, flattened
+from hope4genes._data.centroids import Centroids
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.catalogue import entry_for, named_entry
 from hope4genes._io.r.wire import Matrix
@@ -148,7 +149,9 @@ def _signature_of(message: Message | None) -> Any:
         Log().note(line)
     if message.get("model"):
         signature = hope4genes.read_signature(message["table"])
-        signature._credit = named_entry(message["model"]).credit
+        signature._credit = (entry := named_entry(message["model"])).credit
+        if isinstance(signature, Centroids) and entry.kind == "profiles" and not entry.sha256:
+            signature._atlas = hope4genes.read_signature(entry.name)._atlas  # type: ignore[attr-defined]
         return signature
     return message["path"] if "path" in message else message["table"]
 

@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
 COLUMNS = {
     "prediction": Column("class", "The call.", "winner"),
-    "confidence": Column("figure", "How sure the call is, from 0 to 1."),
+    "confidence": Column("figure", "The chance that the call is right, all things considered."),
     "secondary": Column("class", "The next best class.", "second"),
     "p_value": Column(
         "figure",
@@ -50,4 +50,13 @@ COLUMNS = {
         + "; ".join(f"{name} ({meaning})" for name, meaning in FLAG_MEANINGS.items())
         + ".",
     ),
+}
+
+# These follow the levels of a tree, where they apply. Each has a title and a meaning.
+LATER_COLUMNS = {
+    "resembles": ("Resembles", "The kind of tumour, tissue or cell that it is most like."),
+    "ontology_id": ("Cell Ontology", "The term of the call."),
+    "proliferation": ("Proliferation", "PAM50's score: 0 is usual, and above 0 is high."),
+    "ror_s": ("ROR-S", "PAM50's risk of recurrence, from the subtypes, on a scale of about 100."),
+    "ror_p": ("ROR-P", "The same, from the subtypes and proliferation."),
 }

@@ -112,6 +112,13 @@ class Options:
     site: str | None = _row(
         None, "apply", "name", 'The healthy organ that a biopsy was taken from, as in "liver".'
     )
+    n_genes: int | None = _row(
+        None, "fit", "whole", "With labels and no signature: keep a panel of this many genes.",
+        span=(2, 10**5),
+    )  # fmt: skip
+    model_version: str | None = _row(
+        None, "apply", "name", "Refuse a model whose version does not hold these words."
+    )
     adapt: bool = _row(
         False,
         "apply",

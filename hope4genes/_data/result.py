@@ -21,7 +21,7 @@ MANY_CLASSES = 20
 def named_model(provenance: dict[str, Any]) -> str:
     """The name, version and citation of the catalogue's model behind a result."""
     details = (provenance.get(key) for key in ("model_version", "citation"))
-    return f"{provenance['model']} ({'; '.join(filter(None, details))})"
+    return f"{provenance['model']} ({'; '.join(filter(None, details))})".removesuffix(" ()")
 
 
 @documented
@@ -160,6 +160,15 @@ class Result:
         if flagged := self._flag_counts():
             lines.append(f"Flagged: {', '.join(f'{n:,} {flag}' for flag, n in flagged.items())}.")
         return "\n".join(lines)
+
+    def _facts(self) -> dict[str, Any]:
+        """The provenance with each message beside its code, and the counts, as plain values."""
+        facts = dict(self.provenance)
+        for kind, codes in facts.pop("codes").items():
+            facts[kind] = [{"code": c, "text": t} for c, t in zip(codes, facts[kind], strict=True)]
+        for name in ("prediction", "status", "flag"):
+            facts[name] = self.calls[name].value_counts(sort=False).to_dict()
+        return facts
 
     def _flag_counts(self) -> dict[str, int]:
         counts = self.calls["flag"].value_counts()

@@ -17,7 +17,7 @@ _ODDS, _ODDS_PER_CHANCE, _LEAST_TRUST = 6.3, 0.067, 0.1
 _HALF_MARKERS = 10
 LEAST_MEASURED = 0.4
 # How often a call holds in spite of its flag, or of its looking like another kind.
-_STILL_RIGHT, _STILL_AT_HOME = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}, 0.15
+_STILL_RIGHT, STILL_AT_HOME = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}, 0.15
 
 
 def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
@@ -71,6 +71,6 @@ def all_considered(outcome: Outcome, is_foreign: np.ndarray | None) -> None:
     factors = np.array([_STILL_RIGHT.get(name, 1.0) for name in FLAGS])[outcome.flag]
     if is_foreign is not None:
         outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
-        factors[is_foreign] = _STILL_AT_HOME
+        factors[is_foreign] = STILL_AT_HOME
     if outcome.confidence is not None:
         outcome.confidence = outcome.confidence * factors

@@ -81,6 +81,28 @@ def draw_accuracy(figure: Figure, tables: Mapping[str, pd.DataFrame], kind: str)
     )
 
 
+def draw_panels(figure: Figure, found: Mapping[int | None, Evaluation]) -> None:
+    """See `plot.panels`."""
+    sizes = sorted(found, key=lambda size: size or np.inf)
+    figure.set_size_inches(WIDTH - 1.5, 3.4)
+    axes, places = figure.add_subplot(), np.arange(len(sizes))
+    axes.fill_between(
+        places, *zip(*(found[n].accuracy_interval for n in sizes), strict=True), fc=FAINT
+    )
+    measures = zip(("accuracy", "balanced_accuracy"), _looks(), strict=False)
+    lines = [
+        axes.plot(places, [getattr(found[n], m) for n in sizes], **look)[0] for m, look in measures
+    ]
+    axes.set_xticks(places, [f"{size:,}" if size else "All" for size in sizes])
+    axes.set(xlabel="Genes in the panel", ylim=(None, 1))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    add_legend(figure, lines, ["Accuracy", "Balanced accuracy"])
+    detail = (
+        "Each panel was chosen without the samples that it calls. The band is the 95% interval."
+    )
+    heading(figure, "Held-out accuracy by the size of the panel", detail)
+
+
 def draw_lines(axes: Axes, series: list[pd.Series]) -> list[Line2D]:
     """Shares against FDR thresholds, one line for each series."""
     thresholds = series[0].index

@@ -81,6 +81,9 @@ def draw_heatmap(figure: Figure, result: Result, look: Look, top: int | None) ->
     _draw_bands(main, images, scale)
     if named:
         _name_genes(main, [band.index for band in bands.values()])
+    else:  # each band's heaviest, as far as its height allows
+        firsts = ([*band.index[: int(band_height / 0.14) - 1], "…"] for band in bands.values())
+        _name_genes(main, [pd.Index(own) for own in firsts])
     _name_classes(main, look.colors, n_markers, list(map(len, bands.values())))
     mark_calls(main, result, order)
     name_samples(main, names, len(order))
@@ -92,6 +95,8 @@ def draw_heatmap(figure: Figure, result: Result, look: Look, top: int | None) ->
         if name in strips:
             _key(keys, place, key, name, ticks)
     detail = order_note(result, order)
+    if not named:
+        detail += " Beside each band are its heaviest markers."
     if np.isnan(shown).any():
         detail += " Grey values are missing."
     if assays:

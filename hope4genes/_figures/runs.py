@@ -56,7 +56,10 @@ def draw_energy(figure: Figure, result: Result, sample: Hashable) -> None:
     edges = np.histogram_bin_edges(span, 60).tolist()
     axes.hist(null, edges, color=NO_CALL, edgecolor="white", linewidth=0.3)
     line = axes.axvline(energy, color=result_colors(result)[winner], linewidth=2)
-    axes.set(xlabel="Starting energy (lower is closer to a memory)", ylabel="Shuffles")
+    axes.set(
+        xlabel="Starting energy (lower if one class's markers are on, and the rest off)",
+        ylabel="Shuffles",
+    )
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     names = [
@@ -65,7 +68,9 @@ def draw_energy(figure: Figure, result: Result, sample: Hashable) -> None:
     ]
     add_legend(figure, [line, Patch(color=NO_CALL)], names)
     title = f"{label(sample)}: energy of the call {label(winner)}"
-    heading(figure, title, describe_call(result, sample))
+    heading(
+        figure, title, f"{describe_call(result, sample)}. A shuffle has its values in random order."
+    )
 
 
 def draw_network(figure: Figure, result: Result, sample: Hashable) -> None:
@@ -103,7 +108,7 @@ def draw_network(figure: Figure, result: Result, sample: Hashable) -> None:
         Line2D([], [], linestyle="", marker="o", markersize=size, mfc=face, mec=edge)
         for size, face, edge in ((6, INK, INK), (6, "white", INK), (2, INK, INK), (6, FAINT, FAINT))
     ]
-    meanings = ["On (+1)", "Off (\N{MINUS SIGN}1)", "Silenced (0)", "Cut or missing"]
+    meanings = ["On (+1)", "Off (\N{MINUS SIGN}1)", "Silenced by another class (0)", "Not used"]
     add_legend(figure, [*dots, *patches], [*meanings, *labels_of(classes)])
     verb = "settles on" if moves else "starts settled on"
     outcome = f"{verb} {label(winner)}" if winner else "reaches no class"

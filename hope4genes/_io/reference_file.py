@@ -174,10 +174,12 @@ def _panel(document: dict[str, Any]) -> Panel:
 def _origin(fields: dict[str, Any]) -> Origin:
     provenance = dict(fields["provenance"])
     texts = fields["name"], fields["citation"], fields.get("version")
-    require("use_weights" in provenance and all(isinstance(text, str | None) for text in texts))
+    validation = fields.get("validation")
+    require(all(isinstance(text, str | None) for text in (*texts, validation)))
+    require("use_weights" in provenance)
     warnings = tuple(Message(code, dict(own)) for code, own, *_ in fields["warnings"])
     home = checked_names(fields.get("home", ())), bool(fields.get("of_cells"))
     rare = tuple((str(name), float(odds)) for name, odds in fields.get("rare", ()))
-    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home, rare)
+    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home, rare, validation)
     require(all(message.text for message in origin.warnings))
     return origin

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hope4genes._kernels.jit import kernel, loop
+from hope4genes._kernels.jit import loop
 
 _SMALL = 32  # nearly all of a cell's counts are below this
 
@@ -63,21 +63,31 @@ def _signs(data: np.ndarray, indptr: np.ndarray, levels: np.ndarray, found: np.n
         found[6, s], found[7, s], found[8, s], found[9, s] = a, b, c, d
 
 
-@kernel
 def log_chosen_rows(data: np.ndarray, indptr: np.ndarray, rows: np.ndarray, typical: float) -> None:
     """Bring each of `rows` to log2(1 + typical * x / the geometric mean of its positive values).
 
     In place, and O(values).
     """
-    logs = np.empty(_SMALL)
-    for count in range(1, _SMALL):
-        logs[count] = math.log(count)
-    factor, bounds, known = np.empty(1), np.empty(2, np.int64), np.empty(_SMALL)
+    room = np.log(np.arange(_SMALL).clip(1)), np.empty(1), np.zeros(2, np.int64), np.empty(_SMALL)
+    _log_chosen_rows(data, indptr, rows, typical, *room)
+
+
+@loop
+def _log_chosen_rows(
+    data: np.ndarray,
+    indptr: np.ndarray,
+    rows: np.ndarray,
+    typical: float,
+    logs: np.ndarray,
+    factor: np.ndarray,
+    bounds: np.ndarray,
+    known: np.ndarray,
+) -> None:
     for s in rows:
         values, total, positive = data[indptr[s] : indptr[s + 1]], 0.0, 0
         for x in values:
             if x > 0:
                 positive += 1
                 total += logs[int(x)] if x < _SMALL and x == np.floor(x) else math.log(x)
-        factor[0], bounds[0], bounds[1] = typical / math.exp(total / positive), 0, len(values)
+        factor[0], bounds[1] = typical / math.exp(total / positive), len(values)
         _log_rows(values, bounds, factor, 1 / math.log(2), known)

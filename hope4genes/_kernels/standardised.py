@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from hope4genes._kernels.jit import kernel
+from hope4genes._kernels.jit import loop
 from hope4genes._kernels.rows import Rows, row
 
 
-@kernel
 def standardised_sums(
     rows: Rows, centre: np.ndarray, rest: np.ndarray, weights: np.ndarray, constants: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -17,19 +16,33 @@ def standardised_sums(
     NaN for a gene that a sparse block lacks. Also gives 2 x samples: the number of observed genes
     and the skewness of y. A flat sample has y = 0. O(listed values x columns).
     """
-    n, width = len(rows[2]) - 1, weights.shape[1]
-    start, powers = np.zeros((3, width)), np.zeros(4)
-    for g in range(len(rest)):
-        if not np.isnan(rest[g]):
-            for k in range(4):
-                powers[k] += rest[g] ** k
-            for c in range(width):
-                start[0, c] += weights[g, c] * rest[g]
-                start[1, c] += weights[g, c]
-                start[2, c] += constants[g, c]
-    result, moments = np.empty((n, width)), np.empty((2, n))
-    totals, offsets = np.empty(width), np.empty(width)
-    for s in range(n):
+    n, is_there = len(rows[2]) - 1, ~np.isnan(rest)
+    own, r = weights[is_there], rest[is_there]
+    start = np.array(
+        [np.einsum("g,gc->c", r, own), own.sum(axis=0), constants[is_there].sum(axis=0)]
+    )
+    powers, result = np.array([np.sum(r**k) for k in range(4)]), np.empty((n, weights.shape[1]))
+    moments, totals, offsets = np.empty((2, n)), start[1].copy(), start[2].copy()
+    _sums(rows, centre, rest, weights, constants, start, powers, totals, offsets, result, moments)
+    return result, moments
+
+
+@loop
+def _sums(
+    rows: Rows,
+    centre: np.ndarray,
+    rest: np.ndarray,
+    weights: np.ndarray,
+    constants: np.ndarray,
+    start: np.ndarray,
+    powers: np.ndarray,
+    totals: np.ndarray,
+    offsets: np.ndarray,
+    result: np.ndarray,
+    moments: np.ndarray,
+) -> None:
+    width = weights.shape[1]
+    for s in range(len(result)):
         sums = result[s]
         for c in range(width):
             sums[c], totals[c], offsets[c] = start[0, c], start[1, c], start[2, c]
@@ -38,7 +51,7 @@ def standardised_sums(
         for j in range(len(values)):
             g = genes[j]
             d, r, own = values[j] - centre[g], rest[g], weights[g]
-            if np.isnan(d):
+            if d != d:
                 count, d = count - 1, 0.0
                 for c in range(width):
                     totals[c] -= own[c]
@@ -53,10 +66,8 @@ def standardised_sums(
             sums[c] = (sums[c] - mean * totals[c]) * slope + offsets[c]
         moments[0, s] = count
         moments[1, s] = (third / max(count, 1) - 3 * mean * square + 2 * mean**3) * slope**3
-    return result, moments
 
 
-@kernel
 def class_moments(
     rows: Rows, mean: np.ndarray, slope: np.ndarray, labels: np.ndarray, p: int, n_genes: int
 ) -> np.ndarray:
@@ -64,21 +75,23 @@ def class_moments(
 
     `mean`, `slope` and `labels` have an entry for each sample. O(listed values).
     """
-    result, unlisted = np.zeros((3, p, n_genes)), np.zeros((3, p))
-    for s, c in enumerate(labels):
-        rest = -mean[s] * slope[s]
-        for k, term in enumerate((rest, rest * rest, 1.0)):
-            unlisted[k, c] += term
+    result, rest = np.zeros((3, p, n_genes)), -mean * slope
+    _class_moments(rows, mean, slope, labels, result)
+    unlisted = [np.bincount(labels, term, p) for term in (rest, rest * rest, 1 + 0 * rest)]
+    return result + np.array(unlisted)[:, :, None]
+
+
+@loop
+def _class_moments(
+    rows: Rows, mean: np.ndarray, slope: np.ndarray, labels: np.ndarray, result: np.ndarray
+) -> None:
+    for s in range(len(labels)):
+        c, rest = labels[s], -mean[s] * slope[s]
         values, genes = row(rows, s)
         for j in range(len(values)):
             y = (values[j] - mean[s]) * slope[s]
-            if np.isnan(y):
+            if y != y:
                 result[2, c, genes[j]] -= 1
                 y = 0.0
             result[0, c, genes[j]] += y - rest
             result[1, c, genes[j]] += y * y - rest * rest
-    for k in range(3):
-        for c in range(p):
-            for g in range(n_genes):
-                result[k, c, g] += unlisted[k, c]
-    return result

@@ -141,7 +141,7 @@ def description(call: str) -> Description:
         "moment approximation, with a Bonferroni correction for the choice of class."
     )
     columns = {
-        "confidence": "The probability of the call, from its lead in correlation.",
+        "confidence": None,
         "statistic": "The correlation with the called class's centroid.",
         "energy": None,
         "novelty": None,

@@ -40,6 +40,7 @@ class Origin:
     home: tuple[str, ...] = ()
     of_cells: bool = False
     rare: tuple[tuple[str, float], ...] = ()
+    validation: str | None = None
 
     def __post_init__(self) -> None:
         # A model is handed on, so it cannot hold a message that may name a sample.

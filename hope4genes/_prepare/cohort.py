@@ -130,9 +130,9 @@ def marker_cohort(
     if method.uses_home and batches is None and len(used):
         usual = home.fitted_to(mean, loader.rows)
     may_stand_in = method.uses_home and not signature._parents
-    if options.fits_cohort and not is_cohort:
-        if usual is None or known is not None or not may_stand_in:
-            raise _no_cohort(len(used), len(samples), home, may_stand_in)
+    stands_in = may_stand_in and usual is not None and known is None
+    if options.fits_cohort and not (is_cohort or stands_in):
+        raise _no_cohort(len(used), len(samples), home, may_stand_in)
     in_use, kept = set(panel.genes), np.isin(whole.classes, panel.classes)
     dropped = {
         gene: reasons.get(names[gene], "class_dropped") if gene in names else "absent"

@@ -45,7 +45,7 @@ def find_markers(
     """
     _review_spare_genes(expression, genes, log)
     how, sides = matching(options, log), expression._annotations.values()
-    case = tuple(genes), tuple(expression.genes), *map(tuple, sides), *expression._annotations
+    case: Any = tuple(genes), tuple(expression.genes), *map(tuple, sides), *expression._annotations
     case += (expression._oriented, how["gene_column"], how["gene_matching"])
     if how["gene_map"] is not None or (known := _MATCHES.get(case)) is None:
         matched, rows = match_genes(expression, genes, own := Log(quiet=True), **how)

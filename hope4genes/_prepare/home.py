@@ -8,20 +8,25 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.centroids import Centroids
+from hope4genes._data.expression import Expression
 from hope4genes._data.names import healthy_class, key
 from hope4genes._data.options import Options
+from hope4genes._data.signature import Signature
 from hope4genes._data.tree import path_to
 from hope4genes._data.values import Block
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue.profiles import bulk_profiles
 from hope4genes._log import Log
+from hope4genes._methods import method_for, method_named
 from hope4genes._methods.likeness import Likeness
+from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.scale import Scale
 from hope4genes._prepare.genes import RowsByGene
 from hope4genes._prepare.loader import Loader
 
 # With fewer of an atlas's genes, a sample's kind is not told, or not held against it.
 FEWEST_GENES, SURE_GENES = 300, 1000
+FEW_GENES = f"it has under {FEWEST_GENES} known genes to find one by (name it with home=)"
 _FEWEST_MARKERS = 10
 # A sample is of another kind if its likeness to the home is under this share of its best.
 _FOREIGN = 0.6
@@ -92,7 +97,19 @@ class Surveyor:
         return Survey(kinds.remove_unused_categories(), likeness, is_foreign > 0)
 
 
-def lack_of_home(scale: Scale, named: tuple[str, ...], of_cells: bool, options: Options) -> str:
+def needs_home(expression: Expression, signature: Signature, options: Options) -> bool:
+    """Whether the samples' home is to be found before their own fit has been tried."""
+    if (
+        not options.fits_cohort
+        or not method_named(name := method_for(signature, options.method)).uses_home
+    ):
+        return False
+    return len(expression.samples) < FEW_SAMPLES or name == "centroid"
+
+
+def lack_of_home(
+    expression: Expression, scale: Scale, named: tuple[str, ...], of_cells: bool, options: Options
+) -> str:
     """Why these samples can have no home, or "" if they may have one."""
     healthy = bulk_profiles("tissue").classes if options.site is not None else ()
     if options.site is not None and not healthy_class(options.site, healthy):
@@ -101,6 +118,8 @@ def lack_of_home(scale: Scale, named: tuple[str, ...], of_cells: bool, options: 
         return 'home="none" was given'
     if not scale.is_absolute:
         return "the values are log ratios or z-scores"
+    if not named and len(expression.genes) < FEWEST_GENES:
+        return FEW_GENES
     return "the values are of single cells" if not named and (of_cells or scale.sparse) else ""
 
 

@@ -71,8 +71,11 @@ def with_parents(table: Centroids) -> pd.DataFrame:
     """The values with a column for each parent, before its children."""
     values, paths = table.table, {c: path_to(c, table._atlas.parents) for c in table.classes}
     below = {one: [c for c in paths if one in paths[c]] for path in paths.values() for one in path}
-    columns = {c: values[c] if c in paths else values[own].mean(axis=1) for c, own in below.items()}
-    return pd.DataFrame(columns)
+    shares = np.array(
+        [np.isin(table.classes, [c] if c in paths else own) for c, own in below.items()]
+    )
+    means = [values.to_numpy()[:, own].mean(axis=1) for own in shares]
+    return pd.DataFrame(np.transpose(means), values.index, list(below))
 
 
 def with_atlas(model: Model, table: Centroids) -> Model:
@@ -80,7 +83,9 @@ def with_atlas(model: Model, table: Centroids) -> Model:
     state: Any = model.state
     parents, variance = table._atlas
     if variance is not None:
-        variance = variance[list(state.genes)] / table.table.var().mean()
+        variance = (
+            variance.reindex(state.genes, fill_value=variance.mean()) / table.table.var().mean()
+        )
         state = replace(state, variance=variance.to_numpy())
     tree = {c: parents[c] for c in model.classes if parents.get(c) in model.classes}
     gathering = tuple(c for c in model.classes if c not in table.classes)

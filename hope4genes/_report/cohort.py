@@ -44,6 +44,7 @@ def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
     evaluation = None if truth is None else evaluated(result, truth, log)
     doubts = list(dict.fromkeys([*result.provenance["warnings"], *log.warnings]))
     cells = "Cells" if clusters is None or clusters.table is None else "Clusters"
+    members = None if clusters is None or clusters.table is None else clusters.members
     sections = {
         "Summary": _summary(result, evaluation, len(doubts)),
         "Warnings": warning_list(doubts),
@@ -61,7 +62,7 @@ def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
         byline(result, labels),
         tag("nav", *(tag("a", name, href=f"#{name.lower()}") for name in shown)),
         *(section(name, part) for name, part in shown.items()),
-        tag("script", sample_data(result, truth), type="application/json", id="data"),
+        tag("script", sample_data(result, truth, members), type="application/json", id="data"),
     )
     return document(f"Hope4Genes report: {counted(len(result.calls), 'sample')}", body, "report.js")
 
@@ -154,13 +155,15 @@ def _plots(result: Result, truth: pd.Series | None) -> Html:
         typical = next(moving, ranked[0])
         pictures += [
             picture(
-                "An example: a sample with a middling p-value. Each marker excites its own class "
-                "and inhibits the others.",
+                "An example: a sample with a middling p-value. A marker starts on if it is above "
+                "its centre. It then excites its own class, and silences the others' markers. Cut "
+                "markers are those left out so that no class is much the largest.",
                 *(draw_network, result, typical),
             ),
             picture(
-                "The same sample. Its p-value is about the share of the shuffles at or left of "
-                "the line.",
+                "The same sample. Its energy is low if one class's markers are on and the rest "
+                "off. A shuffle deals its values out to the markers at random, and the p-value is "
+                "about the share of those at or left of the line.",
                 *(draw_energy, result, typical),
             ),
         ]
@@ -190,8 +193,9 @@ def _samples(result: Result) -> Html:
         )
     controls = Html(
         '<input id="search" type="search" placeholder="Sample name" aria-label="Sample name">'
-        '<select id="class" aria-label="Class"></select><select id="flag" aria-label="Flag">'
-        '</select><button id="download">Download CSV</button>'
+        '<select id="class" aria-label="Class"></select>'
+        '<select id="cluster" aria-label="Cluster"></select>'
+        '<select id="flag" aria-label="Flag"></select><button id="download">Download CSV</button>'
         '<button id="previous">Previous</button><button id="next">Next</button>'
     )
     return join(

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
 from hope4genes._data.result import Result
+from hope4genes._data.tree import best_two
+from hope4genes._decide.calibrate import STILL_AT_HOME
 from hope4genes._errors import counted
 from hope4genes._figures.standing import draw_standing
 from hope4genes._io.labels.read import as_labels
@@ -24,6 +26,13 @@ from hope4genes._views.standing import nearest_classes, standing
 _GENES_PER_SIDE, _LONGEST_NAME = 6, 60
 # Of warnings, and of decisions, so that the page keeps its length.
 _MOST_TEXT = 1_200
+_LIKELY, _SURE = 0.6, 0.9
+_DOUBTED = {
+    "unknown": "This sample fits none of the classes well. The nearest is {}.",
+    "mixed": "This sample looks like a mixture, in which {} is the strongest part.",
+    "weak": "There is too little evidence to class this sample. The nearest class is {}.",
+    "outlier": "This sample's values are unlike the others', so its class, {}, is in doubt.",
+}
 _NO_CALL = {
     "no_evidence": "Its markers are all missing or all equal, so there is nothing to go by.",
     "unclassified": "The network reached no class.",
@@ -54,15 +63,30 @@ def patient_page(result: Result, position: int, labels: Any) -> str:
     return document(f"Hope4Genes report: sample {sample}", body, None, "patient")
 
 
+def _sentence(result: Result, call: pd.Series) -> str:
+    """What a clinician can repeat. It claims no more than the confidence and the flag allow."""
+    first, second, home = call["nearest"], call["secondary"], result.provenance.get("home", "")
+    if call["status"] != "ok":
+        return f"No class is given for this sample. {_NO_CALL[call['status']]}"
+    if call["flag"] == "unknown" and home and not call["confidence"] > STILL_AT_HOME:
+        like = f" It is most like {call['resembles']}." * pd.notna(call.get("resembles"))
+        return f"This sample does not look like {home}, so no class is given.{like}"
+    if call["flag"] in _DOUBTED:
+        return _DOUBTED[call["flag"]].format(first)
+    if call["confidence"] < _LIKELY and pd.notna(second):
+        return (
+            f"This sample lies between {first} and {second}: neither can be given with confidence."
+        )
+    if pd.isna(call["confidence"]):
+        return f"This sample is nearest to {first}."
+    return f"This sample is {'very likely' if call['confidence'] > _SURE else 'probably'} {first}."
+
+
 def _call(result: Result, position: int, known: str | None) -> Html:
     call, colors, terms = result.calls.iloc[position], result_colors(result), glossary(result)
     entries: dict[str, object] = {}
-    if call["status"] == "ok":
-        verdict = chip(call["prediction"], colors[call["prediction"]])
-    else:
-        verdict, entries["Why"] = chip("No call", NO_CALL), _NO_CALL[call["status"]]
-        if pd.notna(call["nearest"]):
-            entries["Nearest class"] = call["nearest"]
+    if pd.notna(call["nearest"]):
+        entries["Nearest class"] = chip(call["nearest"], colors[call["nearest"]])
     if pd.notna(call["confidence"]):
         entries["Confidence"] = _figure(_share(call["confidence"]), terms["confidence"])
     if pd.notna(call["secondary"]):
@@ -76,10 +100,13 @@ def _call(result: Result, position: int, known: str | None) -> Html:
         entries["Flag"] = _figure("None", "No further reason to doubt the call was found.")
     if pd.notna(call["p_value"]):
         entries["P-value"] = _figure(as_probability(call["p_value"]), terms["p_value"])
+    for name in (name for name in LATER_COLUMNS if pd.notna(call.get(name))):
+        text = call[name] if isinstance(call[name], str) else f"{call[name]:.2f}"
+        entries[LATER_COLUMNS[name][0]] = _figure(text, LATER_COLUMNS[name][1])
     if known is not None:
         entries["Known label"] = known
     entries["Compared with"] = _basis(result, call["n_markers"])
-    return join(tag("p", verdict, class_="verdict"), definitions(entries))
+    return join(tag("p", _sentence(result, call), class_="verdict"), definitions(entries))
 
 
 def _figure(value: str, meaning: object) -> Html:
@@ -93,13 +120,21 @@ def _share(value: float) -> str:
 
 def _basis(result: Result, n_markers: int) -> str:
     record, n_classes = result.provenance, counted(result.scores.shape[1], "class")
-    if origin := record.get("origin"):
+    if (origin := record.get("origin")) and origin["n_samples"] <= result.scores.shape[1]:
+        basis = f"The profiles of {n_classes}"
+    elif origin:
         basis = f"A reference of {n_classes}, made from {counted(origin['n_samples'], 'sample')}"
     elif record["options"]["reference"]:
         basis = f"A reference of {n_classes}"
     elif record["options"]["center"] == "cohort":
         n = record.get("n_samples", len(result.calls))
-        basis = f"Its own cohort of {counted(n, 'sample')}, in {n_classes}"
+        parts = (
+            [f"what is usual for {record['home']}"]
+            if "home" in record.get("codes", {}).get("decisions", ())
+            else []
+        )
+        parts += [f"its own cohort of {counted(n, 'sample')}"] * (n > 1)
+        basis = f"The {n_classes}, against {' and '.join(parts)}"
     else:
         basis = f"The genes of {n_classes} alone, with no cohort or reference"
     return f"{basis}. {counted(n_markers, 'marker')} of the model were detected in this sample."
@@ -119,15 +154,22 @@ def _own_lines(result: Result, kind: str) -> list[str]:
 
 def _among(result: Result, position: int) -> Html:
     colors, classes = result_colors(result), nearest_classes(result, position)
-    scores, about = result.scores.iloc[position][classes], description(result)
+    scores, about, rest = result.scores.iloc[position], description(result), 0.0
+    if about.scores_are_shares:  # as the confidence has them: with those below, and with its doubt
+        scores = pd.Series(best_two(scores.to_numpy()[None], result._parents)[2][0], scores.index)
+        call = result.calls.iloc[position]
+        if (kept := call["confidence"] / scores.get(call["nearest"], np.nan)) < 0.999:
+            scores, rest = scores * kept, 1 - kept
+    scores = scores[classes]
     among = (
         "the reference's classes" if result.provenance["options"]["reference"] else "the classes"
     )
     form = _share if about.scores_are_shares else "{:.2f}".format
-    rows = ([chip(_short(c), colors[c]), "" if pd.isna(s) else form(s)] for c, s in scores.items())
-    rest = result.scores.shape[1] - len(classes)
-    caption = f"The nearest {len(classes)} classes are shown, and {rest:,} more are not." * bool(
-        rest
+    rows = [[chip(_short(c), colors[c]), "" if pd.isna(s) else form(s)] for c, s in scores.items()]
+    rows += [[chip("No single one of the classes", NO_CALL), _share(rest)]] * bool(rest)
+    more = result.scores.shape[1] - len(classes)
+    caption = f"The nearest {len(classes)} classes are shown, and {more:,} more are not." * bool(
+        more
     )
     return join(
         picture(caption, draw_standing, standing(result, position), colors, among),

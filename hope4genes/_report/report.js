@@ -91,25 +91,33 @@ function backToRow() {
   byId("calls").querySelector("[aria-current] button")?.focus();
 }
 
-// Fills a menu with the values that a column holds, and returns its test of a row.
-function menu(id, values, order, all, blank) {
+// Fills a menu with what the rows hold, and returns its test of a row. `of` lists a value's entries.
+function menu(id, values, order, all, of, text = (entry) => entry) {
   const sizes = new Map();
-  for (const value of values) sizes.set(value, (sizes.get(value) ?? 0) + 1);
-  const held = [...order, null].filter((value) => sizes.has(value));
+  for (const value of values) for (const entry of of(value)) sizes.set(entry, (sizes.get(entry) ?? 0) + 1);
+  const held = order.filter((entry) => sizes.has(entry));
   byId(id).append(new Option(all),
-    ...held.map((value) => new Option(`${value ?? blank} (${count(sizes.get(value))})`)));
+    ...held.map((entry) => new Option(`${text(entry)} (${count(sizes.get(entry))})`)));
   byId(id).hidden = !held.length;
   byId(id).onchange = refresh;
   const chosen = () => held[byId(id).selectedIndex - 1];
   return {
-    keeps: (row) => chosen() === undefined || values[row] === chosen(),
-    words: () => chosen() === undefined ? [] : [`${id}: ${chosen() ?? blank}`],
+    keeps: (row) => chosen() === undefined || of(values[row]).includes(chosen()),
+    words: () => chosen() === undefined ? [] : [`${id}: ${text(chosen()).trim()}`],
   };
 }
 
+// A class stands for all that lie below it too.
+const parents = new Map(data.parents);
+const lineage = (name) => parents.has(name) ? [...lineage(parents.get(name)), name] : [name];
+const clusters = data.columns.cluster ?? [];
 const menus = [
-  menu("class", data.columns.prediction, data.classes, "All classes", "No call"),
-  menu("flag", data.columns.flag ?? [], ["none", ...Object.keys(data.flags)], "All flags", "No flag"),
+  menu("class", data.columns.prediction, [...data.classes, null], "All classes", lineage,
+    (name) => "\u2003".repeat(lineage(name).length - 1) + (name ?? "No call")),
+  menu("cluster", clusters, [...new Set(clusters)].sort(collator.compare), "All clusters",
+    (name) => [name], (name) => String(name ?? "No cluster")),
+  menu("flag", data.columns.flag ?? [], ["none", "any flag", ...Object.keys(data.flags)], "All flags",
+    (flag) => flag in data.flags ? [flag, "any flag"] : [flag]),
 ];
 
 function filters() {
@@ -170,6 +178,7 @@ function refresh() {
   const query = byId("search").value.trim().toLowerCase();
   view.rows = view.order.filter((row) => names[row].includes(query) && menus.every((own) => own.keeps(row)));
   view.page = 0;
+  view.filters = filters().join();
   showRows();
 }
 
@@ -291,4 +300,9 @@ byId("download").onclick = download;
 byId("evidence").onkeydown = (event) => { if (event.key === "Escape") backToRow(); };
 addEventListener("beforeprint", prepareForPaper);
 addEventListener("afterprint", restoreScreen);
+// After Back, a browser may put the last choices into the controls, and says nothing of it.
+for (const control of document.querySelectorAll(".controls select, .controls input")) control.autocomplete = "off";
+addEventListener("pageshow", () => setTimeout(() => {
+  if (filters().join() !== view.filters) refresh();
+}));
 refresh();

@@ -30,16 +30,16 @@ def listed_samples(result: Result) -> np.ndarray:
     return np.sort(sample_order(result, MOST_SAMPLES))
 
 
-def sample_data(result: Result, truth: pd.Series | None) -> Html:
+def sample_data(result: Result, truth: pd.Series | None, clusters: pd.Series | None) -> Html:
     """JSON that is safe inside a script element."""
     kept = listed_samples(result)
     calls = result.calls if truth is None else result.calls.assign(label=truth.to_numpy())
-    calls = calls.iloc[kept]
+    calls = (calls if clusters is None else calls.assign(cluster=clusters.to_numpy())).iloc[kept]
     if calls["nearest"].isna().equals(calls["prediction"].isna()):
         calls = calls.drop(columns="nearest")
     # The last level is the call itself.
     calls = calls.drop(columns=level_columns(calls)[-1:])
-    first = [name for name in ("prediction", "label", "flag", "status") if name in calls]
+    first = [name for name in ("prediction", "label", "cluster", "flag", "status") if name in calls]
     columns = {"sample": [str(name) for name in calls.index]}
     for name in (*first, *calls.columns.drop(first)):
         if calls[name].notna().any() or name == "prediction":
@@ -48,6 +48,7 @@ def sample_data(result: Result, truth: pd.Series | None) -> Html:
     data = {
         "columns": columns,
         "classes": list(result.scores.columns),
+        "parents": list(result._parent_names.items()),
         "colors": list(result_colors(result).items()),
         "scores": _scores(result, kept),
         "flags": FLAG_MEANINGS,
@@ -68,7 +69,7 @@ def _scores(result: Result, kept: np.ndarray) -> list[Any]:
     places = np.broadcast_to(np.arange(values.shape[1]), values.shape)
     if values.shape[1] > _MOST_SCORES:
         places = np.argsort(-values, axis=1, kind="stable")[:, :_MOST_SCORES]
-    scores = np.take_along_axis(values, places, axis=1).round(3)
+    scores = np.take_along_axis(values, places, axis=1).round(2)  # as they are shown
     return [places.tolist(), np.where(np.isfinite(scores), scores, None).tolist()]  # type: ignore[call-overload]
 
 

@@ -21,19 +21,31 @@ _MOST_CLASSES = 300
 
 
 def one_given(signature: Any, reference: Any) -> tuple[Any, Any]:
-    """The two, of which one is None. A name from the catalogue is a signature in either place."""
+    """The two, of which one is None. Either may stand in the other's place."""
     if (signature is None) == (reference is None):
         raise Hope4GenesError(
             "Give a signature or a reference=, but not both: a reference holds its own signature."
         )
     is_path = isinstance(signature, str | os.PathLike)
     if isinstance(signature, Reference) or (is_path and str(signature).endswith(".h4g")):
-        raise Hope4GenesError("A reference stands in the signature's place. Pass it as reference=.")
+        return None, signature
     return (reference, None) if entry_for(reference) else (signature, reference)
 
 
 def as_classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
     """Whichever of the two was given, read and checked against the options."""
+    found = _classifier(signature, reference, options, log)
+    about = found.origin if isinstance(found, Model) else found._credit
+    version, pinned = about and about.version, options.model_version
+    if pinned is not None and f" {pinned} " not in f" {version} ".replace(";", " "):
+        raise Hope4GenesError(
+            f"The model's version is {version or 'not stated'}, and model_version= asks for "
+            f"{pinned}. Use the file or the release of hope4genes that has it, or change the pin."
+        )
+    return found
+
+
+def _classifier(signature: Any, reference: Any, options: Options, log: Log) -> Signature | Model:
     signature, reference = one_given(signature, reference)
     if reference is not None:
         model = as_model(reference, options)
@@ -91,8 +103,8 @@ def suited(signature: Signature, options: Options, log: Log) -> Signature | Mode
 def _as_profiles(signature: Signature, options: Options, log: Log) -> Model:
     if not isinstance(signature, Centroids):
         raise Hope4GenesError(
-            f'method="{options.method}" needs a table of profiles, or a reference= that fit_reference '
-            "learned from labels. For a list of markers, leave method= out."
+            f'method="{options.method}" needs a table of profiles, or a reference= that '
+            "fit_reference learned from labels. For a list of markers, leave method= out."
         )
     if not options.fits_cohort or options.batch is not None or options.balance is not None:
         raise Hope4GenesError(

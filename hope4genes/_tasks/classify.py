@@ -13,6 +13,7 @@ from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS
 from hope4genes._log import Log
+from hope4genes._model.model import Model
 from hope4genes._prepare.genes import open_matrix
 from hope4genes._prepare.samples import oriented_by_labels
 from hope4genes._route import run
@@ -36,6 +37,7 @@ def classify(
     database: bool | None = None,
     home: str | None = None,
     site: str | None = None,
+    model_version: str | None = None,
     adapt: bool = False,
     genes: Any = None,
     samples: Any = None,
@@ -128,7 +130,9 @@ def classify_labelled(
     if labels is not None:
         # What is said of the labels is no part of the result.
         known = oriented_by_labels(expression, labels, Log())[1]
-        check_labels(known.dropna(), classifier.classes)
+        about = classifier.origin if isinstance(classifier, Model) else classifier._credit
+        if not (about and about.of_cells):  # whose labels may be other names of its terms
+            check_labels(known.dropna(), classifier.classes)
     if groupby is not None:
         groups = oriented_by_labels(expression, groupby, Log(), "groupby")[1]
     for what, given in (("labels", labels), ("groupby", groupby)):

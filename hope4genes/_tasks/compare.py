@@ -17,6 +17,7 @@ from hope4genes._io.labels.variables import as_variable, samples_of
 from hope4genes._log import Log
 from hope4genes._prepare.training import in_natural_order
 from hope4genes._tasks.association import adjusted_rand, independence, kappa
+from hope4genes._tasks.evaluate import at_level
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,7 +63,9 @@ class Comparison:
         return f"{counted(self.n_samples, 'sample')}: {self._figures()}\n{table}"
 
 
-def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int = 0) -> Comparison:
+def compare(
+    first: Any, second: Any, *, numeric: bool | None = None, level: int | None = None, seed: int = 0
+) -> Comparison:
     """Compare two classifications with any class names, or calls with a clinical variable.
 
     Parameters
@@ -75,6 +78,8 @@ def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int =
     numeric : bool, optional
         Whether `second` is a measurement. By default numbers are one, unless they are whole and
         either few or counting up from 0 or 1, as grades and clusters do.
+    level : int, optional
+        If `first` is the `Result` of a tree: take both up to this level of it, 1 being the top.
     seed : int, default 0
         Fixes the permutation test.
 
@@ -93,7 +98,7 @@ def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int =
     if numeric not in (None, True, False):
         raise Hope4GenesError(f"numeric= must be True or False, not {numeric!r}.")
     titles = _title(first, "first"), _title(second, "second")
-    first, second = _calls(first), _calls(second)
+    tree, first, second = first, _calls(first), _calls(second)
     named = (names for names in map(samples_of, (first, second)) if names is not None)
     samples = next(named, None)
     if samples is None and not (sized := [s for s in (first, second) if _has_length(s)]):
@@ -103,6 +108,9 @@ def compare(first: Any, second: Any, *, numeric: bool | None = None, seed: int =
     columns = as_variable(second, samples, log, what="second", numeric=numeric)
     has_both = rows.notna() & columns.notna()
     rows, columns = rows[has_both], columns[has_both]
+    if level is not None:
+        rows = at_level(rows, tree, level)
+        columns = at_level(columns, tree, level) if columns.dtype == object else columns
     for title, values in zip(titles, (rows, columns), strict=True):
         _check_classes(title, values)
     if titles[0] == titles[1]:

@@ -13,8 +13,7 @@ from hope4genes._data.signature import Signature
 from hope4genes._data.tree import parent_codes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._prepare.genes import open_matrix, with_unique_samples
-from hope4genes._prepare.samples import labels_of, oriented_by_labels
+from hope4genes._prepare.studies import measured_part, open_studies
 from hope4genes._prepare.training import in_natural_order
 from hope4genes._route import Applied, run
 from hope4genes._tasks.classifier import as_classifier
@@ -45,6 +44,17 @@ class Validation:
 
     calls: pd.DataFrame
     evaluation: Evaluation
+    _is_grouped: bool = False
+
+    @property
+    def _in_words(self) -> str:
+        """It names no sample."""
+        found = self.evaluation
+        return (
+            f"{found.accuracy:.0%} of {len(self.calls):,} samples were right, and the balanced "
+            f"accuracy was {found.balanced_accuracy:.0%}, held out in "
+            f"{self.calls['fold'].nunique()} folds{' by group' * self._is_grouped}."
+        )
 
     def __repr__(self) -> str:
         return f"Held out in {self.calls['fold'].nunique()} folds. {self.evaluation!r}"
@@ -58,6 +68,7 @@ def cross_validate(
     *,
     groups: Any = None,
     folds: int | None = None,
+    n_genes: int | None = None,
     method: str | None = None,
     transform: str | None = None,
     adapt: bool = False,
@@ -91,7 +102,8 @@ def cross_validate(
     signature : path, mapping, DataFrame or Signature, optional
         Markers or centroids. Without it, profiles are learned.
     groups : path, Series, mapping or sequence, optional
-        Each sample's donor or study. A group is held out whole.
+        Each sample's donor or study. A group is held out whole, and profiles are learned across
+        the others, as in `fit_reference`. So is each of several matrices.
     folds : int, optional
         By default 5, or one for each group if there are at most 10.
     {options}
@@ -113,22 +125,20 @@ def cross_validate(
         raise Hope4GenesError("Cross-validation needs labels=. Give each sample's class.")
     fitting = replace(options, adapt=False)
     classifier = None if signature is None else as_classifier(signature, None, fitting, log)
-    opened = open_matrix(expression, options, log)
-    cohort, known = oriented_by_labels(opened, labels, log)
-    donors = None if groups is None else labels_of(cohort, groups, log, "groups")
-    cohort = with_unique_samples(cohort, log)
+    cohort, known, donors = open_studies(expression, labels, groups, options, log)
     known = known.set_axis(cohort.samples)
     fold = copies_together(_folds(known, donors, folds, options.seed), cohort._values, log)
 
     def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
         own = Log(quiet=True)
-        model = fitted_model(cohort._some(rest), classifier, known.iloc[rest], fitting, own)
+        others = None if donors is None else donors.iloc[rest]
+        model = fitted_model(cohort._some(rest), classifier, known.iloc[rest], others, fitting, own)
         if lacking := sorted(set(known.iloc[held]) - set(known.iloc[rest])):
             log.warn(
                 f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
                 "learned of it there. Add samples of it from other groups."
             )
-        applied = run(cohort._some(held), model, options, own)
+        applied = run(measured_part(cohort._some(held)), model, options, own)
         log.repeat((message for message in own.doubts() if not message.about), "In a fold")
         return applied
 
@@ -138,7 +148,7 @@ def cross_validate(
     calls = held_out_calls(classify_fold, fold, known, classes, options)
     if isinstance(classifier, Signature):
         calls = with_levels(calls, parent_codes(classes, classifier._parents))
-    return Validation(calls, evaluate(calls, calls["label"].array))
+    return Validation(calls, evaluate(calls, calls["label"].array), donors is not None)
 
 
 def _folds(known: pd.Series, groups: pd.Series | None, folds: int | None, seed: int) -> np.ndarray:

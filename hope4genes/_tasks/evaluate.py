@@ -10,9 +10,11 @@ import pandas as pd
 
 from hope4genes._data.levels import level_columns
 from hope4genes._data.names import as_names
+from hope4genes._data.options import whole_number
 from hope4genes._data.result import MANY_CLASSES, Result
-from hope4genes._data.tree import path_to
+from hope4genes._data.tree import MOST_LEVELS, path_to
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.catalogue.ontology import term_of
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from hope4genes._tasks.association import wilson_interval
@@ -76,7 +78,7 @@ class Evaluation:
         return f"{line}\n95% interval of the accuracy: {low:.1%} to {high:.1%}\n{table.to_string()}"
 
 
-def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
+def evaluate(result: Result | pd.DataFrame, labels: Any, *, level: int | None = None) -> Evaluation:
     """Score calls against known labels.
 
     Parameters
@@ -84,7 +86,10 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     result : Result or DataFrame
         What `classify` returned, or its `calls`, also as read back from a file.
     labels : path, Series, mapping or sequence
-        Each sample's known class.
+        Each sample's known class. For a model of cells, another name of the same term of the Cell
+        Ontology will do, or its id.
+    level : int, optional
+        For the `Result` of a tree: take calls and labels up to this level, 1 being the top.
 
     Returns
     -------
@@ -97,15 +102,21 @@ def evaluate(result: Result | pd.DataFrame, labels: Any) -> Evaluation:
     >>> round(h4g.evaluate(result, golub.labels).accuracy, 2)
     0.94
     """
-    return evaluated(result, labels, Log())
+    return evaluated(result, labels, Log(), level)
 
 
-def evaluated(result: Result | pd.DataFrame, labels: Any, log: Log) -> Evaluation:
+def evaluated(
+    result: Result | pd.DataFrame, labels: Any, log: Log, level: int | None = None
+) -> Evaluation:
     """See `evaluate`."""
     calls = result.calls if isinstance(result, Result) else result
     if not isinstance(calls, pd.DataFrame) or not {"prediction", "fdr"} <= set(calls.columns):
         raise Hope4GenesError("evaluate takes the result of classify, or its table of calls.")
-    truth = as_labels(labels, calls.index, log)
+    truth = at_level(as_labels(labels, calls.index, log), result, level)
+    if level is not None:
+        classes = at_level(calls["prediction"].cat.categories.to_series(), result, level).unique()
+        coarse = pd.Categorical(at_level(calls["prediction"], result, level), classes)
+        calls = calls[["fdr"]].assign(prediction=coarse)
     labelled = truth.notna().to_numpy()
     calls, truth = calls[labelled], truth[labelled]
     prediction = _as_fine_as(truth, calls)
@@ -133,6 +144,28 @@ def evaluated(result: Result | pd.DataFrame, labels: Any, log: Log) -> Evaluatio
         float(right[kept].mean()) if kept.any() else np.nan,
         _share_at_parent(result, truth, prediction),
         wilson_interval(int(right.sum()), len(right)),
+    )
+
+
+def at_level(names: pd.Series, result: Any, level: int | None) -> pd.Series:
+    """Labels or calls as the result's own classes, no finer than `level` of its tree."""
+    parents = result._parent_names if isinstance(result, Result) else {}
+    if level is not None and not parents:
+        raise Hope4GenesError("level= needs the whole Result of a tree. Leave it out.")
+    depth = None if level is None else whole_number("level", level, 1, MOST_LEVELS)
+    classes = list(result.scores.columns) if isinstance(result, Result) else []
+    of_cells = classes and "ontology_id" in result.calls
+    by_term = {term_of(name): name for name in reversed(classes) if of_cells and term_of(name)}
+
+    def own(name: str) -> str:
+        name = by_term.get(term_of(name), name) if by_term and name not in classes else name
+        return path_to(name, parents)[:depth][-1]
+
+    names = names.astype(object)
+    return (
+        names.map({name: own(name) for name in names.dropna().unique()})
+        .astype(object)
+        .where(names.notna(), None)
     )
 
 

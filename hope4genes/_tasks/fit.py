@@ -1,6 +1,10 @@
 """Fit a reference."""
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from hope4genes._data.docstrings import documented
 from hope4genes._data.expression import Expression
@@ -8,9 +12,12 @@ from hope4genes._data.options import Options
 from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._methods import LIKENESS, PROFILE
+from hope4genes._methods import LIKENESS, PROFILE, method_named
+from hope4genes._methods.profile.pooling import pooled
 from hope4genes._model.model import Model
 from hope4genes._prepare.genes import open_matrix
+from hope4genes._prepare.studies import measured_part, open_studies
+from hope4genes._prepare.training import in_natural_order
 from hope4genes._route import fit
 from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.reference import Reference
@@ -22,6 +29,8 @@ def fit_reference(
     signature: Any = None,
     *,
     labels: Any = None,
+    groups: Any = None,
+    n_genes: int | None = None,
     method: str | None = None,
     transform: str | None = None,
     batch: Any = None,
@@ -52,12 +61,15 @@ def fit_reference(
     Parameters
     ----------
     expression : path, DataFrame, array, AnnData or R object
-        The cohort, in any form that `classify` takes.
+        The cohort, in any form that `classify` takes. Several studies may be a list or a mapping
+        of those, with `labels` in the same form.
     signature : path, mapping, DataFrame or Signature, optional
         Markers or centroids. Without it, a profile is learned for each class of `labels`, and the
         reference works on other platforms too.
     labels : path, Series, mapping or sequence, optional
         Each sample's known class.
+    groups : path, Series, mapping or sequence, optional
+        Each sample's study. Profiles are learned in each, and what holds across them is kept.
     {options}
 
     Returns
@@ -75,18 +87,29 @@ def fit_reference(
     options = Options.among(locals())
     log = Log()
     classifier = None if signature is None else as_classifier(signature, None, options, log)
-    cohort = open_matrix(expression, options, log)
-    return Reference(fitted_model(cohort, classifier, labels, options, log))
+    if labels is None and groups is None:
+        cohort = open_matrix(expression, options, log)
+    else:
+        cohort, labels, groups = open_studies(expression, labels, groups, options, log)
+    if classifier is not None and groups is not None:
+        raise Hope4GenesError(
+            "Several studies teach profiles, from labels= with no signature. For a signature, give "
+            "one matrix, with the studies as batch=."
+        )
+    return Reference(fitted_model(cohort, classifier, labels, groups, options, log))
 
 
 def fitted_model(
     cohort: Expression,
     classifier: Signature | Model | None,
     labels: Any,
+    groups: pd.Series | None,
     options: Options,
     log: Log,
 ) -> Model:
     """What `fit_reference` makes of an opened matrix."""
+    if classifier is not None and options.n_genes is not None:
+        raise Hope4GenesError("n_genes= chooses among all genes. Give labels= and no signature.")
     if isinstance(classifier, Model):
         log.say("just_profiles")
         return classifier
@@ -97,4 +120,36 @@ def fitted_model(
         )
     if classifier is None and options.method not in (None, PROFILE, LIKENESS):
         raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
-    return fit(cohort, classifier, labels, options, log).model
+    if groups is None or classifier is not None:
+        return fit(cohort, classifier, labels, options, log).model
+    return _across_studies(cohort, labels, groups, options, log)
+
+
+def _across_studies(
+    cohort: Expression, labels: pd.Series, groups: pd.Series, options: Options, log: Log
+) -> Model:
+    """Each study has its own Scale and its own fit. One of a single class tells nothing."""
+    names, known = groups.to_numpy(object), labels.to_numpy(object)
+    n_classes = pd.Series(known).groupby(names).nunique()
+    if (n_classes < 2).any() and (n_classes > 1).any():
+        log.say("lone_studies", labels=list(n_classes.index[n_classes < 2]))
+    if (n_classes > 1).sum() < 2:  # the groups are donors, say, each of one class
+        is_kept = np.isin(names, n_classes.index[n_classes > 1]) | (n_classes < 2).all()
+        return fit(cohort, None, list(np.where(is_kept, known, None)), options, log).model
+    models, own = [], replace(options, n_genes=None)
+    for number, name in enumerate(n_classes.index[n_classes > 1], 1):
+        rows = np.flatnonzero(names == name)
+        study, said = measured_part(cohort._some(rows)), Log(quiet=True)
+        models.append(fit(study, None, list(known[rows]), own, said).model)
+        log.repeat(said, f"Study {number}")
+    is_absolute = [model.scale.is_absolute for model in models]
+    first = models[is_absolute.index(any(is_absolute))]
+    classes = in_natural_order({name for model in models for name in model.classes})
+    studies: Any = [(model.classes, model.state) for model in models]
+    state = pooled(studies, classes, is_absolute)
+    n_samples = sum(model.origin.n_samples for model in models)
+    origin = replace(first.origin, n_samples=n_samples, warnings=tuple(log.doubts()))
+    log.say("studies", n=len(models), genes=len(state.genes))
+    method: Any = method_named(first.method)
+    whole = replace(first, panel=replace(first.panel, classes=tuple(classes)), origin=origin)
+    return method.with_profiles(whole, state, options)

@@ -85,7 +85,7 @@ def held_out_calls(
                 np.flatnonzero((fold >= 0) & (fold != number)),
             )
             try:
-                outcome, evidence, _ = classify_fold(number, rest, held)
+                outcome, evidence, *_ = classify_fold(number, rest, held)
             except Hope4GenesError as error:
                 raise Hope4GenesError(
                     f"With folds={len(numbers)}, the {counted(len(rest), 'sample')} outside fold "

@@ -1,11 +1,14 @@
 """A fitted model as users hold it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from hope4genes._data.signature import Signature
+from hope4genes._errors import Hope4GenesError
 from hope4genes._io.atomic import atomic_path
 from hope4genes._io.reference_file import read_model, to_bytes
+from hope4genes._methods import method_named
 from hope4genes._model.model import Model
 
 
@@ -23,6 +26,11 @@ class Reference:
     def signature(self) -> Signature:
         """The signature that it was fitted with."""
         return self._model.listed
+
+    @property
+    def genes(self) -> list[str]:
+        """The genes that it looks for in new data."""
+        return list(method_named(self.method).wanted_genes(self._model))
 
     @property
     def method(self) -> str:
@@ -45,13 +53,25 @@ class Reference:
         origin = self._model.origin
         return {**origin.provenance, "warnings": [message.text for message in origin.warnings]}
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        name: str | None = None,
+        version: str | None = None,
+        citation: str | None = None,
+        validation: Any = None,
+    ) -> None:
         """Write the reference to a file, whole or not at all.
 
         Parameters
         ----------
         path : path
             By convention it ends in `.h4g`.
+        name, version, citation : str, optional
+            What results, pages and the methods paragraph are to call it by.
+        validation : Validation or str, optional
+            What `cross_validate` found. Only its summary is kept.
 
         Returns
         -------
@@ -62,8 +82,14 @@ class Reference:
         >>> golub = h4g.datasets.golub()
         >>> h4g.fit_reference(golub.train_expression, golub.signature).save("leukaemia.h4g")
         """
+        given = {"name": name, "version": version, "citation": citation}
+        given["validation"] = getattr(validation, "_in_words", validation)
+        texts: Any = {field: str(text) for field, text in given.items() if text is not None}
+        origin = replace(self._model.origin, **texts)
+        if origin.name is None and (version is not None or citation is not None):
+            raise Hope4GenesError("A version or a citation goes with a name. Give name= too.")
         with atomic_path(path) as scratch:
-            scratch.write_bytes(to_bytes(self._model))
+            scratch.write_bytes(to_bytes(replace(self._model, origin=origin)))
 
     def __repr__(self) -> str:
         return repr(self._model)

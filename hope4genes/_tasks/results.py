@@ -12,6 +12,7 @@ from hope4genes._data.signature import Signature
 from hope4genes._decide.calls import make_calls
 from hope4genes._io.catalogue.ontology import id_of
 from hope4genes._log import Log
+from hope4genes._methods import LIKENESS
 from hope4genes._methods.tree.state import TreeState
 from hope4genes._model.model import Model
 from hope4genes._prepare.coverage import coverage_table, with_status
@@ -32,7 +33,7 @@ def as_result(
     calls = with_levels(calls, model.parents)
     if home.survey is not None:
         calls["resembles"] = home.survey.resembles
-    elif model.origin.name in _ATLASES:
+    elif model.origin.name in _ATLASES and model.method == LIKENESS:
         calls["resembles"] = calls["nearest"].cat.remove_unused_categories()
     if model.origin.of_cells:
         ids = pd.Categorical([*map(id_of, model.classes), None])
@@ -41,6 +42,7 @@ def as_result(
         calls = calls.join(risk_scores(evidence))
     coverage = with_status(coverage_of(model), calls, model)
     record = provenance(model, classifier, len(calls), options, log)
+    record |= {"home": home.name} if home.name else {}
     return Result(calls, scores, coverage, record, _evidence=evidence)
 
 
@@ -66,6 +68,7 @@ def provenance(
     if isinstance(model.state, TreeState):
         settled["forks"] = model.state.forks[0].method
     named = {"model": origin.name, "model_version": origin.version, "citation": origin.citation}
+    named["model_validation"] = origin.validation
     source = {"n_samples": origin.n_samples, "labelled": origin.provenance["labelled"]}
     return {
         "version": __version__,

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from hope4genes._data.columns import COLUMNS
+from hope4genes._data.columns import COLUMNS, LATER_COLUMNS
 from hope4genes._data.levels import level_columns
 from hope4genes._data.options import THRESHOLDS
 from hope4genes._data.result import MANY_CLASSES, Result, named_model
 from hope4genes._errors import counted, examples
+from hope4genes._io.catalogue import entries
 from hope4genes._methods import method_named, method_names
 from hope4genes._model.scale import DESCRIPTIONS
 from hope4genes._views.facts import check_result, description, has_runs
@@ -45,8 +46,8 @@ def methods_text(result: Result) -> str:
         f"({examples(classes, MANY_CLASSES)}) with hope4genes {record['version']} "
         f"(seed {record['seed']}), "
         f"using {coverage['used'].sum():,} of {coverage['listed'].sum():,} markers.",
-        *([f"The model was {named_model(record)}."] if "model" in record else []),
-        *_preparation(options),
+        *(_model(record) if "model" in record else []),
+        *_preparation(options, record.get("home") if _was_homed(record) else None),
         description(result).paragraph,
         what_was_learned(result),
     ]
@@ -71,7 +72,18 @@ def methods_text(result: Result) -> str:
     return " ".join(sentences)
 
 
-def _preparation(options: dict[str, Any]) -> list[str]:
+def _model(record: dict[str, Any]) -> list[str]:
+    is_theirs = record["model"] not in entries() or record["method"] in ("ntp", "spearman")
+    rule = "" if is_theirs else ", called by the rule below and not by its authors' own"
+    tested = [f"In its validation, {record[key]}" for key in {"model_validation"} & record.keys()]
+    return [f"The model was {named_model(record)}{rule}.", *tested]
+
+
+def _was_homed(record: dict[str, Any]) -> bool:
+    return "home" in record.get("codes", {}).get("decisions", ())
+
+
+def _preparation(options: dict[str, Any], home: str | None) -> list[str]:
     sentences = []
     transform = options["transform"]
     if "assays" in options:
@@ -88,6 +100,11 @@ def _preparation(options: dict[str, Any]) -> list[str]:
         sentences.append("Each sample was compared with a reference that was fitted beforehand.")
     elif options["batch"] is not None:
         sentences.append("Each gene was centred within each batch.")
+    elif home:
+        sentences.append(
+            f"Each gene was centred on half of its usual level in {home}, and that centre moved "
+            "towards the cohort's own as far as the cohort held several classes."
+        )
     else:
         sentences.append(_CENTRES[options["center"]])
     return sentences
@@ -98,7 +115,7 @@ def what_was_learned(result: Result) -> str:
     options, origin = result.provenance["options"], result.provenance.get("origin")
     learned = description(result).learned
     if not options["reference"]:
-        if options["center"] != "cohort":
+        if options["center"] != "cohort" or result.provenance.get("n_samples") == 1:
             return "Nothing was learned from the cohort, so no call depended on the other samples."
         return (
             f"From the cohort itself, without labels, the method learned {learned}. So each call "
@@ -145,7 +162,7 @@ def glossary(result: Result) -> dict[str, object]:
     }
     if levels := level_columns(result.calls):
         meanings[", ".join(levels)] = "The path from the top of the tree down to the call."
-    return meanings
+    return meanings | {name: LATER_COLUMNS[name][1] for name in LATER_COLUMNS if name in filled}
 
 
 def settings(result: Result) -> dict[str, object]:

@@ -53,7 +53,7 @@ def _hope4genes() -> None:
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit code: 2 for bad input, 130 after Ctrl-C."""
+    """Run a command and return its exit code: 2 for bad input, 3 for no call, 130 after Ctrl-C."""
     try:
         with _messages_on_stderr():
             code = _hope4genes.main(

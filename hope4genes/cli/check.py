@@ -14,7 +14,7 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.argument("signature")
 @signature_flags
 @flags(*names_of("read", "match"))
-@flags("method", "transform", "center", "batch", "database", "duplicates")
+@flags("method", "transform", "center", "batch", "database", "home", "duplicates")
 @flags("min_markers", "on_missing_class")
 def check(expression: str, signature: str, **options: Any) -> None:
     """Show how EXPRESSION and SIGNATURE are read and matched, without classifying.

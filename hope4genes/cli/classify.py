@@ -1,5 +1,6 @@
 """`hope4genes classify`."""
 
+import json
 from contextlib import ExitStack
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 import hope4genes as h4g
 from hope4genes._data.options import Options
+from hope4genes._errors import counted
 from hope4genes.cli.options import ALL, flags, given, protect
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 
@@ -26,8 +28,10 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.option("--report", metavar="FILE", help="Write a self-contained HTML report.")
 @click.option("--report-on", metavar="NAME", help="Make the report the page of this one sample.")
 @click.option("--methods-text", metavar="FILE", help="Write the paragraph for a paper's methods.")
+@click.option("--summary", metavar="FILE", help="Write the run's counts and messages as JSON.")
+@click.option("--strict", is_flag=True, help="Exit with 3 on any warning, or sample with no call.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run a h5ad or Zarr on this Dask cluster.")
-@flags(*ALL)
+@flags(*(name for name in ALL if name != "n_genes"))
 @signature_flags
 def classify(
     expression: str,
@@ -40,22 +44,28 @@ def classify(
     report: str | None,
     report_on: str | None,
     methods_text: str | None,
+    summary: str | None,
+    strict: bool,
     scheduler: str | None,
     **options: Any,
 ) -> None:
     """Assign each sample of EXPRESSION to a class of SIGNATURE.
 
-    SIGNATURE is a file, or a name from `hope4genes models`. EXPRESSION may be - for stdin.
+    SIGNATURE is a file, or a name from `hope4genes models`. EXPRESSION may be - for stdin. If no
+    sample gets a call, it exits with 3.
     """
+    from hope4genes._io.atomic import check_writable
     from hope4genes._io.write import check_output, write_calls, write_table, write_text
     from hope4genes._tasks.classify import classify_labelled
     from hope4genes._tasks.groups import call_groups
 
-    protect(output or "-", report, scores, methods_text)
+    protect(output or "-", report, scores, methods_text, summary)
     is_h5ad = output is not None and output.lower().endswith(".h5ad")
     check_output(output, "cells" if is_h5ad else "calls")
     check_output(scores, "table")
     check_output(methods_text, "text")
+    if summary is not None:
+        check_writable(summary)
     if report is not None:
         from hope4genes._report import check_report
 
@@ -94,3 +104,19 @@ def classify(
         click.echo(found.summary(), err=True)
     if evaluation is not None:
         click.echo(repr(evaluation), err=True)
+    facts = result._facts()
+    failure = _failure(facts, strict)
+    if summary is not None:
+        write_text(json.dumps({"failure": failure or None, **facts}, indent=1) + "\n", summary)
+    if failure:
+        click.echo(f"Failed: {failure}.", err=True)
+        raise click.exceptions.Exit(3)
+
+
+def _failure(facts: dict[str, Any], strict: bool) -> str:
+    n_uncalled = facts["n_samples"] - facts["status"]["ok"]
+    if not facts["status"]["ok"]:
+        return "no sample got a call"
+    if strict and (n_uncalled or facts["warnings"]):
+        return f"{counted(n_uncalled, 'sample')} with no call, {counted(len(facts['warnings']), 'warning')}"
+    return ""

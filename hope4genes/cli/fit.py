@@ -1,12 +1,13 @@
 """`hope4genes fit`."""
 
+import inspect
 from typing import Any
 
 import click
 
 import hope4genes as h4g
 from hope4genes._data.options import names_of
-from hope4genes.cli.options import flags, given, protect
+from hope4genes.cli.options import flags, given, protect, study_flag, with_studies
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 
 
@@ -15,6 +16,12 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.argument("signature", required=False)
 @click.option("-o", "--output", metavar="FILE", required=True, help="Such as crc.h4g.")
 @click.option("--labels", metavar="FILE", help="The cohort's known classes. Or FILE:COLUMN.")
+@click.option("--groups", metavar="FILE", help="Each sample's study. Or FILE:COLUMN.")
+@study_flag
+@click.option("--name", metavar="TEXT", help="What results are to call the model.")
+@click.option("--version", metavar="TEXT", help="The model's version.")
+@click.option("--citation", metavar="TEXT", help="What its users are to cite.")
+@click.option("--validate", is_flag=True, help="Cross-validate it, and keep the figures with it.")
 @flags(*names_of("read", "match", "fit"))
 @signature_flags
 def fit(cohort: str, signature: str | None, output: str, **options: Any) -> None:
@@ -28,6 +35,16 @@ def fit(cohort: str, signature: str | None, output: str, **options: Any) -> None
     protect(output)
     check_writable(output)
     markers = filtered_signature(signature, options)
-    reference = h4g.fit_reference(cohort, markers, **given(options))
-    reference.save(output)
+    about = {name: options.pop(name) for name in ("name", "version", "citation")}
+    validates, studies = options.pop("validate"), with_studies(cohort, options)
+    reference = h4g.fit_reference(studies, markers, **(chosen := given(options)))
+    if validates:
+        known = inspect.signature(h4g.cross_validate).parameters
+        if unknown := sorted(chosen.keys() - known.keys()):
+            raise h4g.Hope4GenesError(f"--validate cannot test {unknown[0]}=. Leave one out.")
+        about["validation"] = h4g.cross_validate(
+            studies, signature=markers, **{"labels": None} | chosen
+        )
+        click.echo(repr(about["validation"]), err=True)
+    reference.save(output, **about)
     click.echo(f"Wrote {output}: {reference!r}", err=True)

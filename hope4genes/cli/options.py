@@ -59,6 +59,19 @@ def _settings(option: Option) -> dict[str, Any]:
     return by_kind[option.kind]
 
 
+study_flag = click.option(
+    "--study", nargs=2, multiple=True, metavar="MATRIX LABELS", help="Another study. Repeatable."
+)
+
+
+def with_studies(cohort: str, options: dict[str, Any]) -> Any:
+    """The cohort, or all studies by their files. Then the labels among the options become theirs."""
+    if not (others := options.pop("study")):
+        return cohort
+    options["labels"] = {cohort: options["labels"], **dict(others)}
+    return {path: path for path in options["labels"]}
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that the user set."""
     return {name: value for name, value in options.items() if value is not None}

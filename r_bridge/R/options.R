@@ -22,6 +22,10 @@
 #'   it is the model's own, or is found.}
 #' \item{`site`}{The healthy organ that a biopsy was taken from, as in
 #'   `"liver"`.}
+#' \item{`nGenes`}{With labels and no signature: keep a panel of this many
+#'   genes.}
+#' \item{`modelVersion`}{Refuse a model whose version does not hold these
+#'   words.}
 #' \item{`adapt`}{Learn from the cohort how its platform differs from a
 #'   reference's.}
 #' \item{`samplesIn`}{Which axis holds the samples. By default it is detected.

@@ -11,7 +11,7 @@ from hope4genes._model.model import Model
 
 
 def recentred(model: Model, whole: Cohort, calls: np.ndarray, log: Log) -> Model:
-    """The cohort's own balanced centre stands in, as far as it has a say. `calls` are the model's."""
+    """The cohort's own balanced centre stands in, as far as it has a say after these `calls`."""
     from hope4genes._kernels.rows import root_mean_squares
 
     markers, genes = whole.markers, whole.sd > 0

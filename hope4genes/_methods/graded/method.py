@@ -61,8 +61,7 @@ class Graded(Method):
             "markers across and within the samples counted too."
         )
         columns |= {
-            "confidence": "The probability of the call, supposing that the sample is of one of "
-            "the signature's classes.",
+            "confidence": None,
             "energy": None,
         }
         learned = "each gene's centre and spread, each marker's weight, and each class's memory"

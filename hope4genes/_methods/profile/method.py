@@ -17,6 +17,7 @@ from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.profile.flags import ProfileJudge
+from hope4genes._methods.profile.pooling import panel_of
 from hope4genes._methods.profile.state import ProfileState, learn_profiles, standardised_class_sums
 from hope4genes._model.cohort import Cohort, ramp
 from hope4genes._model.model import Model
@@ -67,8 +68,7 @@ class Profile(Method):
             "against shuffles of its genes, with a Bonferroni correction for the choice of class."
         )
         columns = {
-            "confidence": "The probability of the call, supposing that the sample is of one of the "
-            "classes.",
+            "confidence": None,
             "statistic": "The correlation with what sets the called class apart.",
             "energy": None,
             "novelty": None,
@@ -77,8 +77,13 @@ class Profile(Method):
         return Description(paragraph, "Probability", "log odds", columns, True, learned)
 
     @classmethod
-    def fit(cls, model: Model, cohort: Cohort, options: Options, log: Log) -> Model:  # type: ignore[override]
-        state = cls.state_type(**vars(learn_profiles(cohort, model.scale)))
+    def fit(cls, model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        return cls.with_profiles(model, learn_profiles(cohort, model.scale), options)
+
+    @classmethod
+    def with_profiles(cls, model: Model, learned: ProfileState, options: Options) -> Model:
+        """The model with all that follows from these profiles."""
+        state = cls.state_type(**vars(learned))
         if len(chosen := state.chosen(np.ones(len(state.genes), bool))) < 2:
             raise Hope4GenesError(
                 "Fewer than two genes have a value in every class and differ between the classes. "
@@ -88,6 +93,9 @@ class Profile(Method):
         # New data may be sparse whatever these were, and the layout must not depend on it.
         scale = model.scale._replace(sparse=True, duplicates="mean", is_absolute=are_levels)
         # The panel shows the genes that it uses if the data has them all.
+        if options.n_genes is not None:
+            state = state.over(panel_of(state, options.n_genes))
+            chosen = state.chosen(np.ones(len(state.genes), bool))
         return replace(with_state(model, state.over(chosen)), state=state, scale=scale)
 
     @staticmethod
