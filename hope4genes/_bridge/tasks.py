@@ -54,7 +54,8 @@ def fit(expression: Any, signature: Message | None, options: Message) -> Message
 def validate(expression: Any, signature: Message | None, options: Message) -> Message:
     labels, markers = options.pop("labels", None), _signature_of(signature)
     found = _call(hope4genes.cross_validate, expression, labels, markers, **options)
-    return {"calls": found.calls, "evaluation": flat_evaluation(found.evaluation)}
+    evaluation = flat_evaluation(found.evaluation)
+    return {"calls": found.calls, "evaluation": evaluation, "summary": found._in_words}
 
 
 def fractions(expression: Any, signature: Message | None, options: Message) -> Message:
@@ -100,8 +101,8 @@ def read_signature(signature: Message, options: Message) -> Message:
     return {"table": found.to_frame(), "model": found._credit and found._credit.name}
 
 
-def models(name: str | None) -> pd.DataFrame:
-    return hope4genes.models(name)
+def models(name: str | None, fetch: bool) -> pd.DataFrame:
+    return hope4genes.models(name, fetch=fetch)
 
 
 def option_names() -> list[str]:
@@ -111,8 +112,12 @@ def option_names() -> list[str]:
     return sorted({name for names in found for name in names} - {"genes", "samples"})
 
 
-def save(reference: bytes | str, path: str) -> None:
-    _loaded(reference).save(path)
+def save(reference: bytes | str, path: str, **about: Any) -> None:
+    _loaded(reference).save(path, **about)
+
+
+def genes(reference: bytes | str) -> list[str]:
+    return _loaded(reference).genes
 
 
 def load(reference: bytes | str) -> Message:

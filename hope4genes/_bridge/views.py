@@ -29,8 +29,8 @@ def explain(result: Result, sample: Any) -> View:
     return {"table": table.set_axis(pd.Index(names)), "about": table.attrs}
 
 
-def evaluate(result: Result, labels: Any) -> View:
-    return flat_evaluation(hope4genes.evaluate(result, labels))
+def evaluate(result: Result, labels: Any, level: int | None) -> View:
+    return flat_evaluation(hope4genes.evaluate(result, labels, level=level))
 
 
 def groups(result: Result, labels: Any) -> View:

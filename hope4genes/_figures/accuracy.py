@@ -86,9 +86,8 @@ def draw_panels(figure: Figure, found: Mapping[int | None, Evaluation]) -> None:
     sizes = sorted(found, key=lambda size: size or np.inf)
     figure.set_size_inches(WIDTH - 1.5, 3.4)
     axes, places = figure.add_subplot(), np.arange(len(sizes))
-    axes.fill_between(
-        places, *zip(*(found[n].accuracy_interval for n in sizes), strict=True), fc=FAINT
-    )
+    low, high = np.transpose([found[n].accuracy_interval for n in sizes])
+    axes.fill_between(places, low, high, fc=FAINT)
     measures = zip(("accuracy", "balanced_accuracy"), _looks(), strict=False)
     lines = [
         axes.plot(places, [getattr(found[n], m) for n in sizes], **look)[0] for m, look in measures

@@ -82,7 +82,8 @@ def _joined(
     """A gene takes the name that it has in the first study to hold it, the widest going first."""
     if not studies:
         raise Hope4GenesError("No study was given. Give a matrix for each.")
-    places, rows, gene_map = dict[tuple[str, int], int](), {}, read_gene_map(options.gene_map, log)
+    places, rows = dict[tuple[str, int], int](), dict[str, dict[int, int]]()
+    gene_map = read_gene_map(options.gene_map, log)
     for study in sorted(studies, key=lambda name: (-studies[name][0].shape[0], name)):
         named = list(portable_names(studies[study][0], log, options.gene_column, gene_map))
         names, known = [name for name, _ in named], list(dict.fromkeys(n for n, _ in places))

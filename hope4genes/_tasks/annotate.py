@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.columns import LATER_COLUMNS
 from hope4genes._data.levels import PREFIX
 from hope4genes._data.result import Result
 from hope4genes._data.tree import MOST_LEVELS
@@ -166,7 +167,7 @@ def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
     if not isinstance(last, Mapping):
         return
     levels = [f"{PREFIX}{depth + 1}" for depth in range(MOST_LEVELS)]
-    stale = ["group", "group_flag"] * ("groups" in last) + levels * (last.get("method") == "tree")
+    stale = ["group", "group_flag"] * ("groups" in last) + levels + list(LATER_COLUMNS)
     for name in adata.obs.columns.intersection([f"{key}_{ending}" for ending in stale]):
         del adata.obs[name]
     adata.uns.pop(f"{key}_group_colors", None)

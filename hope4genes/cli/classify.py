@@ -118,5 +118,6 @@ def _failure(facts: dict[str, Any], strict: bool) -> str:
     if not facts["status"]["ok"]:
         return "no sample got a call"
     if strict and (n_uncalled or facts["warnings"]):
-        return f"{counted(n_uncalled, 'sample')} with no call, {counted(len(facts['warnings']), 'warning')}"
+        warnings = counted(len(facts["warnings"]), "warning")
+        return f"{counted(n_uncalled, 'sample')} with no call, and {warnings}"
     return ""

@@ -42,9 +42,8 @@ def fit(cohort: str, signature: str | None, output: str, **options: Any) -> None
         known = inspect.signature(h4g.cross_validate).parameters
         if unknown := sorted(chosen.keys() - known.keys()):
             raise h4g.Hope4GenesError(f"--validate cannot test {unknown[0]}=. Leave one out.")
-        about["validation"] = h4g.cross_validate(
-            studies, signature=markers, **{"labels": None} | chosen
-        )
+        labels = chosen.pop("labels", None)
+        about["validation"] = h4g.cross_validate(studies, labels, markers, **chosen)
         click.echo(repr(about["validation"]), err=True)
     reference.save(output, **about)
     click.echo(f"Wrote {output}: {reference!r}", err=True)

@@ -65,7 +65,7 @@ study_flag = click.option(
 
 
 def with_studies(cohort: str, options: dict[str, Any]) -> Any:
-    """The cohort, or all studies by their files. Then the labels among the options become theirs."""
+    """The cohort, or all studies by their files. The option of labels then becomes theirs."""
     if not (others := options.pop("study")):
         return cohort
     options["labels"] = {cohort: options["labels"], **dict(others)}

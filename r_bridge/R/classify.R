@@ -22,7 +22,7 @@
 #' @param method For markers: `"graded"` (the default), `"classic"` for the
 #'   published Hope4Genes, or `"ntp"` for Nearest Template Prediction. For
 #'   centroids: `"centroid"` (the default), `"spearman"` for PAM50's published
-#'   rule, or `"profile"` (the default for absolute levels).
+#'   rule, or for absolute levels `"profile"` and `"likeness"`.
 #' @param assay.type The assay, by name or position. The default is `logcounts`
 #'   or `exprs` if there is one, and otherwise the first. For a Seurat object
 #'   it is an assay, a layer, or both as in `"RNA/counts"`; the default is the
@@ -35,7 +35,7 @@
 #' @return A data.frame with one row per sample, in the order of `x`:
 #' \describe{
 #' \item{`prediction`, `secondary`}{The class and the runner-up, as factors.}
-#' \item{`confidence`}{The winner's share, from 0 to 1. `NA` for `"ntp"`.}
+#' \item{`confidence`}{The chance that the call is right. `NA` for `"ntp"`.}
 #' \item{`p_value`, `fdr`, `statistic`}{Whether the winner's markers stand out
 #'   more than by chance, and the statistic tested.}
 #' \item{`energy`}{The network's energy.}
@@ -48,6 +48,9 @@
 #'   `mixed` (two classes are on), `weak` (too little evidence) or `outlier`
 #'   (on another scale, or no sample at all).}
 #' \item{`level_1`, `level_2`, ...}{For a tree: the path down to the call.}
+#' \item{`resembles`}{The kind of tumour, tissue or cell that it is most like.}
+#' \item{`ontology_id`}{For a model of cells: the call's Cell Ontology term.}
+#' \item{`proliferation`, `ror_s`, `ror_p`}{PAM50's published scores.}
 #' }
 #' An attribute carries what [classScores()], [explainCall()] and the plots
 #' need, including the samples' marker values. It is plain data, so it survives
@@ -141,7 +144,10 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     if (methods::is(x, "Seurat")) {
         columns <- lapply(columns, `[`, match(colnames(x), rownames(calls)))
     }
-    stale <- paste0(name, c("_group", "_group_flag", paste0("_level_", 1:10)))
+    stale <- paste(name, sep = "_", c(
+        "group", "group_flag", paste0("level_", 1:10), "resembles",
+        "ontology_id", "proliferation", "ror_s", "ror_p"
+    ))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]
     .withParts(x, c(attr(calls, "hope4genes"), name = name))

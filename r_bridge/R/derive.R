@@ -80,18 +80,20 @@ readSignature <- function(path, ...) {
 #' shipped is downloaded from its authors at its first use, into the user's
 #' cache or the folder `HOPE4GENES_MODELS`. Listing them fetches nothing.
 #'
-#' @param name Keep only this model's row.
+#' @param name Keep only this model's row. It may be the path of a `.h4g` file.
+#' @param fetch Whether to download now whatever these models need.
 #' @return A data.frame with a row for each model: its `title`, `kind`,
 #'   `classes`, `species`, the `samples` that it suits, `version`, `citation`,
-#'   `licence`, `validation` and `source`.
+#'   `licence`, `validation`, `source`, `home`, and how to get its authors'
+#'   `rule`.
 #' @examples
 #' listModels()[, c("title", "kind")]
 #' calls <- hope4genes(exampleCohort("pbmc")$expression, "immune")
 #' table(calls$level_1)
 #' @export
-listModels <- function(name = NULL) {
+listModels <- function(name = NULL, fetch = FALSE) {
     if (!is.null(name)) .checkString(name, "name")
-    .python("models", list(name = name))
+    .python("models", list(name = name, fetch = isTRUE(fetch)))
 }
 
 #' Example cohorts

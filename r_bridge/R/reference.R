@@ -9,15 +9,22 @@
 #' reference works on other platforms, with whatever genes they have. If a class
 #' has one sample, its profile is that sample's values, and a warning says so.
 #'
+#' Several studies may be a named list, with `labels` a list of the same names
+#' or a column that each has. Or give one matrix, with `groups`.
+#'
 #' @inheritParams hope4genes
 #' @param labels Known classes, if any: one value per sample, or the name of a
 #'   column of the sample annotation.
-#' @param ... The options of [hope4genes()] about the input, `batch` and
-#'   `maxFitSamples`.
+#' @param ... The options of [hope4genes()] about the input, `batch`, `home` and
+#'   `maxFitSamples`; `groups`, each sample's study; and `nGenes`, the size of a
+#'   panel.
+#' @param name,version,citation What results and reports are to call it by.
+#' @param validation What [crossValidate()] found. Only its summary is kept.
 #' @param reference,object A reference.
 #' @param path The reference's file, which by custom ends in `.h4g`.
 #' @return `fitReference()` and `loadReference()` return an object of class
-#'   `Hope4GenesReference`. `saveReference()` returns `path`, invisibly.
+#'   `Hope4GenesReference`. `saveReference()` returns `path`, invisibly,
+#'   and `referenceGenes()` the genes that it looks for in new data.
 #' @examples
 #' golub <- exampleCohort("golub")
 #' reference <- fitReference(golub$trainExpression, labels = golub$trainLabels)
@@ -38,12 +45,21 @@ fitReference <- function(x, signature = NULL, labels = NULL, method = NULL,
 
 #' @rdname fitReference
 #' @export
-saveReference <- function(reference, path) {
+saveReference <- function(reference, path, name = NULL, version = NULL,
+                          citation = NULL, validation = NULL) {
     .checkString(path, "path")
     .python("save", list(
-        reference = .reference(reference), path = path.expand(path)
+        reference = .reference(reference), path = path.expand(path),
+        name = name, version = version, citation = citation,
+        validation = if (is.list(validation)) validation$summary else validation
     ))
     invisible(path)
+}
+
+#' @rdname fitReference
+#' @export
+referenceGenes <- function(reference) {
+    unlist(.python("genes", list(reference = .reference(reference))))
 }
 
 #' @rdname fitReference

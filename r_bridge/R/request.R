@@ -22,8 +22,14 @@
     options <- .options(options)
     assays <- .isAssayList(x)
     containers <- lapply(if (assays) x else list(x), .loaded)
+    areStudies <- assays && task %in% c("fit", "validate")
     for (name in intersect(.bySample, names(options))) {
-        options[[name]] <- .labels(options[[name]], containers[[1L]], name)
+        options[[name]] <- if (areStudies) {
+            own <- .eachAssay(options[[name]], containers, name)
+            Map(function(x, labels) .labels(labels, x, name), containers, own)
+        } else {
+            .labels(options[[name]], containers[[1L]], name)
+        }
     }
     # The layer of a single file goes to its reader with the other options.
     layer <- if (assays || !.arePaths(containers[[1L]])) options$layer
@@ -87,8 +93,8 @@
     }
     if (!.isNamed(x)) {
         .fail(
-            "A list is taken as several assays of the same samples. Give each ",
-            "a name of its own, as in list(rna = x, methylation = y)."
+            "A list is taken as several assays, or studies. Give each a name ",
+            "of its own, as in list(rna = x, methylation = y)."
         )
     }
     TRUE
@@ -98,14 +104,14 @@
     !is.null(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
 }
 
-.eachAssay <- function(layer, containers) {
+.eachAssay <- function(layer, containers, argument = "layer") {
     if (is.null(names(layer)) || is.null(names(containers))) {
         return(rep(list(unname(layer)), length(containers)))
     }
     unknown <- setdiff(names(layer), names(containers))
     if (length(unknown)) {
         .fail(
-            "layer= names ", .examples(unknown), ", but the list holds ",
+            argument, "= names ", .examples(unknown), ", but the list holds ",
             .examples(names(containers)), ". Use those names."
         )
     }

@@ -100,6 +100,8 @@ groupCalls <- function(calls, groupBy) {
 #' @inheritParams classScores
 #' @param labels The known classes: a vector or factor in the order of the
 #'   calls or named by sample, a data.frame, or the path of a file.
+#' @param level For a tree: take calls and labels up to this level, 1 being the
+#'   top.
 #' @return A list of `accuracy`, Wilson's 95% `accuracy_interval`,
 #'   `balanced_accuracy`, the matrix `confusion` with labels in rows and calls
 #'   in columns, the data.frame `by_fdr` with
@@ -111,16 +113,17 @@ groupCalls <- function(calls, groupBy) {
 #' calls <- hope4genes(golub$expression, golub$signature)
 #' evaluateCalls(calls, golub$labels)
 #' @export
-evaluateCalls <- function(calls, labels) {
+evaluateCalls <- function(calls, labels, level = NULL) {
     calls <- .asCalls(calls)
     labels <- .knownLabels(calls, labels)
     parts <- attr(calls, "hope4genes")
     # Only a tree needs more than the table, which may then be edited freely.
-    .asEvaluation(if (is.data.frame(calls) && is.null(parts$coverage$parent)) {
+    isFlat <- is.null(parts$coverage$parent) && is.null(level)
+    .asEvaluation(if (is.data.frame(calls) && isFlat) {
         kept <- grep("^(prediction|fdr|level_[0-9]+)$", names(calls))
         .python("evaluate", list(calls = calls[kept], labels = labels))
     } else {
-        .onResult("evaluate", calls, labels)
+        .onResult("evaluate", calls, labels, level)
     })
 }
 

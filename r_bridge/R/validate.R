@@ -10,11 +10,11 @@
 #' @param groups Each sample's donor or study, or the name of a column of the
 #'   sample annotation. A group is held out whole.
 #' @param folds By default 5, or one for each group if there are at most 10.
-#' @param ... The options of [hope4genes()] about the input, `method`, `adapt`
-#'   and `seed`.
+#' @param ... The options of [hope4genes()] about the input, `method`, `adapt`,
+#'   `seed`, and `nGenes` as for [fitReference()].
 #' @return A list of `calls`, a data.frame of each labelled sample's held-out
-#'   call with its `label` and `fold`, and `evaluation`, as from
-#'   [evaluateCalls()].
+#'   call with its `label` and `fold`, `evaluation`, as from
+#'   [evaluateCalls()], and a `summary` in words.
 #' @examples
 #' golub <- exampleCohort("golub")
 #' crossValidate(golub$trainExpression, golub$trainLabels)$evaluation$accuracy
@@ -25,5 +25,6 @@ crossValidate <- function(x, labels, signature = NULL, groups = NULL,
         labels = labels, groups = groups, folds = folds,
         assay.type = assay.type, ...
     ))
-    list(calls = found$calls, evaluation = .asEvaluation(found$evaluation))
+    found$evaluation <- .asEvaluation(found$evaluation)
+    found
 }

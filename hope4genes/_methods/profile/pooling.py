@@ -25,7 +25,9 @@ def pooled(
     means = np.full((len(studies), len(classes), len(genes)), np.nan)
     variances, factors = np.full((len(studies), len(genes)), np.nan), []
     level = np.full(len(genes), np.nan)
-    for s in np.lexsort(([-len(state.genes) for _, state in studies], np.logical_not(is_absolute))):
+    for s in sorted(
+        range(len(studies)), key=lambda s: (-is_absolute[s], -len(studies[s][1].genes))
+    ):
         names, state = studies[s]
         places, gain, shift = genes.get_indexer(state.genes), 1.0, 0.0
         # Each was standardised over its own genes, so those that it shares set its units.
