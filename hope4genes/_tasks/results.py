@@ -10,7 +10,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.result import Result
 from hope4genes._data.signature import Signature
 from hope4genes._decide.calls import make_calls
-from hope4genes._io.catalogue.ontology import id_of
+from hope4genes._io.catalogue.ontology import ids_of
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS
 from hope4genes._methods.tree.state import TreeState
@@ -36,8 +36,7 @@ def as_result(
     elif model.origin.name in _ATLASES and model.method == LIKENESS:
         calls["resembles"] = calls["nearest"].cat.remove_unused_categories()
     if model.origin.of_cells:
-        ids = pd.Categorical([*map(id_of, model.classes), None])
-        calls["ontology_id"] = ids[calls["prediction"].cat.codes].remove_unused_categories()
+        calls["ontology_id"] = ids_of(calls["prediction"])
     if model.origin.name == "pam50" and model.method in ("centroid", "spearman"):
         calls = calls.join(risk_scores(evidence))
     coverage = with_status(coverage_of(model), calls, model)

@@ -11,6 +11,7 @@ from hope4genes._data.levels import with_levels
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two
 from hope4genes._errors import Hope4GenesError
+from hope4genes._io.catalogue.ontology import ids_of
 from hope4genes._messages import Message
 from hope4genes._methods import method_named
 
@@ -48,13 +49,18 @@ def smoothed(result: Result, graph: Any) -> Result:
 
     record = result.provenance
     are_shares = method_named(record["method"]).describe(record["options"]).scores_are_shares
+    rows, old = np.arange(len(best)), calls["nearest"].cat.codes.to_numpy()
+    # What its flag took off a cell's confidence stays off.
+    kept = calls["confidence"].to_numpy() / best_two(values, parents)[2][rows, old].clip(1e-12)
     calls = calls.assign(
         prediction=column("prediction", best, "prediction"),
         secondary=column("secondary", second, "prediction"),
         nearest=column("nearest", best, "nearest"),
     )
     if are_shares:
-        calls["confidence"] = np.where(has_class, totals[np.arange(len(best)), best], np.nan)
+        calls["confidence"] = np.where(has_class, kept * totals[rows, best], np.nan)
+    if "ontology_id" in calls:
+        calls["ontology_id"] = ids_of(calls["prediction"])
     line, codes = Message("smoothed", {}).text, record["codes"]
     codes = codes | {"decisions": [*codes["decisions"], "smoothed"]}
     return replace(

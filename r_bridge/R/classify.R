@@ -82,6 +82,10 @@ setGeneric("hope4genes",
 
 .classify <- function(x, signature = NULL, reference = NULL, method = NULL,
                       assay.type = NULL, seed = 0L, num.threads = NULL, ...) {
+    if (methods::is(signature, "Hope4GenesReference") && is.null(reference)) {
+        reference <- signature
+        signature <- NULL
+    }
     options <- list(
         reference = reference, method = method, assay.type = assay.type,
         seed = seed, num.threads = num.threads, ...

@@ -44,9 +44,10 @@ def term_of(name: str) -> str | None:
     return max(fitting, key=lambda term: len(path_to(term, parents())), default=None)
 
 
-def id_of(name: str) -> str | None:
-    """As in CL:0000084."""
-    return None if (term := term_of(name)) is None else str(terms()["id"][term])
+def ids_of(calls: pd.Series) -> pd.Categorical:
+    """Of a column of classes, as in CL:0000084."""
+    ids = pd.Categorical([*(terms()["id"].get(term_of(c)) for c in calls.cat.categories), None])
+    return ids[calls.cat.codes].remove_unused_categories()
 
 
 def found_in(organs: tuple[str, ...], names: tuple[str, ...]) -> list[str]:
