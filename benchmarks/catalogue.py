@@ -1,9 +1,9 @@
-"""The accuracy of the catalogue's models, as their `validation` gives it.
+"""The `validation` of the models that tumours.py and cell_names.py do not cover.
 
     HOPE4GENES_MODELS=PUBLISHED_DIR/models python benchmarks/catalogue.py DATA_DIR
 
 DATA_DIR holds `cohorts/` and `studies/`, as cohorts.py and studies.py describe them. Which calls
-count as right for a label is model-labelled. A model of profiles calls each sample alone.
+count as right for a label is model-labelled.
 """
 
 import argparse
@@ -24,29 +24,15 @@ BLOOD = {
     "CD8 T": r"\bT (cell|reg|foll)|MAIT",
     "NK": r"NK|Natural killer",
     "DC": r"(?<!Follicular )[Dd]endritic",
-    "Monocyte": r"Monocyte|Macrophage",
+    "Monocyte": r"[Mm]onocyte|Macrophage",
 }
 ISLETS = {"activated_stellate": "Mesenchymal|Fibroblasts", "macrophage": "Macrophages"}
-ENDOCRINE = ISLETS | dict.fromkeys(("alpha", "beta", "delta"), "Pancreatic endocrine")
-SMID = {"Her2": "ERBB2", "LumA": "Luminal A", "LumB": "Luminal B"}
-ER, BREAST = {"ER_pos": "positive", "ER_neg": "negative"}, {"": "Breast"}
-ER_STUDIES = ("expo", "nki", "oslo", "tcga", "vdx", "west")
 
 TASKS: list[tuple[str, str, dict[str, str]]] = [
-    ("pam50", "studies/breast_pam50/tcga", {}),
-    *(("breast-smid", f"studies/breast_pam50/{study}", SMID) for study in ("oslo", "tcga")),
-    *(("breast-er", f"studies/breast_er/{study}", ER) for study in ER_STUDIES),
-    ("cms", "cohorts/crc_cms", {}),
-    ("colorectal-msi", "cohorts/crc_msi", {}),
-    *(("glioblastoma", f"studies/gbm_subtype/{study}", {}) for study in ("joo", "kwom", "walsh")),
-    *(("cancer-type", f"studies/breast_er/{study}", BREAST) for study in ("tcga", "expo", "vdx")),
-    ("cancer-type", "cohorts/crc_cms/counts.tsv.gz", {"": "Colon|Rectum"}),
-    ("cancer-type", "studies/gbm_subtype/joo", {"": "Glioblastoma|glioma"}),
     ("tissue", "studies/tissues/arrays", {}),
     ("tissue", "studies/tissues/gtex", {}),
-    *((m, "studies/blood/pbmc3k", BLOOD) for m in ("immune", "bone-marrow", "cell-type")),
+    *((m, "studies/blood/pbmc3k", BLOOD) for m in ("immune", "bone-marrow")),
     ("immune", "studies/blood/pbmc68k", BLOOD),
-    ("cell-type", "studies/pancreas/baron_human", ENDOCRINE),
     ("pancreas-cells", "studies/pancreas/baron_human", ISLETS),
 ]
 # For sc_pbmc3k: the right finest classes of `immune`. B and NK cells have no finer labels there.
@@ -68,9 +54,8 @@ def are_right(calls: pd.Series, labels: pd.Series, accept: dict[str, str]) -> np
 
 
 def load(path: Path) -> tuple[pd.DataFrame, pd.Series]:
-    matrix = path if path.is_file() else path / "expression.tsv.gz"
-    labels = read_labels(matrix.with_name("labels.tsv"))
-    return read_matrix(matrix)[labels.index], labels
+    labels = read_labels(path / "labels.tsv")
+    return read_matrix(path / "expression.tsv.gz")[labels.index], labels
 
 
 def score(model: str, path: Path, accept: dict[str, str]) -> dict[str, object]:

@@ -10,6 +10,7 @@ import argparse
 import re
 import runpy
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -30,20 +31,30 @@ FINE = {
 }  # fmt: skip
 
 
-def by_lineage(folder: Path, models: list[str]) -> None:
-    lineage_of = runpy.run_path(str(next(folder.glob("**/lineage.py"))))["lineage_of"]
-    rows, pooled = {}, {model: [] for model in models}
+def cell_sets(folder: Path) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
     for path in sorted(folder.glob("cells/*/*/labels.tsv")):
         truth = pd.read_csv(path, sep="\t", index_col=0, dtype=str)["lineage"]
         truth = truth[truth != "malignant cell"]
         x = read_matrix(path.with_name("expression.tsv.gz"))[truth.index]
-        rows[name := "/".join(path.parts[-3:-1])] = {}
+        yield "/".join(path.parts[-3:-1]), x, truth
+
+
+def scored(folder: Path, x: pd.DataFrame, truth: pd.Series, model: str) -> pd.DataFrame:
+    lineage_of = runpy.run_path(str(next(folder.glob("**/lineage.py"))))["lineage_of"]
+    calls = h4g.classify(x, model).calls
+    pairs = zip(calls["prediction"], truth, strict=True)
+    return calls.assign(
+        right=[lineage_of(c) in t.split("|") for c, t in pairs], weight=1 / len(calls)
+    )
+
+
+def by_lineage(folder: Path, models: list[str]) -> None:
+    rows, pooled = {}, {model: [] for model in models}
+    for name, x, truth in cell_sets(folder):
+        rows[name] = {}
         for model in models:
-            calls = h4g.classify(x, model).calls
-            pairs = zip(calls["prediction"], truth, strict=True)
-            right = pd.Series([lineage_of(c) in t.split("|") for c, t in pairs], truth.index)
-            rows[name][model] = 100 * right.groupby(truth).mean().mean()
-            pooled[model].append(calls.assign(right=right, weight=1 / len(calls)))
+            pooled[model].append(calls := scored(folder, x, truth, model))
+            rows[name][model] = 100 * calls["right"].groupby(truth).mean().mean()
     table = pd.DataFrame(rows).T.rename_axis("cells")
     table.loc["mean"] = table.mean()
     print(markdown(table.round(1)), end="\n\n")

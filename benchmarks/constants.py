@@ -1,10 +1,10 @@
 """How much the accuracy owes to choosing the constants on the data that scores them.
 
-    python benchmarks/constants.py COHORT_DIR [PUBLISHED_DIR STUDIES_DIR]
+    python benchmarks/constants.py DATA_DIR [--only ...]
 
 For each group of constants, every setting of a grid is scored on every unit of data: a cohort, a
 study, or a group of studies. Then, for many random halves of the units, the best setting of one
-half is scored on the other.
+half is scored on the other. DATA_DIR is as confidence.py and cell_names.py describe it.
 """
 
 import argparse
@@ -15,16 +15,19 @@ from contextlib import ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
+import cell_names
 import flags
 import numpy as np
 import pandas as pd
 import scenarios
 import studies
+import tumours
 from accuracy import accuracies, classify, tasks
 from cohorts import load_cohorts, markdown
 from published import load_task
 
 import hope4genes as h4g
+from hope4genes._methods.profile.method import _chosen
 
 Grid = dict[str, tuple[object, ...]]
 # Yields each unit's name with an accuracy, perhaps several times.
@@ -55,9 +58,17 @@ PROFILE: Grid = {
     "_methods.profile.method._PLATFORM": (0.5, 1.0, 2.0),
 }
 FLAGS: Grid = {
-    "_decide.judge._LEAST_RISE": (0.3, 0.39, 0.5),
-    "_decide.judge._ON": (0.35, 0.5),
+    "_decide.judge._LEAST_RISE": (0.33, 0.415, 0.5),
+    "_decide.judge._ON": (0.35, 0.45),
     "_decide.judge._SPREADS": (2.3, 3.0),
+}
+HOME: Grid = {
+    "_model.cohort._HOME_SHARE": (0.25, 0.5, 1.0),
+    "_model.cohort._SPREAD": ((0.1, 0.3), (0.4, 0.6)),
+}
+LIKENESS: Grid = {
+    "_methods.likeness._SHARED_VARIANCE": (0.5, 2.0, 8.0),
+    "_methods.likeness._CHOICES": ({0.5: 10, 0.9: 10}, {0.5: 30, 0.9: 20}, {0.5: 100}),
 }
 SPLITS = 500
 
@@ -88,8 +99,8 @@ def check(grid: Grid, scorer: Scorer) -> dict[str, float]:
     }
 
 
-def on_cohorts(folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
-    cohorts = list(load_cohorts(folder))
+def on_cohorts(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    cohorts = list(load_cohorts(data / "cohorts"))
     if len(cohorts) < 2:
         raise SystemExit("This needs at least two cohorts, to split them.")
     yield (
@@ -122,7 +133,8 @@ def on_cohorts(folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
     yield "flags: caught less 3 x false", FLAGS, caught_less_false
 
 
-def on_studies(published: Path, folder: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+def on_studies(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    published, folder = data / "published", data / "studies"
     every = [load_task(path.parent, folder) for path in sorted(published.glob("*/about.json"))]
 
     def with_models(is_wanted: Callable[[h4g.Signature], bool]) -> Scorer:
@@ -145,16 +157,39 @@ def on_studies(published: Path, folder: Path) -> Iterator[tuple[str, Grid, Score
     yield "profiles, across studies", PROFILE, across
 
 
+def on_tumours(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    def three_ways() -> Iterator[tuple[Hashable, float]]:
+        for model, study in tumours.tasks(data, list(tumours.NAMED.items())):
+            few = study._replace(x=study.x.iloc[:, :: -(-study.x.shape[1] // 20)])
+            yield model, 100 * tumours.alone(few, model)["right"].mean()
+            yield model, 100 * tumours.one_class(study, model)
+            yield model, 100 * tumours.scored(study.x, study.labels, model)["right"].mean()
+
+    yield "the home: alone, one class and whole", HOME, three_ways
+
+
+def on_cells(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
+    sets = list(cell_names.cell_sets(data))
+
+    def by_lineage() -> Iterator[tuple[Hashable, float]]:
+        _chosen.cache_clear()
+        for name, x, truth in sets:
+            right = cell_names.scored(data, x, truth, "cell-atlas")["right"]
+            yield name, 100 * right.groupby(truth).mean().mean()
+
+    yield "likeness, on cells", LIKENESS, by_lineage
+
+
+PARTS = {own.__name__[3:]: own for own in (on_cohorts, on_studies, on_tumours, on_cells)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cohort_dir", type=Path)
-    parser.add_argument("published_dir", type=Path, nargs="?")
-    parser.add_argument("studies_dir", type=Path, nargs="?")
+    parser.add_argument("data_dir", type=Path)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", h4g.Hope4GenesWarning)
-    checks = on_cohorts(arguments.cohort_dir)
-    if arguments.studies_dir:
-        checks = itertools.chain(checks, on_studies(arguments.published_dir, arguments.studies_dir))
+    checks = (own for part in arguments.only for own in PARTS[part](arguments.data_dir))
     table = pd.DataFrame([{"constants": name, **check(*rest)} for name, *rest in checks])
     print(markdown(table.set_index("constants").round(1)))
 

@@ -42,5 +42,6 @@ def test_docstring(function, tmp_path, monkeypatch):
 def test_the_functions_take_the_tables_options():
     taken = dict(h4g.classify.__kwdefaults__)
     del taken["reference"]
-    assert taken == DEFAULTS
-    assert set(h4g.fit_reference.__kwdefaults__) == {"labels", *names_of("read", "match", "fit")}
+    assert taken | {"n_genes": None} == DEFAULTS
+    fitting = {"labels", "groups", "n_genes", *names_of("read", "match", "fit")}
+    assert set(h4g.fit_reference.__kwdefaults__) == fitting

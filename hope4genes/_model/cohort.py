@@ -14,6 +14,8 @@ _HOME_SHARE = 0.5
 # From one class to several: by the share of samples that the home puts outside the commonest
 # class, and by that share times the cohort's structure.
 _SPREAD, _SPREAD_IN_CLUSTERS = (0.4, 0.6), (0.13, 0.2)
+# The clearest clusters count even if a shift has put every sample in one class.
+_LEAST_SPREAD = 0.05
 
 
 class Cohort(NamedTuple):
@@ -101,7 +103,7 @@ def own_say(calls: np.ndarray, structure: float) -> float:
     """
     if len(calls) < FEWEST_SAMPLES:
         return 0.0
-    spread = 1 - np.bincount(calls + 1).max() / len(calls)
+    spread = max(1 - np.bincount(calls + 1).max() / len(calls), _LEAST_SPREAD)
     return max(ramp(spread, *_SPREAD), ramp(spread * structure, *_SPREAD_IN_CLUSTERS))
 
 

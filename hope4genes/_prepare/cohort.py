@@ -120,7 +120,8 @@ def marker_cohort(
                 used = used[is_usual]
         observed, mean, sd, keep = variation((fitted := markers.take(used)).values)
         if options.fits_cohort and not is_cohort:
-            keep, sd = (observed > 0) | (not len(used)), np.full(len(sd), np.nanstd(mean))
+            spread = np.std(mean[observed > 0]) if observed.any() else 1.0
+            keep, sd = (observed > 0) | (not len(used)), np.full(len(sd), spread)
         if keep.all() or not options.fits_cohort:
             break
         for g in np.flatnonzero(~keep):

@@ -10,7 +10,7 @@ from hope4genes._data.options import Options
 from hope4genes._decide.drift import drift_of
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
-from hope4genes._model.cohort import FEW_SAMPLES
+from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS, EACH
 from hope4genes._prepare.coverage import review_coverage, types_to_keep, usable_classes
@@ -65,7 +65,7 @@ def frozen_loader(
         log.say("fewer_genes", n=own.n_genes, of=frozen.n_genes)
     rows = [found.get(gene, ()) for gene in model.panel.genes]
     loader = Loader(loader.columns, rows, scale, floors=model.norms.floors)
-    if options.adapt or model.state is None:
+    if (options.adapt and len(some) >= FEWEST_SAMPLES) or model.state is None:
         return loader
     if scale.needs_totals and block.totals is None:
         block = expression._values.read(some, loader.columns, totals=True)

@@ -68,8 +68,12 @@ class Reference:
         ----------
         path : path
             By convention it ends in `.h4g`.
-        name, version, citation : str, optional
-            What results, pages and the methods paragraph are to call it by.
+        name : str, optional
+            What results, pages and the methods paragraph are to call it.
+        version : str, optional
+            What a pipeline can pin with `model_version`.
+        citation : str, optional
+            What its users are to cite.
         validation : Validation or str, optional
             What `cross_validate` found. Only its summary is kept.
 

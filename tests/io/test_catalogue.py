@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._io.catalogue import entries
+from hope4genes._io.catalogue import download, entries
 from hope4genes._shipped import shipped
 from hope4genes.cli import run
 from tests import simulate
@@ -110,6 +110,7 @@ def server(tmp_path, monkeypatch):
         entry = entries()["cms"]._replace(url=found.url, sha256=hashlib.sha256(CONTENT).hexdigest())
         monkeypatch.setitem(entries(), "cms", entry)
         monkeypatch.setenv("HOPE4GENES_MODELS", str(found.folder))
+        monkeypatch.setattr(download, "_WAITS_SECONDS", (0, 0))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("HOPE4GENES_OFFLINE")
         threading.Thread(target=found.serve_forever, args=(0.01,), daemon=True).start()

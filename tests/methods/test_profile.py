@@ -138,7 +138,7 @@ def test_log_ratios_need_a_cohort_and_adapt(signature):
     for x in (ratios["s0"], ratios):
         with refused("log ratios.*adapt=True"):
             classify(x, reference=reference)
-    with refused("1 usable sample cannot show"):
+    with refused("One such sample cannot"):
         classify(ratios["s0"], reference=reference, adapt=True)
     assert accuracy(ratios, reference=reference, adapt=True) > 0.95
 

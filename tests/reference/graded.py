@@ -6,6 +6,8 @@
 import numpy as np
 from scipy import special, stats
 
+STILL_RIGHT = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}
+
 
 def weighted_means(x, shares):
     means = np.tile(np.nanmean(x, axis=0), (shares.shape[1], 1))
@@ -203,7 +205,7 @@ def earned(x, direction, logits, p_values, has_within):
 def apply(x, direction, centre, strengths, has_within):
     """For a signature in which no gene goes both up and down."""
     p, z, ranked = len(direction), (x - centre) / scale_of(x), np.sort(strengths, axis=1)
-    temperature = max(1, 1.2 * np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
+    temperature = max(1, np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
     doubt = 0.0125 * max(0, 12 - len(x))
     winner = strengths.argmax(axis=1)
     oriented = z * np.sign(direction.sum(axis=0))

@@ -17,8 +17,8 @@ def test_it_names_the_patient_and_prints_on_two_sheets(browser, show, name):
     show(result, labels=labels, **({} if name in ALONE else {"sample": sample}))
     sheets = printed(browser)
     assert len(sheets) <= 2 and sheets[0].startswith(f"Sample {sample}")
-    verdict = call["prediction"] if call["status"] == "ok" else "No call"
-    assert contents(browser, ".verdict") == [verdict]
+    verdict = call["prediction"] if call["status"] == "ok" else "No class is given"
+    assert verdict in contents(browser, ".verdict")[0]
     assert set(result.provenance["warnings"]) <= set(contents(browser, "#warnings li"))
     assert "100.0%" not in find(browser, "body").text
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
@@ -30,7 +30,7 @@ def test_it_says_how_sure_the_call_is_and_why(browser, show):
     sample = result.calls.index[result.calls["flag"] != "none"][0]
     call, _ = result.calls.loc[sample], show(result, sample=sample)
     told = dict(zip(contents(browser, "#call dt"), contents(browser, "#call dd"), strict=True))
-    assert told["Confidence"].startswith(f"{call['confidence']:.2f} The probability")
+    assert told["Confidence"].startswith(f"{call['confidence']:.2f} The chance")
     assert told["Runner-up"] == call["secondary"]
     assert told["Flag"].startswith(f"{call['flag'].capitalize()} Doubt the call")
     assert told["Compared with"].startswith("Its own cohort of 18 samples")

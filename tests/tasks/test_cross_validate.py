@@ -24,7 +24,8 @@ def test_each_fold_is_what_would_be_deployed(signature, adapt):
         == [1] * 3
     )
     held = DONORS == "d1"
-    reference = quietly(h4g.fit_reference, X.loc[:, ~held], signature, labels=LABELS[~held])
+    known = {"labels": LABELS[~held], "groups": None if signature else DONORS[~held]}
+    reference = quietly(h4g.fit_reference, X.loc[:, ~held], signature, **known)
     expected = classify(X.loc[:, held], reference=reference, adapt=adapt).calls.drop(columns="fdr")
     assert_frame_equal(found.calls.loc[expected.index, expected.columns], expected)
     assert found.evaluation.accuracy == (found.calls["prediction"] == LABELS).mean()

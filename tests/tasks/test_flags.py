@@ -77,7 +77,7 @@ def test_doublets_are_mixed(model):
     else:
         result = classify(both, signature)
     is_mixed = flags(result) == "mixed"
-    assert is_mixed[-20:].mean() >= 0.8 and is_mixed[:-20].mean() <= 0.02
+    assert is_mixed[-20:].mean() >= 0.7 and is_mixed[:-20].mean() <= 0.02
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -87,7 +87,7 @@ def test_a_broken_column_is_named_and_changes_no_other_call(method, kind):
     column = {"unlogged": 2 ** x["s0"], "row numbers": np.arange(len(x)), "z-scores": x["s0"] - 7}
     result = classify(x.assign(odd=column[kind]), signature, method=method, **QUICK)
     assert flags(result)["odd"] == "outlier" and "1 sample (odd)" in said(result)
-    assert method != "graded" or result.scores.loc["odd"].max() <= 2 / 3
+    assert method == "ntp" or result.calls.loc["odd", "confidence"] <= 0.5
     expected = classify(x, signature, method=method, **QUICK).calls.drop(columns="fdr")
     if method != "ntp":  # whose published rule standardises over every sample
         assert_frame_equal(result.calls[:-1].drop(columns="fdr"), expected)

@@ -106,11 +106,11 @@ def test_normalised_cells_against_a_reference_of_counts_get_a_warning():
     assert "look like logs" in said(classify(logs, reference=reference))
 
 
-def test_a_reference_in_the_signatures_place_is_pointed_to_its_own():
+def test_a_reference_may_stand_in_the_signatures_place(tmp_path):
     reference, x, _ = split()
-    for misplaced in (reference, FIXTURES / "graded.h4g"):
-        with pytest.raises(h4g.Hope4GenesError, match="Pass it as reference="):
-            classify(x, misplaced)
+    reference.save(tmp_path / "r.h4g")
+    for model in (reference, tmp_path / "r.h4g"):
+        assert classify(x, model).calls.equals(classify(x, reference=reference).calls)
 
 
 def test_one_sample_on_another_scale_among_many_is_named():
