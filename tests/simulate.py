@@ -1,6 +1,7 @@
 """Simulated cohorts with known classes."""
 
 import warnings
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -96,3 +97,18 @@ def tree(n=240, seed=0):
         "NK": flat["D"],
     }
     return Simulated(x, nested, labels)
+
+
+@cache
+def atlas(name="cancer-type"):
+    """Genes x classes, as logs."""
+    return h4g.read_signature(name).to_frame().set_index("gene")
+
+
+def tumours(code, signature, labels, seed=0):
+    """Logs about one kind's usual levels, with the markers of each sample's class moved."""
+    usual, table = atlas().filter(like=f"({code})").squeeze(), signature.to_frame()
+    table["sign"] = np.where(table["direction"] == "up", 1, -1)
+    moves = table.pivot_table("sign", "gene", "class").reindex(usual.index).fillna(0)
+    x = moves[list(labels)].set_axis([f"s{i}" for i in range(len(labels))], axis=1)
+    return (x + np.random.default_rng(seed).normal(0, 0.5, x.shape)).add(usual, axis=0).clip(0)

@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
 from hope4genes._io.catalogue import download, entries
+from hope4genes._io.catalogue.cells import cell_profiles
 from hope4genes._shipped import shipped
 from hope4genes.cli import run
 from tests import simulate
@@ -98,13 +99,14 @@ def server(tmp_path, monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             found.requests.append((self.path, self.headers["Content-Length"]))
-            self.send_response(found.status)
+            self.send_response(found.first.pop() if found.first else found.status)
             self.send_header("Content-Length", str(found.length))
             self.end_headers()
             self.wfile.write(found.body)
 
     with HTTPServer(("127.0.0.1", 0), Handler) as found:
         found.status, found.body, found.length, found.requests = 200, CONTENT, len(CONTENT), []
+        found.first = []
         found.url = f"http://127.0.0.1:{found.server_port}/abc/markers.tsv"
         found.folder = tmp_path / "cache"
         entry = entries()["cms"]._replace(url=found.url, sha256=hashlib.sha256(CONTENT).hexdigest())
@@ -127,6 +129,27 @@ def test_the_first_use_says_what_it_fetches_and_later_ones_fetch_nothing(server,
     assert h4g.classify(X, "cms").provenance == first.provenance
     assert server.requests == [("/abc/markers.tsv", None)]
     assert_frame_equal(first.calls, h4g.classify(X, SIGNATURE).calls)
+
+
+def test_fetching_ahead_of_time_outlasts_a_busy_server(server):
+    server.first = [503, 503]
+    assert run(["models", "cms", "--fetch"]) == 0
+    assert len(server.requests) == 3 and (server.folder / "markers.tsv").read_bytes() == CONTENT
+
+
+def test_the_atlas_is_built_once_from_its_files(server, monkeypatch):
+    genes = ["ALB", "KRT5", "CD3E", "MS4A1", "COL1A1"]
+    lines = ["official gene symbol\tcell type", *(f"{gene}\tMast cells" for gene in genes)]
+    server.body = "\n".join(lines).encode()
+    server.length, files = len(server.body), [(server.url, hashlib.sha256(server.body).hexdigest())]
+    monkeypatch.setitem(entries(), "cell-atlas", entries()["cell-atlas"]._replace(files=(*files,)))
+    built = quietly(h4g.read_signature, "cell-atlas").to_frame().set_index("gene")
+    lift = built.loc[genes, "mast cell"] - simulate.atlas("cell-type").loc[genes, "mast cell"]
+    assert lift.tolist() == pytest.approx([0.3] * 5, abs=0.01)
+    (server.folder / "markers.tsv").unlink()
+    cell_profiles.cache_clear()
+    assert_frame_equal(cell_profiles(entries()["cell-atlas"]).to_frame().set_index("gene"), built)
+    assert len(server.requests) == 1
 
 
 def test_without_a_folder_of_its_own_it_uses_the_users_cache(server, monkeypatch, tmp_path):

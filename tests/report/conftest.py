@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from selenium import webdriver
 
 import hope4genes as h4g
 from tests.plot.cohorts import case
@@ -13,16 +14,30 @@ FLAGS = (
 )
 
 
+def programs(*names):
+    """Naming both a browser and its driver keeps Selenium from fetching its own."""
+    if not all(found := list(map(shutil.which, names))):
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop(f"The report's tests need {' and '.join(names)} on PATH.")
+    return found
+
+
+@pytest.fixture
+def firefox(tmp_path):
+    """Headless. It saves downloads in the test's folder."""
+    options, (program, driver) = webdriver.FirefoxOptions(), programs("firefox", "geckodriver")
+    options.binary_location = program
+    options.add_argument("--headless")
+    options.set_preference("browser.download.folderList", 2)
+    options.set_preference("browser.download.dir", str(tmp_path))
+    with webdriver.Firefox(options, webdriver.FirefoxService(driver)) as running:
+        yield running
+
+
 @pytest.fixture(scope="session")
 def browser(tmp_path_factory):
-    """Headless Chromium. Naming both programs keeps Selenium from fetching its own."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not chromium or not driver:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("The report's tests need chromium and chromedriver on PATH.")
-    from selenium import webdriver
-
+    """Headless Chromium."""
+    chromium, driver = programs("chromium", "chromedriver")
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})

@@ -4,6 +4,7 @@ import base64
 import io
 
 import pypdf
+from selenium.webdriver.support.select import Select
 
 
 def find(browser, selector):
@@ -32,3 +33,8 @@ def printed(browser):
     return [
         page.extract_text() for page in pypdf.PdfReader(io.BytesIO(base64.b64decode(data))).pages
     ]
+
+
+def choose(browser, menu, start):
+    options = Select(find(browser, menu))
+    options.select_by_index([o.text.strip().startswith(start) for o in options.options].index(True))

@@ -7,14 +7,13 @@ from xml.etree import ElementTree
 
 import pytest
 from selenium.webdriver import Keys
-from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 import hope4genes as h4g
 from hope4genes._io.text.rows import as_inert
 from hope4genes._report import samples
 from tests.plot.cohorts import ALONE, AWKWARD, CASES, classify, planted
-from tests.report.pages import column, contents, find, printed, sort_by
+from tests.report.pages import choose, column, contents, find, printed, sort_by
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in (*ALONE, "5,000 samples")])
@@ -103,11 +102,6 @@ def test_a_table_that_leaves_samples_out_says_so(browser, show, monkeypatch):
     monkeypatch.setattr(samples, "MOST_SAMPLES", 10)
     show("graded")
     assert f"holds {len(column(browser, 'sample'))} of the 41 samples" in find(browser, "body").text
-
-
-def choose(browser, menu, start):
-    options = Select(find(browser, menu))
-    options.select_by_index([o.text.startswith(start) for o in options.options].index(True))
 
 
 def test_the_filters_go_by_the_call_and_the_flag_alone(browser, show):

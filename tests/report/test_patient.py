@@ -33,7 +33,7 @@ def test_it_says_how_sure_the_call_is_and_why(browser, show):
     assert told["Confidence"].startswith(f"{call['confidence']:.2f} The chance")
     assert told["Runner-up"] == call["secondary"]
     assert told["Flag"].startswith(f"{call['flag'].capitalize()} Doubt the call")
-    assert told["Compared with"].startswith("Its own cohort of 18 samples")
+    assert told["Compared with"].startswith("The 2 classes, against its own cohort of 18")
     assert contents(browser, "#main-genes td")[0] == result.explain(sample).index[0]
 
 
@@ -57,3 +57,18 @@ def test_a_typical_sample_stands_where_the_classes_training_samples_do(kind):
     mean = np.mean([standing(result, s).sample[name] for s in members])
     typical = standing(result, members[0]).typical.loc[name]
     assert typical[name] == pytest.approx(mean, abs=0.03) and typical.idxmax() == name
+
+
+def test_a_tie_names_both_classes_and_the_wrong_kind_names_none(browser, show):
+    er = h4g.read_signature("breast-er")
+    x = simulate.tumours("BRCA", er, er.classes * 10)
+    result = classify(x.assign(brain=simulate.tumours("GBM", er, er.classes)["s0"]), "breast-er")
+    result.calls.loc["s1", "confidence"] = 0.51
+    for sample, words in {
+        "s0": "very likely ER-positive.",
+        "s1": "lies between ER-negative and ER-positive",
+        "brain": "so no class is given. It is most like Glioblastoma",
+    }.items():
+        show(result, sample=sample)
+        assert words in (verdict := contents(browser, ".verdict")[0])
+    assert "ER-" not in verdict

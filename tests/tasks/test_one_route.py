@@ -27,6 +27,7 @@ MODELS = {
     "centroid": {"signature": CENTROIDS},
     "spearman": {"signature": CENTROIDS, "method": "spearman"},
     "profiles": {"signature": PROFILES},
+    "likeness": {"signature": PROFILES, "method": "likeness"},
     "tree": {"signature": TREE},
     "tree of centroids": {"signature": TREE, "method": "centroid"},
 }

@@ -1,0 +1,91 @@
+"""One patient with no cohort, a cohort of one class, and the wrong kind of sample."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import hope4genes as h4g
+from hope4genes._tasks.risk import _PROLIFERATION
+from tests import simulate
+from tests.files import refused
+from tests.simulate import classify, said, tumours
+
+ER = h4g.read_signature("breast-er")
+LABELS = np.array(ER.classes * 10)
+X = tumours("BRCA", ER, LABELS)
+MARKERS = {name: ER[name] for name in ER.classes}
+
+
+@pytest.mark.parametrize("model", ["breast-er", MARKERS], ids=["by name", "own markers"])
+@pytest.mark.parametrize(
+    "change", [lambda x: x, lambda x: 2**x, lambda x: (20 * 2**x).round(), lambda x: 0.7 * x + 5]
+)
+def test_one_patient_needs_no_cohort(model, change):
+    for name, label in zip(X.columns[:2], LABELS, strict=False):
+        call = classify(change(X[name]), model).calls.iloc[0]
+        assert (call["prediction"], call["flag"]) == (label, "none")
+        assert "BRCA" in call["resembles"] and call["confidence"] > 0.7
+
+
+@pytest.mark.parametrize("label", ER.classes)
+@pytest.mark.parametrize("n", [3, 30])
+def test_a_cohort_of_one_class_is_not_split(label, n):
+    result = classify(tumours("BRCA", ER, [label] * n), "breast-er")
+    assert (result.calls["prediction"] == label).all() and not said(result)
+
+
+def test_the_order_and_the_blocks_change_nothing():
+    expected = classify(X, "breast-er").calls
+    assert expected["prediction"].tolist() == list(LABELS)
+    assert_frame_equal(classify(X.iloc[:, ::-1], "breast-er", block_size=3).calls[::-1], expected)
+
+
+def test_the_wrong_kind_is_unknown_and_says_what_it_is_like():
+    result = classify(X.assign(brain=tumours("GBM", ER, LABELS[:1])["s0"]), "breast-er")
+    call = result.calls.loc["brain"]
+    assert call["flag"] == "unknown" and call["confidence"] <= 0.15 and "GBM" in call["resembles"]
+    assert "GBM" in said(result) and (result.calls["flag"][:-1] != "unknown").all()
+
+
+def test_a_lone_sample_with_no_home_is_told_why():
+    with refused("log ratios"):
+        classify(X["s0"] - X.mean(axis=1), "breast-er")
+    with refused('home="none"'):
+        classify(X["s0"], "breast-er", home="none")
+    panel = X["s0"].filter(ER.to_frame()["gene"][::8].tolist())
+    with refused("name it with home="):
+        classify(panel, MARKERS)
+    assert classify(panel, MARKERS, home="BRCA").calls["prediction"].item() == LABELS[0]
+    with refused("no home Mars"):
+        classify(panel, MARKERS, home="Mars")
+
+
+def test_a_biopsys_site_is_allowed_for():
+    table = 2 ** simulate.atlas() - 1
+    liver = table.filter(regex="(?i)healthy liver$").squeeze()
+    biopsy = 0.6 * table.filter(like="(PRAD)").squeeze() + 0.4 * liver
+    assert classify(liver, "cancer-type").calls["level_1"].item() == "Healthy tissue"
+    assert "PRAD" in classify(biopsy, "cancer-type", site="liver").calls["prediction"].item()
+    assert "LIHC" not in classify(biopsy, "cancer-type").calls["prediction"].item()
+    with refused("site= must be a healthy organ"):
+        classify(biopsy, "cancer-type", site="Mars")
+
+
+def test_the_risk_scores_are_those_of_the_published_formula():
+    table = simulate.centroids(50, ["Basal", "Her2", "LumA", "LumB", "Normal"])
+    table.index = [*_PROLIFERATION, *table.index[11:]]
+    x, _ = simulate.around(table, list(table) * 6)
+    reference = h4g.fit_reference(x, table, method="spearman")._model
+    named = h4g.Reference(replace(reference, origin=replace(reference.origin, name="pam50")))
+    y = x.sub(x.median(axis=1), axis=0)
+    y = (y - y.mean()) / y.std()
+    basal, her2, a, b, _ = (y.rank().corrwith(table[name].rank()) for name in table)
+    growth = y.loc[list(_PROLIFERATION)].mean()
+    s = 0.04210193 * basal + 0.12466938 * her2 - 0.35235561 * a + 0.14213283 * b
+    p = -0.0009299747 * basal + 0.0692289192 * her2 - 0.0951505484 * a + 0.0493487685 * b
+    risks = pd.DataFrame({"ror_s": s, "ror_p": p + 0.3385116381 * growth})
+    expected = (100 * (risks + 0.35) / 0.85).assign(proliferation=growth)
+    np.testing.assert_allclose(classify(x, named).calls[expected.columns], expected, atol=1e-6)
