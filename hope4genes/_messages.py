@@ -20,7 +20,7 @@ NOTES = {
     "transform_frozen": "The values were {change}, as the reference's were. Set transform= to "
     "override.",
     "unlogged": "The {what} look like {base}, so they were unlogged. Set transform= if they are "
-    "not logs. For another base, give unlogged values.",
+    "not logs.",
     "infinite": "Infinite values were treated as missing.",
     "repeated_genes": "Several rows for {genes:marker} ({genes}): used their {rule}. Set "
     "duplicates= to override.",

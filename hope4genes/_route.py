@@ -200,7 +200,8 @@ def find_home(
     quiet, survey = Log(quiet=True), None
     atlas = load(named_entry("cell-type" if origin.of_cells else "cancer-type"))
     kinds, model = kinds_named(named, atlas), table_model(atlas, LIKENESS, quiet)
-    own = replace(options, transform=None, duplicates=None, adapt=False, min_markers=1)
+    transform = "ct" if scale.transform == "ct" else None
+    own = replace(options, transform=transform, duplicates=None, adapt=False, min_markers=1)
     try:
         _, found = find_markers(
             expression, Likeness.wanted_genes(model), own, quiet, is_lenient=True

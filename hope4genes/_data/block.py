@@ -109,8 +109,8 @@ def stored_values(values: Any) -> np.ndarray:
 
 def cleaned(values: Any, missing: float | None = None) -> Any:
     """A float64 copy in canonical form, with NaN for infinities and for the number `missing`."""
-    if isinstance(values, np.ndarray):
-        values = data = np.array(values, np.float64, order="C")
+    if isinstance(values, np.ndarray) or missing == 0:
+        values = data = np.array(dense(values), np.float64, order="C")
     else:
         arrays = values.data.astype(np.float64), values.indices.copy(), values.indptr.copy()
         values = sparse.csr_matrix(arrays, shape=values.shape)

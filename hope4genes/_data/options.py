@@ -78,9 +78,10 @@ class Options:
     )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",
-        "What brings the values to a log scale: nothing, log2(x + 1), log2(counts per million + 1) "
-        "or ln(counts per 10,000 + 1). By default it is detected, or is the reference's.",
-        "none", "log2", "cpm", "cp10k",
+        "What brings the values to a log scale: nothing, log2(x + 1), log2(counts per million "
+        "+ 1), ln(counts per 10,000 + 1), log2(x) for fold changes, or 40 - Ct for qPCR. By "
+        "default it is detected, or is the reference's.",
+        "none", "log2", "cpm", "cp10k", "ratio", "ct",
     )  # fmt: skip
     center: Any = _row(
         None, "apply", "table",

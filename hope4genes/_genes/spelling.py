@@ -18,6 +18,7 @@ _JOINED = re.compile(
 # Several genes of one probe.
 _SHARED = re.compile(r"\s*(?://+|[;,])\s*")
 _DECORATED = re.compile(r"[.|/;,(]|ENS[A-Z]*\d{11}[_: ]|[_: ]ENS")
+_HYPHENATED = re.compile(r"[A-Z]+-\d\w*")  # a protein's name, such as MMP-1
 _MONTH = "(?:[Ff]eb|[Mm][aä]r|Mrz|[Aa]pr|[Ss]e[pt]|[Oo][ck]t|[Nn]ov|[Dd][eé][cz])"
 _DATE = re.compile(
     rf"\n(\d\d?(?:[-/ ]|\. ?){_MONTH}[a-z]{{0,6}}\.?(?:[-/ ]\d+)?|{_MONTH}-\d\d"
@@ -40,7 +41,7 @@ def fold(name: str) -> str:
 def spellings(name: str) -> tuple[list[str], list[str]]:
     """The bare ids in a name: those of its own gene, and those of genes that share the row."""
     if not _DECORATED.search(name):
-        return [name], []
+        return [name], [name.replace("-", "")] if _HYPHENATED.fullmatch(name) else []
     if len(parts := _SHARED.split(name)) > 1:
         return [name], [_bare(part) for part in parts if part]
     joined = _JOINED.fullmatch(name)
@@ -72,7 +73,10 @@ def kind_of(names: Sequence[str]) -> str:
 
 def _kind(name: str) -> str:
     own, shared = spellings(name)
-    name = (own or shared or [name])[0]
+    name = next(
+        (one for one in own if _ENSEMBL.match(one) and one[-12] == "G"),
+        (own or shared or [name])[0],
+    )
     if _ENSEMBL.fullmatch(name):
         if name[-12] not in "Gg":
             return "Ensembl transcript or protein ids"
@@ -84,6 +88,12 @@ def _kind(name: str) -> str:
         return "probe ids"
     is_rodent = re.match(r"[A-Z][^A-Z]*[a-z][^A-Z]*$|\d.*Rik$", name) and "orf" not in name
     return "mouse or rat symbols" if is_rodent else "symbols"
+
+
+def are_transcripts(names: Sequence[str]) -> bool:
+    """Whether most of the names start with the id of one."""
+    some = names[:: max(1, len(names) // 200)]
+    return 2 * sum(bool(re.match(r"ENS[A-Z]*T\d|[NX][MR]_\d", name)) for name in some) > len(some)
 
 
 def dates_among(names: Iterable[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Read the user's table of gene ids."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,7 +10,10 @@ import pandas as pd
 from hope4genes._data.names import as_name, as_names
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes.renaming import GeneMap
+from hope4genes._io import limits
 from hope4genes._io.r import without_r
+from hope4genes._io.text.content import FilePath, ending, open_content
+from hope4genes._io.text.rows import Text
 from hope4genes._io.text.table import (
     NO_NAME,
     Table,
@@ -21,13 +25,20 @@ from hope4genes._io.text.table import (
 )
 from hope4genes._log import Log
 
+_FIELDS = [
+    re.compile(rf'[\t; ]{name}(?: "|=)([^";\n]+)')
+    for name in ("transcript_id", "gene_id", "gene(?:_name)?")
+]
+
 
 def read_gene_map(source: Any, log: Log) -> GeneMap | None:
     """The map in a file, a DataFrame or a mapping, if one was given."""
     if source is None:
         return None
     source = without_r(source)
-    if isinstance(source, str | os.PathLike):
+    if isinstance(source, str | os.PathLike) and ending(source) in (".gtf", ".gff3"):
+        table = _annotation(source, log)
+    elif isinstance(source, str | os.PathLike):
         text = open_table(source, log)
         rows = below_titles(read_rows(text), text.name, log)
         table = from_rows(text.name, None, rows)
@@ -50,6 +61,19 @@ def read_gene_map(source: Any, log: Log) -> GeneMap | None:
         )
     columns = [["" if cell in NO_NAME else cell for cell in cells] for cells in table.columns]
     return GeneMap(table.name, columns)
+
+
+def _annotation(path: FilePath, log: Log) -> Table:
+    """Each transcript of a GTF or GFF3 file, with its gene's id and name."""
+    text, genes = Text(open_content(path, limits.MATRIX_BYTES), log), dict[str, list[str]]()
+    for _, _, line in text.lines():
+        if (found := _FIELDS[0].search(line)) and found[1] not in genes:
+            genes[found[1]] = [own[1] if (own := field.search(line)) else "" for field in _FIELDS]
+    if not genes:
+        raise Hope4GenesError(
+            f"No line of {text.name} has a transcript_id. Give a full annotation."
+        )
+    return from_rows(text.name, None, list(genes.values()))
 
 
 def _listed(names: Any) -> list[str]:

@@ -6,11 +6,14 @@ import numpy as np
 
 # Not an option: the rule for a cohort is applied to each sample alone, as profiles need.
 EACH = "each"
+LAST_CYCLE = 40.0
 DESCRIPTIONS = {
     "none": "used as they are",
     "log2": "changed to log2(x + 1)",
     "cpm": "changed to log2(counts per million + 1)",
     "cp10k": "changed to ln(counts per 10,000 + 1)",
+    "ratio": "changed to log2(x)",
+    "ct": "turned over, to 40 - Ct",
     EACH: "logged in any sample that held counts or other unlogged values",
 }
 
@@ -34,6 +37,10 @@ class Scale(NamedTuple):
     # depend on the container that the values came in.
     sparse: bool = False
     ranks: bool = False
+    # What `log2` first multiplies by, so that the 1 that it adds is small beside the values.
+    gain: float = 1.0
+    # What `ct` gives a well that was not detected: a cycle less than any that was.
+    floor: float = 0.0
 
     @property
     def needs_totals(self) -> bool:

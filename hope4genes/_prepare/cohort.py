@@ -34,7 +34,7 @@ from hope4genes._prepare.genes import find_markers
 from hope4genes._prepare.home import Home
 from hope4genes._prepare.loader import Loader, loader_for
 from hope4genes._prepare.samples import fit_subset, labels_of
-from hope4genes._prepare.scale import floors_of
+from hope4genes._prepare.scale import floors_of, refuse_two_scales
 
 
 class Prepared(NamedTuple):
@@ -78,7 +78,9 @@ def marker_cohort(
     subset, order = fit_subset(samples, options.seed, options.max_fit_samples, groups)
     if len(subset) < len(samples):
         log.say("subset", n=len(subset), of=len(samples))
-    loader, block = loader_for(expression._values, found, subset, options, log)
+    loader, block = loader_for(expression, found, subset, options, log)
+    if batches is None and options.transform is None and not loader.scale.sparse:
+        refuse_two_scales(block.values, samples[subset])
     home = find_home(expression, loader.scale)
     # Samples of another kind would spoil the centre, unless there are hardly any others.
     is_foreign = (

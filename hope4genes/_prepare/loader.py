@@ -1,7 +1,8 @@
 """Turn a block as it was read into the values that a method takes."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,12 +11,19 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._data.block import MarkerBlock, as_rows, cleaned, dense
+from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
 from hope4genes._data.values import Block, Samples, Values
+from hope4genes._decide.outliers import medians
+from hope4genes._errors import Hope4GenesError
+from hope4genes._genes.spelling import are_transcripts
+from hope4genes._io.catalogue.profiles import bulk_profiles
 from hope4genes._log import Log
 from hope4genes._model.scale import EACH, Scale
-from hope4genes._prepare.genes import RowsByGene, columns_of, duplicates_rule
+from hope4genes._prepare.genes import RowsByGene, columns_of, duplicates_rule, find_markers
 from hope4genes._prepare.scale import apply_transform, decide_scale, log_each
+
+_MOST_ON_A_PLATE, _SURE_Z = 1000, 2.5
 
 
 class Shifts(NamedTuple):
@@ -172,14 +180,18 @@ class Loader:
 
 
 def loader_for(
-    values: Values, found: RowsByGene, samples: np.ndarray, options: Options, log: Log
+    expression: Expression, found: RowsByGene, samples: np.ndarray, options: Options, log: Log
 ) -> tuple[Loader, Block]:
     """A loader of these genes that suits the `samples` (ascending), and their values as read."""
-    columns = columns_of(found)
+    values, columns = expression._values, columns_of(found)
     span = slice(0, len(samples)) if len(samples) == values.shape[0] else samples
     totals: Any = cache(lambda: values.read(span, columns[:1], totals=True).totals)
     block = values.read(span, columns)
-    scale = decide_scale(block.values, totals, options.transform, log)
+    given = options.transform or ("ct" if expression._unit == "Ct" else None)
+    follows = partial(_follows_atlas, expression, samples, options)
+    scale = decide_scale(block.values, totals, given, log, follows)
+    if scale.transform == "log2" and are_parts(expression):
+        scale = scale._replace(duplicates="sum")
     scale = scale._replace(
         n_genes=values.shape[1],
         duplicates=duplicates_rule(found, options.duplicates or scale.duplicates, log),
@@ -188,6 +200,30 @@ def loader_for(
     )
     block = Block(block.values, totals() if scale.needs_totals else None)
     return Loader(columns, list(found.values()), scale), block
+
+
+def are_parts(expression: Expression) -> bool:
+    """Whether a gene's rows are shares of it, which add up."""
+    return expression._unit in ("TPM", "FPKM") or are_transcripts(expression.genes)
+
+
+def _follows_atlas(expression: Expression, samples: np.ndarray, options: Options) -> bool | None:
+    """Whether the genes that are high in most tissues are high here. None if it cannot be told."""
+    if (
+        len(expression.genes) > _MOST_ON_A_PLATE
+        or "intensity" in str(expression.samples[0]).lower()
+    ):
+        return True
+    usual, found = bulk_profiles("tissue").table.mean(axis=1), dict[str, tuple[int, ...]]()
+    with suppress(Hope4GenesError):
+        found = find_markers(expression, list(usual.index), options, Log(quiet=True))[1]
+    if not found:
+        return None
+    rows = np.unique([own[0] for own in found.values()], return_index=True)
+    levels = medians(cleaned(dense(expression._values.read(samples, rows[0]).values)))
+    ranks = pd.DataFrame({"here": levels, "usual": usual[list(found)].to_numpy()[rows[1]]})
+    z = ranks.corr("spearman").to_numpy()[0, 1] * np.sqrt(len(levels) - 1)
+    return bool(z > 0) if abs(z) > _SURE_Z else None
 
 
 def _centred_ranks(values: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS, EACH
 from hope4genes._prepare.coverage import review_coverage, types_to_keep, usable_classes
 from hope4genes._prepare.genes import RowsByGene, duplicates_rule
-from hope4genes._prepare.loader import Loader, loader_for
+from hope4genes._prepare.loader import Loader, are_parts, loader_for
 from hope4genes._prepare.samples import detection_subset, fit_subset
 
 _ADVICE = (
@@ -50,16 +50,25 @@ def frozen_loader(
     """The loader with the model's own scale. The data's is only compared with that."""
     found = {gene: found[gene] for gene in model.panel.genes if gene in found}
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    loader, block = loader_for(expression._values, found, some, options, seen)
+    loader, block = loader_for(expression, found, some, options, seen)
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
     own, frozen = loader.scale, model.scale
+    # One sample's values cannot show these scales, and no reference of another can take them.
+    by_shape = own.transform in ("ct", "ratio") or (own.gain > 1 and model.signature is None)
+    transform = own.transform if by_shape else EACH if model.signature is None else frozen.transform
+    are_added = own.transform != "none" and transform != "none" and are_parts(expression)
+    rule = options.duplicates or ("sum" if are_added else frozen.duplicates)
     scale = frozen._replace(
-        transform=options.transform or (EACH if model.signature is None else frozen.transform),
+        transform=options.transform or transform,
+        gain=own.gain if by_shape or options.transform else frozen.gain,
+        floor=frozen.floor if frozen.transform == "ct" else own.floor,
         missing=frozen.missing if own.missing is None else own.missing,
-        duplicates=duplicates_rule(found, options.duplicates or frozen.duplicates, log),
+        duplicates=duplicates_rule(found, rule, log),
     )
     change = DESCRIPTIONS[scale.transform]
-    if options.transform is None and scale.transform not in ("none", EACH):
+    if by_shape:
+        log.repeat(message for message in seen.said.values() if message.code == "transform")
+    elif options.transform is None and scale.transform not in ("none", EACH):
         log.say("transform_frozen", change=change)
     if scale.needs_totals and own.n_genes < 0.8 * frozen.n_genes:
         log.say("fewer_genes", n=own.n_genes, of=frozen.n_genes)

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hope4genes._data.block import are_absolute, as_rows, cleaned, stored_values
+from hope4genes._data.block import are_absolute, as_rows, cleaned, dense, stored_values
+from hope4genes._decide.outliers import medians
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.cohort import FEW_SAMPLES
-from hope4genes._model.scale import DESCRIPTIONS, Scale
+from hope4genes._model.scale import DESCRIPTIONS, EACH, LAST_CYCLE, Scale
 
 LOGS, LINEAR, COUNTS = range(3)
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
@@ -23,25 +26,40 @@ _SINGLE_CELL_DEPTH = 100_000
 # No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
 _MOST_NATURAL, MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
 _AT_FLOOR = 0.25
+# Logs never have so long a tail as unlogged values do. Fold changes lie about 1 besides.
+_LINEAR_SKEW, _RATIO_SKEW, _ABOUT_ONE, _FEWEST_FOR_SHAPE = 3.0, 1.0, 0.5, 20
+# No well is read before the first, logs seldom average the second, and plates run past the third.
+_FIRST_CYCLE, _USUAL_CYCLE, _LATE_CYCLE = 3.0, 17.0, 33.0
+_ABOVE_NOTHING = 10.0  # a 0 among logs that are all above this was not measured
 # A sample that is logged alone gets about the typical value of counts per million.
 _TYPICAL = 6.0
 
 
 def decide_scale(
-    values: Any, totals: Callable[[], np.ndarray], given: str | None, log: Log
+    values: Any,
+    totals: Callable[[], np.ndarray],
+    given: str | None,
+    log: Log,
+    follows_atlas: Callable[[], bool | None] = lambda: True,
 ) -> Scale:
     """From samples x the genes in use, so that a table and its marker rows get the same answer.
 
     `given` is the user's transform, and `totals` reads the sum of each of these samples.
+    `follows_atlas` says whether the genes that are usually high are high here, if that is known.
     """
     if np.isinf(stored_values(values)).any():
         log.say("infinite")
-    missing = None if given not in (None, "none") else _missing_code(stored_values(values), log)
+    missing = None if given not in (None, "none", "ct") else _missing_code(values, log)
     listed = stored_values(values := cleaned(values, missing))
     density = np.count_nonzero(listed) / max(values.shape[0] * values.shape[1], 1)
     usual = _usual(signs := _signs(values), density)
     kind = int(_kinds(signs[:, usual].sum(axis=1), usual.sum() * values.shape[1]))
     transform, reason = (given, "") if given else _transform(kind, totals)
+    gain, floor = 1.0, 0.0
+    if not given and density > _OFTEN_ZERO and (shape := _shape(values, usual, follows_atlas)):
+        transform, reason, gain = shape
+    if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
+        floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)
     if transform != "none" and not given:
         log.say("transform", seen=reason, change=DESCRIPTIONS[transform])
     if transform != "none" and (listed < 0).any():
@@ -56,9 +74,11 @@ def decide_scale(
     # Single-cell tools take natural logarithms, and nearly all others take base 2.
     is_natural = density < 1 - _MANY_ZEROS and top <= _MOST_NATURAL
     unit = 1.0 if transform == "cp10k" or (transform == "none" and is_natural) else np.log(2)
-    scale = Scale(transform, reason, missing=missing, sparse=bool(density < 0.5))
+    scale = Scale(
+        transform, reason, missing=missing, sparse=bool(density < 0.5), gain=gain, floor=floor
+    )
     return scale._replace(
-        is_absolute=transform != "none" or are_absolute(listed),
+        is_absolute=are_absolute(listed) if transform == "none" else transform != "ratio",
         unit=float(unit) if transform != "none" or top <= MOST_BINARY else 0.0,
         duplicates="sum" if scale.needs_totals else "mean",
     )
@@ -107,9 +127,65 @@ def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:
     return "log2", "unlogged values, such as TPM or intensities"
 
 
-def _missing_code(listed: np.ndarray, log: Log) -> float | None:
-    """The one whole number, such as -999, that lies far outside values that are otherwise logs."""
-    is_far = (np.abs(listed) > _ABOVE_LOGS) & np.isfinite(listed)
+def _shape(
+    values: Any, usual: np.ndarray, follows_atlas: Callable[[], bool | None]
+) -> tuple[str, str, float] | None:
+    """The transform, reason and gain for cycles, fold changes and small unlogged values."""
+    values = dense(values)[usual]
+    seen = values[values == values]
+    if len(seen) < _FEWEST_FOR_SHAPE or (low := seen.min()) < 0 or not (seen % 1).any():
+        return None
+    top, mean = seen.max(), seen.mean()
+    if low >= _FIRST_CYCLE and top <= MOST_BINARY and mean > _USUAL_CYCLE:
+        is_capped = top % 1 == 0 and top >= _LATE_CYCLE and np.mean(seen == top) > _ODD_CELLS
+        if (follows := False if is_capped else follows_atlas()) is None:
+            raise Hope4GenesError(
+                f"The values go from {low:.0f} to {top:.0f}. They could be qPCR cycles, where "
+                'lower is more, or logs, where higher is. Pass transform="ct" or transform="none".'
+            )
+        return None if follows else ("ct", "qPCR cycles, where lower is more", 1.0)
+    if low == top or values.shape[1] < _FEWEST_FOR_SHAPE:
+        return None
+    gaps = seen - mean
+    skew = np.mean(gaps * gaps * gaps) / seen.std() ** 3
+    if skew > _RATIO_SKEW and 0 < low < 2**-_ABOUT_ONE:
+        distances = np.abs(np.log2(medians(values).clip(low)))
+        if np.median(distances) < _ABOUT_ONE:
+            return "ratio", "fold changes", 1.0
+    if top <= _ABOVE_PERCENT and skew > _LINEAR_SKEW:
+        gain = _TYPICAL**2 / np.median(seen[seen > 0])
+        return "log2", "small unlogged values", float(2 ** max(0, np.round(np.log2(gain))))
+    return None
+
+
+def refuse_two_scales(values: Any, samples: pd.Index) -> None:
+    """Stop if so many samples are unlogged among logs that neither kind is the outlier."""
+    signs = _signs(values := cleaned(values))
+    count, whole, _, _, positive, squares, _, above_logs, _, above_ratios = signs
+    is_raw = (_kinds(signs, values.shape[1]) != LOGS) & (above_ratios > 0)
+    is_logged = (above_logs == 0) & (whole < count / 2) & (squares * count < 1.5 * positive**2)
+    is_logged &= count > max(_FEWEST_FOR_SHAPE, _OFTEN_ZERO * values.shape[1])
+    if min(is_raw.sum(), is_logged.sum()) > max(1, _ODD_SAMPLES * len(samples)):
+        raise Hope4GenesError(
+            f"Some samples hold logs ({examples(samples[is_logged], 3)}), and others do not "
+            f"({examples(samples[is_raw], 3)}). Put them on one scale, or classify them apart."
+        )
+
+
+def _missing_code(values: Any, log: Log) -> float | None:
+    """The one number, such as -999 or 0, that lies far from values that are otherwise logs."""
+    listed = stored_values(values)
+    has_zeros = np.count_nonzero(listed) < values.shape[0] * values.shape[1]
+    rest = listed[np.isfinite(listed) & (listed != 0)] if has_zeros else listed[:0]
+    if (
+        len(rest) > _FEWEST_FOR_SHAPE
+        and rest.min() > _ABOVE_NOTHING
+        and rest.max() <= MOST_BINARY
+        and (rest % 1).any()
+    ):
+        log.say("missing_code", number=0.0)
+        return 0.0
+    is_far = (np.abs(listed) > MOST_BINARY) & np.isfinite(listed)
     if not is_far.any() or np.ptp(far := listed[is_far]):
         return None
     code, rest = float(far[0]), listed[~is_far]
@@ -139,11 +215,16 @@ def log_each(values: Any) -> None:
 
 def apply_transform(values: Any, totals: np.ndarray | None, scale: Scale) -> None:
     """Transform a float64 array or CSR matrix in place. A negative value counts as 0."""
-    if scale.transform != "log2" and not scale.needs_totals:  # `EACH` needs whole samples
-        return
     from hope4genes._kernels.logarithm import log_rows
 
-    factors = np.ones(values.shape[0])
+    if scale.transform in ("none", EACH):  # which needs whole samples
+        return
+    if scale.transform in ("ct", "ratio"):
+        x = stored_values(values)
+        x[x <= 0] = np.nan if scale.transform == "ratio" else LAST_CYCLE
+        x[:] = np.log2(x) if scale.transform == "ratio" else np.maximum(LAST_CYCLE - x, scale.floor)
+        return
+    factors = np.full(values.shape[0], scale.gain)
     if scale.needs_totals:
         assert totals is not None
         factors = (1e6 if scale.transform == "cpm" else 1e4) / np.where(totals > 0, totals, np.inf)

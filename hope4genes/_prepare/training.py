@@ -122,7 +122,7 @@ def read_training(
         options = replace(options, value_columns="*")
         return read_training(expression, known, options, log, portable=portable)
     rows = dict(sorted(rows.items()))
-    loader, _ = loader_for(expression._values, rows, subset, options, log)
+    loader, _ = loader_for(expression, rows, subset, options, log)
     if not loader.scale.sparse:
         known = _without_outliers(expression, loader, known, options, log)
     return Training(expression, pd.Index(list(rows)), loader, known)

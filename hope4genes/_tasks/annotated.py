@@ -61,5 +61,5 @@ def log_values(
     """
     options, log = Options(layer=settings["layer"], use_raw=settings["use_raw"]), Log(quiet=True)
     expression, found = find_markers(open_matrix(adata, options, log), genes, options, log)
-    loader, block = loader_for(expression._values, found, cells, options, log)
+    loader, block = loader_for(expression, found, cells, options, log)
     return pd.DataFrame(loader.load(block, cells).to_array().T, list(found))

@@ -54,6 +54,33 @@ def test_summaries_go_under_any_heading_and_samples_stay(seed, is_numbered, kind
     assert list(read(both)) == list(both)  # in memory, every column is the user's word
 
 
+GOLUB = h4g.datasets.golub()
+CALLS = simulate.classify(GOLUB.expression, GOLUB.signature).calls["prediction"]
+
+
+@given(st.integers(0, 9999), st.lists(st.sampled_from(STATISTICS), max_size=3, unique=True))
+def test_real_samples_keep_their_calls_under_any_names_and_order(seed, kinds):
+    rng, x = np.random.default_rng(seed), GOLUB.expression
+    x = x[x.index.isin(GOLUB.signature.to_frame()["gene"])]
+    both = x.join(pd.DataFrame({kind: x.agg(kind, axis=1).round(4) for kind in kinds}))
+    both = both.iloc[:, rng.permutation(both.shape[1])]
+    names = {name: "".join(rng.choice(list("bcxyzQ0127_ ."), 9)).strip() for name in both}
+    with TemporaryDirectory() as folder:
+        both.rename(columns=names).rename_axis("gene").to_csv(path := f"{folder}/table.csv")
+        calls = simulate.classify(path, GOLUB.signature).calls["prediction"]
+    assert calls[CALLS.rename(names).index].tolist() == CALLS.tolist()
+
+
+def test_the_same_samples_in_two_measures_are_read_once():
+    x = counts(0, list("abcdef"))
+    assert read_saved(x.join((x / x.sum() * 1e6).set_axis(list("uvwxyz"), axis=1))).equals(x)
+
+
+def test_a_column_that_may_be_a_failed_sample_keeps_its_row():
+    found = read_saved(table().assign(s9=np.random.default_rng(1).uniform(0.3, 0.7, 80)))
+    assert found.isna().all().to_dict() == {f"s{i}": i == 9 for i in range(10)}
+
+
 def counts(seed, names):
     return (2 ** table(seed, len(names))).round().set_axis(names, axis=1).rename_axis("gene")
 
@@ -100,7 +127,8 @@ def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
     whole.insert(5, "Avg ctrl", x.iloc[:, :4].mean(axis=1))
     whole.to_csv(tmp_path / "x.csv")
     found = h4g.read_expression(tmp_path / "x.csv")
-    assert list(found.samples) == list(x) and "GC, Avg ctrl" in found._log.warnings[0]
+    assert list(found.to_frame().dropna(axis=1)) == list(x)[:-1]
+    assert "GC, Avg ctrl" in found._log.warnings[0]
     assert list(read(tmp_path / "x.csv", value_columns="s2,c*")) == ["s2", "control"]
 
 
@@ -136,7 +164,11 @@ def test_blocks_of_unknown_names_are_samples_unless_their_scales_differ():
     x = table(n=4)
     assert read(pd.concat([x.add_prefix("tumour "), x.add_prefix("normal ")], axis=1)).shape[1] == 8
     with refused(r'value_columns="Fläche \*"'):
-        read_saved(pd.concat([(2**x).add_prefix("Fläche "), (x / 100).add_prefix("Güte ")], axis=1))
+        read_saved(
+            pd.concat(
+                [(2**x).add_prefix("Fläche "), (table(1, 4) / 100).add_prefix("Güte ")], axis=1
+            )
+        )
     with refused("No heading is like LFQ"):
         read(x, value_columns="LFQ*")
 
@@ -222,7 +254,10 @@ def test_hidden_sheets_stray_cells_and_error_cells(tmp_path):
     book.save(path)
     found = h4g.read_expression(path)
     assert found.to_frame().fillna(0).to_numpy().tolist() == [[0, 2.5], [3, 4]]
-    assert "#DIV/0!" in found._log.warnings[0]
+    book["new"]["ZZ40000"] = " "
+    book.save(path)
+    with refused("Delete stray cells"):
+        read(path)
 
 
 def test_a_table_that_stops_within_a_line_says_so(tmp_path):

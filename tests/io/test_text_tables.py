@@ -166,7 +166,6 @@ def test_a_column_that_starts_blank_is_judged_by_the_rest(tmp_path):
         ("x\t17\t23\nA\t1\t2\nB\t3\t4\n", "could be sample names or counts"),
         ("S1\tS2\n10\t20\n30\t40\n50\t60\n", "no column of gene names"),
         ("gene\tclass\nA\tx\nB\ty\n", "no columns of numbers"),
-        ("gene,sample,tpm\nA,x,1\nB,x,2\nA,y,3\nB,y,4\n", "Pivot it"),
         ("gene,x,x,y,y\nid,raw,tpm,raw,tpm\nA,1,2,3,4\nB,5,6,7,8\n", "by line 2: raw, tpm"),
         (LINES[0], "no rows below its header"),
         ("", "is empty"),

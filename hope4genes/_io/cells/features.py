@@ -1,5 +1,6 @@
 """Tell genes from the antibodies, CRISPR guides and peaks that share a 10x matrix with them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -13,17 +14,15 @@ from hope4genes._log import Log
 # Cell Ranger's label, and the short one of processed multimodal files.
 _GENES = ("gene expression", "gex")
 # NanoString's labels of a gene, and of the probes that only test the assay.
-_PROBES, _CONTROLS = "endogenous", ("positive", "negative")
-_MOST_TYPES = 12
+_PROBES, _CONTROLS = r"endogenous\d?", ("positive", "negative")
 
 
 def genes_by_any(columns: Mapping[str, Any], log: Log) -> np.ndarray | None:
     """`gene_features` by whichever side column holds the types, whatever its heading."""
     for cells in columns.values():
-        if len(some := set(as_names(cells[:: max(1, len(cells) // 100)]))) > _MOST_TYPES:
-            continue
+        some = set(as_names(cells[:: max(1, len(cells) // 100)]))
         words = {kind.lower().replace("_", " ") for kind in some}
-        if any(word.startswith(_PROBES) for word in words):
+        if any(re.fullmatch(_PROBES, word) for word in words):
             kinds = as_names(cells)
             return gene_features([k if k.lower() in _CONTROLS else _GENES[0] for k in kinds], log)
         if not words.isdisjoint(_GENES):

@@ -39,7 +39,7 @@ class StoredSparse(Stored):
         """The ascending `lines`, a few at a time: data, indices, and each line's start and stop."""
         starts, stops = self._bounds(node, lines, n_lines)
         all_data, all_indices = node["data"], node["indices"]
-        if all_indices.shape != self._extent or all_indices.dtype.kind not in "iu":
+        if all_indices.shape != self._extent or all_indices.dtype.kind not in "iuf":
             raise ValueError(f"{all_indices.name} does not fit the matrix")
         gaps = starts[1:] - stops[:-1]
         far = gaps > max(_GAP, self._chunk[0])
@@ -51,6 +51,8 @@ class StoredSparse(Stored):
                 slice(first[r.start], last[r.stop - 1]) for r in runs(far[part][: len(first) - 1])
             ]
             indices = _gathered(all_indices, reads)
+            if indices.dtype.kind == "f":  # as R writes them
+                indices = np.where(np.isin(indices, range(length)), indices, -1).astype(np.int32)
             # The kernels trust the indices. Seen as unsigned, a negative one is too large too.
             if indices.view(indices.dtype.str.replace("i", "u")).max(initial=0) >= length:
                 raise ValueError(f"{all_indices.name} points outside the matrix")

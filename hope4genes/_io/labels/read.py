@@ -32,6 +32,8 @@ from hope4genes._io.text.table import (
 from hope4genes._log import Log
 
 _LABEL_HEADINGS = ("label", "labels", "truth", *CLASS_HEADINGS, "prediction", "predictlabel")
+# As TCGA writes it.
+_UNSTATED = re.compile(r"\[(Not (Available|Applicable|Evaluated)|Unknown|Discrepancy)\]")
 _BATCH_HEADINGS = ("batch", "batchid", "plate", "run", "study", "dataset", "cohort", "site")
 
 
@@ -63,6 +65,7 @@ def as_labels(source: Any, samples: pd.Index, log: Log, *, what: str = "labels")
             f"{what}= cannot be a {type(source).__name__}. Give a path, a Series, a "
             "{sample: label} mapping, or a list in the order of the samples."
         )
+    labels = ["" if _UNSTATED.fullmatch(label) else label for label in labels]
     if not any(labels):
         raise Hope4GenesError(f"{what}= is missing for every sample. Check the column.")
     if blank := [sample for sample, label in zip(samples, labels, strict=True) if not label]:

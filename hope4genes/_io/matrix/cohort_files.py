@@ -202,7 +202,8 @@ def _stacked(
     padding = [""] * (len(every) - len(usual.genes))
     sides = {title: [*cells, *padding] for title, cells in usual._annotations.items()}
     genes, names = every.get_level_values(0), _sample_names(files)
-    return Expression(DenseValues(values), genes, names, annotations=sides, oriented=True)
+    whole = DenseValues(values)
+    return Expression(whole, genes, names, annotations=sides, oriented=True, unit=usual._unit)
 
 
 def _keys(genes: list[str]) -> pd.MultiIndex:

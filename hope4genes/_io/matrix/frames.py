@@ -10,6 +10,7 @@ from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names, is_row_numbers, names_genes
 from hope4genes._data.values import Block, Samples, Values, in_memory, positions
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._io.formats.long_table import widened
 from hope4genes._io.matrix.layout import choose_ids, holds_numbers
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.text import headings
@@ -33,6 +34,10 @@ def expression_from_frame(
         raise Hope4GenesError(
             f"The table has {frame.shape[0]:,} rows and {frame.shape[1]:,} columns, so no values."
         )
+    if (wide := widened(frame, patterns, log)) is not None:
+        expression = expression_from_frame(wide, log, decimal=decimal, patterns="*")
+        expression._oriented, expression._unit = True, wide.attrs["unit"]
+        return expression
     samples = _flat(frame.columns, log)
     titles = _as_text(samples)
     dtypes = frame.dtypes.tolist()
@@ -55,7 +60,6 @@ def expression_from_frame(
             f"The table has no columns of values: {examples(titles, 10)} hold names or "
             "annotations. An expression table has genes in rows and samples in columns."
         )
-    headings.refuse_tidy(annotations, len(columns))
     if (measure := headings.one_measure([titles[j] for j in columns], layer, log)) is not None:
         columns = [columns[measure]]
     if parsed:

@@ -45,7 +45,6 @@ class Layout:
 
 def find_layout(text: Text) -> Layout:
     """The layout of a GCT file, a GEO series matrix or a plain table."""
-    _check_is_closed(text)
     rows = text.rows()
     top = next(rows)
     if top.cells[0] in ("#1.2", "#1.3"):
@@ -84,7 +83,7 @@ def find_layout(text: Text) -> Layout:
     return _with_columns(text, names, below[extra:])
 
 
-def _check_is_closed(text: Text) -> None:
+def check_is_closed(text: Text) -> None:
     """A format that marks the start of its table marks the end too."""
     content = text.content
     head, tail = content.read(0, 16 * limits.MIB), content.read(max(0, content.size - 2**16), 2**16)

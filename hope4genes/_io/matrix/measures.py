@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._io.formats.by_heading import tools_columns
 from hope4genes._io.text.headings import MEASURE, best_measure, measure_in, names_no_sample
 from hope4genes._log import Log
 
@@ -20,6 +21,8 @@ def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Col
     """None if the headings single out no columns. `patterns` is `value_columns=`."""
     if patterns is not None:
         return None if patterns == "*" else _matching(titles, patterns)
+    if found := tools_columns(titles, log):
+        return found
     # A glance at some headings spares most tables the rest.
     if not MEASURE.search("\n".join(titles[:: max(1, len(titles) // 200)])):
         return None

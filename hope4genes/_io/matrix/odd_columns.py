@@ -4,6 +4,7 @@ Exports put each gene's mean, SD or GC content beside the samples, under any hea
 only say which columns to look at. Their values decide.
 """
 
+import copy
 import re
 import warnings
 from collections import defaultdict
@@ -15,7 +16,8 @@ import pandas as pd
 from hope4genes._data.block import dense
 from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names
-from hope4genes._data.values import evenly_spaced
+from hope4genes._data.values import Blanked, evenly_spaced
+from hope4genes._decide.outliers import medians
 from hope4genes._errors import counted, examples
 from hope4genes._genes.table import look_like_genes
 from hope4genes._io.matrix.measures import blocks_of, several_measures
@@ -26,6 +28,7 @@ _ROWS, _FEWEST_ROWS, _ROWS_TO_CORRELATE = 300, 8, 30
 # Samples of one platform agree on which genes are high. A column that is no sample does not.
 _AGREEING, _UNRELATED = 0.5, 0.25
 _OTHER_SCALE, _OTHER_MEASURE = 3, 30
+_SAME_ORDER, _FAR = 0.99995, np.log(1.4)
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -37,29 +40,69 @@ def without_odd_columns(expression: Expression, log: Log) -> Expression:
     titles = as_names(expression.samples)
     is_numbered = np.array([re.search(r"\d", title) is not None for title in titles])
     blocks = blocks_of(titles) if re.search("[ _.:]", titles[n // 2]) else {}
-    if is_numbered.all() and not blocks:
-        return expression
     rows = evenly_spaced(n_genes, _ROWS)
     values = dense(expression._values.read(slice(0, n), rows).values).astype(float)
     values[np.isinf(values)] = np.nan
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # about rows with no value
-        levels = [np.nanmean(np.abs(values[list(own)])) for own in blocks.values()]
+        kept = np.setdiff1d(np.arange(n), again := _repeats(values))
+        levels = [np.nanmean(np.abs(values[list(own)])) for own in blocks.values() if not again]
         is_mixed = len(levels) > 1 and np.nanmax(levels) > _OTHER_MEASURE * np.nanmin(levels) > 0
-        kept = np.setdiff1d(np.arange(n), _of_groups(values, titles, is_numbered))
+        kept = np.setdiff1d(kept, of_groups := _of_groups(values, titles, is_numbered))
         kept = kept[_within_the_edges(values[kept], is_numbered[kept])]
         kept = np.delete(kept, _among_numbered(values[kept], is_numbered[kept]))
-    odd = np.setdiff1d(np.arange(n), kept).tolist()
-    if not (odd or is_mixed) or look_like_genes(titles, 0.3):
+        kept = np.delete(kept, _by_values(values[kept]))
+        odd = np.setdiff1d(np.arange(n), [*kept, *again]).tolist()
+        are_summaries = of_groups or any(_Others(values[kept]).give(values[j]) for j in odd)
+    if not (odd or is_mixed or again) or look_like_genes(titles, 0.3):
         return expression
     if is_mixed:
         raise several_measures(blocks)
-    log.warn(
-        f"Left out {counted(len(odd), 'column')} of numbers unlike those of the samples: "
-        f"{examples((titles[j] for j in odd), 10)}. To keep "
-        'every column, set value_columns="*".'
-    )
+    override = 'To keep every column, set value_columns="*".'
+    if again:
+        log.note(
+            f"Read each sample once. Left out {counted(len(again), 'column')} with the genes in "
+            f"just the order of an earlier one: {examples(titles[j] for j in again)}. {override}"
+        )
+    if odd:
+        log.warn(
+            f"{'Left out' if are_summaries else 'No call for'} {counted(len(odd), 'column')} of "
+            f"numbers unlike those of the samples: {examples((titles[j] for j in odd), 10)}. "
+            f"{override}"
+        )
+    if odd and not are_summaries:  # one may be a failed sample, so each keeps its row
+        expression, kept = copy.copy(expression), np.union1d(kept, odd)
+        expression._values = Blanked(expression._values, np.isin(np.arange(n), odd))
     return expression._with_columns(kept)
+
+
+def _repeats(values: np.ndarray) -> list[int]:
+    """Columns that rank the genes as an earlier one does, if every sample stands several times."""
+    if len(np.unique(values[0])) < _ROWS_TO_CORRELATE:
+        return []
+    ranks = pd.DataFrame(np.nan_to_num(values)).rank(axis=1).to_numpy()
+    ranks = (ranks - ranks.mean(axis=1, keepdims=True)) / ranks.std(axis=1, keepdims=True)
+    if np.count_nonzero((ranks * ranks[len(ranks) // 2]).mean(axis=1) > _SAME_ORDER) < 2:
+        return []
+    firsts = (np.corrcoef(ranks) > _SAME_ORDER).argmax(axis=1)
+    again = [
+        j for j, first in enumerate(firsts) if np.nanmax(np.abs(values[j] - values[first])) > 0
+    ]
+    return again if len(again) > 0.4 * len(values) else []
+
+
+def _by_values(values: np.ndarray) -> list[int]:
+    """A summary lies much nearer to the middle than a sample does, or much further."""
+    distances = np.log(np.nanmean(np.abs(values - medians(values)), axis=1) + 1e-12)
+    gaps = np.nan_to_num(np.abs(distances - np.nanmedian(distances)))
+    order = np.argsort(-gaps, kind="stable")
+    n_far = min(int(np.sum(gaps > _FAR)), _EDGE, len(order) - _FEWEST_OTHERS)
+    found: list[int] = []
+    for width in range(n_far, 0, -1):
+        others = _Others(values[np.setdiff1d(order[width:], found)])
+        suspects = (j for j in order[:width] if j not in found)
+        found += [j for j in suspects if others.give(values[j]) or others.disagree_with(values[j])]
+    return found
 
 
 def _of_groups(values: np.ndarray, titles: list[str], is_numbered: np.ndarray) -> list[int]:

@@ -20,8 +20,11 @@ from hope4genes._errors import Hope4GenesError, counted, import_extra
 from hope4genes._io import limits
 from hope4genes._io.cells.features import genes_by_any
 from hope4genes._io.cells.files import is_matrix_folder, is_zarr
+from hope4genes._io.formats import named_format
+from hope4genes._io.formats.long_table import refuse_unnamed
 from hope4genes._io.matrix.cohort_files import is_file_list, read_cohort_folder, read_file_list
 from hope4genes._io.matrix.frames import expression_from_frame
+from hope4genes._io.matrix.layout import check_is_closed
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.matrix.odd_columns import without_odd_columns
 from hope4genes._io.matrix.sum_rows import without_sum_row
@@ -152,6 +155,7 @@ def _reviewed(
             f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
         )
     if may_judge and not expression._oriented:
+        refuse_unnamed(expression.genes, expression._annotations)
         expression = without_sum_row(expression, log)
         expression = without_odd_columns(expression, log) if is_file else expression
     expression._is_reviewed = True
@@ -217,6 +221,9 @@ def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None
             return _read_parquet(content)
         if magic != b"\x89HDF":
             text = as_text(content, log, sheet=unused.pop("sheet"), decimal=decimal)
+            check_is_closed(text)
+            if (table := named_format(text)) is not None:
+                return table
             name = name_from_path(path)
             layer, patterns = unused.pop("layer"), unused.pop("value_columns")
             return read_text_matrix(text, name, layer=layer, decimal=decimal, patterns=patterns)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hope4genes._data.expression import Expression
+from hope4genes._data.names import key
 from hope4genes._data.values import DenseValues, Values
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.matrix.layout import Layout, find_layout, holds_numbers
@@ -70,9 +71,12 @@ def read_text_matrix(
     if layout.stated_shape:
         _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
     annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
-    headings.refuse_tidy(annotations, len(samples))
     values, is_one = scan.values(columns), measure is not None
-    return Expression(values, genes, samples, annotations=annotations, oriented=is_one, unit=unit)
+    found = Expression(values, genes, samples, annotations=annotations, oriented=is_one, unit=unit)
+    if [key(layout.header[j]) for j in layout.key_columns] == ["fov", "cellid"]:
+        text.log.note("Left out cell_ID 0, under which CosMx counts what lies outside every cell.")
+        return found._with_rows(np.array(scan.texts[layout.key_columns[-1]]) != "0")
+    return found
 
 
 def name_from_path(path: Path) -> str:

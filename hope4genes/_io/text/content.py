@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import json
 import lzma
 import os
 import stat
@@ -27,13 +28,6 @@ _UNPACKERS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): bz2.open,
     (b"\xfd7zXZ\x00",): lzma.open,
-}
-# UTF-32 first, because its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
 }
 
 
@@ -156,12 +150,7 @@ def _unpacked(packed: Content, unpack: Callable[[Any], Any], limit: int) -> Cont
 
 def _without_wide_characters(content: Content, limit: int) -> Content:
     """UTF-16 and UTF-32 as UTF-8, so that a delimiter is always one byte."""
-    start = content.read(0, 64)
-    encoding = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    for zeros, letters, name in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
-        if not encoding and len(start) > 3 and not any(start[zeros::2]) and all(start[letters::2]):
-            encoding = name
-    if encoding is None:
+    if (encoding := json.detect_encoding(content.read(0, 4))).startswith("utf-8"):
         return content
     try:
         text = codecs.iterdecode(content.pieces(), encoding)

@@ -1,7 +1,7 @@
 """What the usual headings of an expression table mean."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from hope4genes._data.names import key, names_genes
@@ -16,7 +16,7 @@ _DESCRIPTION = re.compile(
     r"(chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position|pos)?|strand|length|width"
     r"|description|title|(bio)?type|locus|position|band)"
     r"|annotations?|remarks?|notes?|comments?|gweight|gorder|gccontent|unnamed0|index"
-    r"|basemean|log2?(foldchange|fc)|lfcse|pvalue|padj|adjpval|fdr|aveexpr"
+    r"|basemean|log2?(foldchange|fc)|lfcse|(test)?stat|[pq]value|padj|adjpval|fdr|aveexpr|logcpm"
     r"|(grand|row)?(total|sum|mean|average|median)"
 )
 # These may as well name a time point, or a fraction of RNA.
@@ -120,24 +120,8 @@ def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> i
     chosen = keys.index(wanted)
     log.note(f"Read the {what} as one sample, from {headings[chosen]} (override: layer=).")
     if tool in ("Salmon", "kallisto"):
-        log.note(
-            f"{tool} lists transcripts. To add them up by gene, pass gene_map= and "
-            'duplicates="sum".'
-        )
+        log.note(f"{tool} lists transcripts. If their names hold no gene's, pass gene_map=.")
     return chosen
-
-
-def refuse_tidy(names: Mapping[str, Sequence[str]], n_values: int) -> None:
-    """Stop at a table with a row for each pair of gene and sample, given its columns of text."""
-    genes = [cells for title, cells in names.items() if names_genes(title)]
-    samples = [cells for title, cells in names.items() if names_samples(title)]
-    if n_values < 10 and genes and samples:
-        distinct = len(set(genes[0])), len(set(samples[0]))
-        if min(distinct) > 1 and 2 * max(distinct) <= len(genes[0]):
-            raise Hope4GenesError(
-                "The table has a row for each pair of gene and sample. Pivot it, so that each "
-                "sample has a column."
-            )
 
 
 def note_annotations(headings: Sequence[str], log: Log) -> None:

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from hope4genes._errors import Hope4GenesError
+from hope4genes._model.scale import LAST_CYCLE
 
 # In lower case.
 MISSING = frozenset(
@@ -15,6 +16,7 @@ MISSING = frozenset(
 SPREADSHEET_ERRORS = frozenset({"#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"})
 
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_UNDETECTED = "Undetermined"  # a well of a qPCR plate
 _SIGNS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -40,6 +42,7 @@ def is_number(cell: str) -> bool:
         _PATTERNS["."].fullmatch(cell)
         or _PATTERNS[","].fullmatch(cell)
         or _INFINITY.fullmatch(cell)
+        or cell == _UNDETECTED
     )
 
 
@@ -69,6 +72,8 @@ def parse_number(cell: str, decimal: str | None) -> float | None:
     """The correctly rounded value, NaN if the cell is missing, and None if it is other text."""
     if is_missing(cell):
         return math.nan
+    if cell == _UNDETECTED:
+        return LAST_CYCLE
     cell = _ascii(cell)
     if match := _PATTERNS[decimal].fullmatch(cell):
         return float((cell.replace(match[1], "") if match[1] else cell).replace(",", "."))

@@ -7,10 +7,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
-from hope4genes._errors import Hope4GenesError
+import pandas as pd
+
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io import limits
 from hope4genes._io.text.content import Content
 from hope4genes._io.text.workbook import is_workbook, sheet_as_text
@@ -28,7 +31,7 @@ _NOT_TABLES = {
     (b"{\\rtf",): "rich text",
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
-_COMMENT = re.compile(r"#[# ]|!\w+_|```")
+_COMMENT = re.compile(r"#[# ]|[#^]\w+ = |!\w+_|```")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^"\w])"?[\t;,]*\r?[\r\n]')
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u00ad\u200b\u2060\ufeff]")
 _BREAKS = re.compile("[\t\r\n\u00a0\u202f]+")
@@ -56,6 +59,21 @@ class Text:
     @property
     def name(self) -> str:
         return self.content.name
+
+    @cached_property
+    def start_bytes(self) -> bytes:
+        """Enough for a format to announce itself."""
+        return self.content.read(0, 2**17)
+
+    def frame(self, rows: list[list[str]], least: int = 0) -> pd.DataFrame:
+        """The rows with their columns numbered. Each must have at least so many cells."""
+        if short := next((row for row in rows if len(row) < least), None):
+            raise Hope4GenesError(
+                f"The row of {self.name} that starts with {examples(short, 3)} has {len(short):,} "
+                f"cells of {least:,}. Check whether the file is cut off."
+            )
+        cells = [row[: least or None] for row in rows]
+        return pd.DataFrame(cells, columns=range(least) or None, dtype=object).fillna("")
 
     def rows(self, after: Row | None = None) -> Iterator[Row]:
         """The rows that are not blank, comments included, from the start or from a given row."""
@@ -99,6 +117,7 @@ class Text:
         return min(4 * size, limits.LINE_BYTES)
 
     def decode(self, raw: bytes) -> str:
+        """charset-normalizer would not do: it takes some short UTF-8 tables for Windows-1252."""
         try:
             return raw.decode()
         except UnicodeDecodeError:
@@ -132,8 +151,7 @@ def as_text(
     if sheet is not None:
         raise Hope4GenesError(f"sheet= is for workbooks, and {content.name} is not one.")
     text = Text(content, log, start=3 * (content.read(0, 3) == codecs.BOM_UTF8))
-    start = content.read(text.start, 4096)
-    _check_is_text(content.name, start)
+    _check_is_text(content.name, start := content.read(text.start, 4096))
     if declared := _SEPARATOR_LINE.match(start):
         text.delimiter = declared[1].decode("latin-1")
         text.start, text.first_line = text.start + declared.end(), 2

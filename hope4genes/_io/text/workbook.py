@@ -17,8 +17,8 @@ from hope4genes._log import Log
 _DOMINANT = 5
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})')
 _ROW = re.compile(rb'<(?:\w+:)?row [^>]*?r="(\d{1,9})"')
-# A sheet is sparse if it spans this many cells, and so many times those that it fills.
-_LARGE, _SPARSE = 1_000_000, 10
+# A sheet may span this many cells, or so many times those that it fills.
+_LARGE, _SPARSE = 20_000_000, 10
 
 Cells = list[list[Any]]
 
@@ -40,10 +40,10 @@ def sheet_as_text(
     """The sheet with one line to a row, and whether any cell is a number with a fraction."""
     data = io.BytesIO(b"".join(content.pieces()))
     try:
-        is_plain = content.read(0, 2) != b"PK" or _is_plain(content.name, zipfile.ZipFile(data))
+        if content.read(0, 2) == b"PK":
+            _check_size(content.name, zipfile.ZipFile(data))
         data.seek(0)
-        sheets = (_quick_sheets if is_plain else _streamed_sheets)(data, content.name)
-        rows = _choose(sheets, content.name, sheet, log)
+        rows = _choose(_sheets(data, content.name), content.name, sheet, log)
     except (Hope4GenesError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
@@ -56,14 +56,13 @@ def sheet_as_text(
     return "\n".join(lines).encode(errors="replace"), has_fractions
 
 
-def _is_plain(name: str, archive: zipfile.ZipFile) -> bool:
-    """Whether calamine suits it, which fills the whole span of a sheet and drops error cells."""
+def _check_size(name: str, archive: zipfile.ZipFile) -> None:
+    """calamine fills the whole span of a sheet, however few of its cells are used."""
     if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
         raise Hope4GenesError(
             f"{name} unpacks to over {limits.size_in_words(limits.WORKBOOK_BYTES)}, the limit for "
             "a workbook. Save the sheet as TSV."
         )
-    is_plain = True
     for member in (one for one in archive.namelist() if re.search(r"worksheets/.*xml$", one)):
         filled, height, letters = 0, 0, {b"A"}
         with archive.open(member) as file:
@@ -71,19 +70,16 @@ def _is_plain(name: str, archive: zipfile.ZipFile) -> bool:
                 filled += len(found := _CELL.findall(piece))
                 height = max([height, *map(int, _ROW.findall(piece))])
                 letters.update(found)
-                is_plain &= b' t="e"' not in piece
         last = max(letters, key=lambda column: (len(column), column))
         span = height * sum(26**i * (letter - 64) for i, letter in enumerate(last[::-1]))
-        if span > limits.WORKBOOK_CELLS:
+        if span > (most := min(limits.WORKBOOK_CELLS, max(_LARGE, _SPARSE * filled))):
             raise Hope4GenesError(
                 f"A sheet of {name} reaches cell {last.decode()}{height}, and the limit is "
-                f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save as TSV."
+                f"{most:,} cells. Delete stray cells, or save as TSV."
             )
-        is_plain &= span <= max(_LARGE, _SPARSE * filled)
-    return is_plain
 
 
-def _quick_sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
+def _sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
     calamine = import_extra("python_calamine", "excel", f"Reading {name}")
     book = calamine.CalamineWorkbook.from_filelike(data)
 
@@ -92,25 +88,6 @@ def _quick_sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
 
     shown = calamine.SheetVisibleEnum.Visible
     return [_Sheet(s.name, s.visible != shown, partial(read, s.name)) for s in book.sheets_metadata]
-
-
-def _streamed_sheets(data: io.BytesIO, name: str) -> list[_Sheet]:
-    book = import_extra("openpyxl", "excel", f"Reading {name}").load_workbook(
-        data, read_only=True, data_only=True
-    )
-
-    def read(sheet: Any) -> Cells:
-        sheet.reset_dimensions()
-        rows = [["" if cell is None else cell for cell in row] for row in sheet.values]
-        for row in filter(None, rows):
-            while row and not str(row[-1]).strip():
-                row.pop()
-        while rows and not rows[-1]:
-            rows.pop()
-        width = max(map(len, rows), default=0)
-        return [row and row + [""] * (width - len(row)) for row in rows]
-
-    return [_Sheet(s.title, s.sheet_state != "visible", partial(read, s)) for s in book.worksheets]
 
 
 def _choose(sheets: list[_Sheet], name: str, wanted: str | int | None, log: Log) -> Cells:

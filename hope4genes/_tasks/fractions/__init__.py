@@ -25,7 +25,7 @@ from hope4genes._prepare.samples import detection_subset
 from hope4genes._prepare.scale import MOST_BINARY
 from hope4genes._progress import progress
 from hope4genes._tasks.fractions.mixer import Amounts, Mixer
-from hope4genes._tasks.fractions.profiles import as_amounts, base_name, shared
+from hope4genes._tasks.fractions.profiles import BASES, as_amounts, shared
 from hope4genes._version import __version__
 
 _VALUES_PER_BLOCK = 1_000_000
@@ -111,6 +111,8 @@ def estimate_fractions(
     return Fractions(fractions, lower, upper, pd.Series(fit, index, name="fit"), record)
 
 
+# Under their true base, values in the profiles' units lie this near to their mixture's, in ln.
+_SAME_UNITS = 0.4
 _KEYWORDS = tuple(estimate_fractions.__kwdefaults__ or ())
 
 
@@ -119,24 +121,34 @@ def _mixer(
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    loader, block = loader_for(expression._values, found, some, options, seen)
-    scale, unit = loader.scale, 0.0
+    loader, block = loader_for(expression, found, some, options, seen)
+    scale = loader.scale
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
-    if scale.transform == "none":
-        if not scale.is_absolute:
-            raise Hope4GenesError(
-                "The values lie about 0, like log ratios or z-scores, which do not add up in a "
-                "mixture. Give counts, or other absolute values."
-            )
-        if not (unit := scale.unit) or (loader.load(block, some).rows[0] > MOST_BINARY).any():
-            raise Hope4GenesError(
-                "The values were taken for logs, but some are too large for that. Put every sample "
-                'on one scale, or pass transform="log2" if none is logged.'
-            )
-        log.say("unlogged", what="values", base=base_name(unit))
+    if not scale.is_absolute or scale.transform == "ct":
+        raise Hope4GenesError(
+            "The values look like log ratios, z-scores or cycles, which do not add up in a "
+            "mixture. Give counts, or other absolute values."
+        )
+    unit = scale.unit if (are_logs := scale.transform == "none") else 0.0
+    if are_logs and (not unit or (loader.load(block, some).rows[0] > MOST_BINARY).any()):
+        raise Hope4GenesError(
+            "The values were taken for logs, but some are too large for that. Put every sample "
+            'on one scale, or pass transform="log2" if none is logged.'
+        )
     rule = duplicates_rule(found, options.duplicates or ("mean" if unit else "sum"), log)
     scale = scale._replace(transform="none", duplicates=rule, sparse=False)
-    return Mixer(amounts, replace(loader, scale=scale), unit)
+    loader = replace(loader, scale=scale)
+    if unit:
+        logs = pd.DataFrame(loader.load(block, some).to_array())
+
+        def misfit(base: float) -> float:
+            mixed = Mixer(amounts, loader, base)(block, slice(None)).fractions @ amounts.values
+            gaps = (base * logs - np.log1p(mixed)).abs().mean(axis=1).dropna()
+            return gaps.median() if len(gaps) else np.inf
+
+        unit = best if misfit(best := min(BASES, key=misfit)) < _SAME_UNITS else unit
+        log.say("unlogged", what="values", base=BASES[unit])
+    return Mixer(amounts, loader, unit)
 
 
 def _review(fit: np.ndarray, samples: pd.Index, log: Log) -> None:

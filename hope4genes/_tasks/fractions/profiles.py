@@ -22,6 +22,7 @@ _ADVICE = (
     "learned from labels= with no signature."
 )
 _FEW_GENES_PER_CLASS = 5
+BASES = {1.0: "natural logarithms"} | {np.log(n): f"logarithms to base {n}" for n in (2, 10)}
 
 
 def as_amounts(signature: Any, reference: Any, log: Log) -> Amounts:
@@ -49,15 +50,10 @@ def _of_table(table: Any, log: Log) -> Amounts:
     values = np.ascontiguousarray(table.table.to_numpy(float).T)
     scale = decide_scale(values, lambda: values.sum(axis=1), None, Log(quiet=True))
     if scale.transform == "none" and scale.unit:
-        log.say("unlogged", what="profiles", base=base_name(scale.unit))
+        log.say("unlogged", what="profiles", base=BASES[scale.unit])
         values = unlogged(values, scale.unit)
     genes = tuple(table.table.index)
     return Amounts(table.classes, genes, np.maximum(values, 0), np.zeros(len(genes)))
-
-
-def base_name(unit: float) -> str:
-    """For messages."""
-    return "natural logarithms" if unit == 1 else "logarithms to base 2"
 
 
 def shared(amounts: Amounts, found: RowsByGene, log: Log) -> Amounts:

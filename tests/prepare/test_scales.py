@@ -1,0 +1,73 @@
+"""Each scale is told by the shape of its values, and gets the calls of the plain logs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hope4genes as h4g
+from tests import simulate
+from tests.files import put, refused
+from tests.simulate import classify, said
+
+ER = h4g.read_signature("breast-er")
+LABELS = list(ER.classes * 10)
+WHOLE = simulate.tumours("BRCA", ER, LABELS)
+X = WHOLE[WHOLE.index.isin(ER.to_frame()["gene"][::3])] + 0.5
+FORMS = {
+    "cycles": (lambda x: 33 - x, "ct"),
+    "cycles with undetected wells": (lambda x: (30 - x).mask(x < 1.5, 40), "ct"),
+    "high logs": (lambda x: x + 21, "none"),
+    "zeros among high logs": (lambda x: (x + 21).mask(x * 100 % 7 < 0.5, 0), "none"),
+    "fold changes": (lambda x: 2 ** x.sub(x.median(axis=1), axis=0), "ratio"),
+    "small unlogged values": (lambda x: 2**x / 2 ** x.max(axis=None), "log2"),
+    "logs to base 10": (lambda x: x * np.log10(2), "none"),
+}
+
+
+@pytest.mark.parametrize(("change", "transform"), FORMS.values(), ids=FORMS)
+def test_a_cohort_and_its_own_reference(change, transform, tmp_path):
+    result = classify(x := change(X), ER)
+    assert result.provenance["options"]["transform"] == transform
+    assert result.calls["prediction"].tolist() == LABELS
+    simulate.quietly(h4g.fit_reference, x, ER).save(tmp_path / "r.h4g")
+    np.testing.assert_allclose(classify(x, tmp_path / "r.h4g").scores, result.scores, atol=1e-9)
+
+
+@pytest.mark.parametrize("form", ["cycles", "small unlogged values"])
+def test_profiles_take_them_too(form):
+    reference = h4g.fit_reference(X, labels=LABELS)
+    assert classify(FORMS[form][0](X), reference).calls["prediction"].tolist() == LABELS
+
+
+def test_it_asks_where_cycles_and_logs_cannot_be_told_apart(tmp_path):
+    x, signature, labels = simulate.cohort()
+    with refused('transform="ct" or transform="none"'):
+        classify(35 - x, signature)
+    assert classify(35 - x, signature, transform="ct").calls["prediction"].eq(labels).all()
+    wells = (35 - x).mask(x < 5).rename_axis("Target Name").reset_index()
+    wells = wells.melt("Target Name", var_name="Sample Name", value_name="CT")
+    path = put(tmp_path, wells.to_csv(index=False, na_rep="Undetermined"))
+    assert classify(path, signature).calls["prediction"].eq(labels).all()
+
+
+def test_half_unlogged_is_refused_by_name_unless_each_is_taken_alone():
+    both = pd.concat([X.iloc[:, :10], 50 * 2 ** X.iloc[:, 10:]], axis=1)
+    with refused(r"hold logs \(s0.*do not \(s10"):
+        classify(both, ER)
+    calls = classify(both, h4g.fit_reference(X, labels=LABELS)).calls
+    assert calls["prediction"].tolist() == LABELS
+
+
+@pytest.mark.parametrize("base", [2, np.e, 10])
+def test_fractions_find_the_base(base):
+    table = 2 ** simulate.atlas("tissue")[["Liver", "Lung"]] + 5
+    logs = np.log1p(table @ [0.3, 0.7]) / np.log(base)
+    found = h4g.estimate_fractions(logs, table)
+    assert found.fractions.iloc[0].tolist() == pytest.approx([0.3, 0.7], abs=1e-3)
+
+
+def test_a_proteins_hyphen_and_tcgas_missing_label():
+    x, _, labels = simulate.cohort((1, 1), others=0, effect=5)
+    result = classify(x.set_axis(["MMP-1", "IL-10RA"]), {"A": ["MMP1"], "B": ["IL10RA"]})
+    assert "another spelling" in said(result, "decisions")
+    assert h4g.evaluate(result, labels.mask(labels.index == "s0", "[Not Available]")).accuracy == 1
