@@ -233,13 +233,16 @@ def apply(plan: Plan, options: Options, log: Log) -> Applied:
         size, threads = _block_size(n, loader, method, options)
         blocks = [positions(span, n) for span in spans(0, n, size)]
         coming = thread_map(lambda rows: job.decide(loaded.take(rows)), blocks, threads)
-    parts, kept = [], []
-    with progress("Classifying", n) as advance:
-        for part, markers in coming:
-            parts.append(part)
-            kept += [] if markers is None else [markers]
-            advance(len(part.winner))
-    method.review(outcome := Outcome.joined(parts), log)
+    kept: list[MarkerBlock] = []
+
+    def parts() -> Iterator[Outcome]:
+        with progress("Classifying", n) as advance:
+            for part, markers in coming:
+                kept.extend([] if markers is None else [markers])
+                advance(len(part.winner))
+                yield part
+
+    method.review(outcome := Outcome.joined(parts(), n), log)
     all_considered(outcome, home.foreign(log))
     store = KeptMarkers(kept) if job.keeps else RereadMarkers(values, loader)
     names = DataNames(expression.genes, expression._annotations, loader.rows)

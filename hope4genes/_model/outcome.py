@@ -1,7 +1,8 @@
 """What is known of some samples, before any threshold."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,9 +43,15 @@ class Outcome:
         return self.p_value if self.chance is None else self.chance
 
     @classmethod
-    def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
-        """The outcomes of consecutive blocks as one. They are emptied, to halve the memory."""
-        arrays = {}
-        for name in (f.name for f in fields(cls) if getattr(parts[0], f.name) is not None):
-            arrays[name] = np.concatenate([vars(part).pop(name) for part in parts])
+    def joined(cls, parts: Iterable["Outcome"], n: int) -> "Outcome":
+        """The outcomes of consecutive blocks of `n` samples in all. None is kept once copied."""
+        arrays: dict[str, Any] = {}
+        start = 0
+        for part in parts:
+            for name, own in vars(part).items():
+                if own is not None:
+                    if name not in arrays:
+                        arrays[name] = np.empty((n, *own.shape[1:]), own.dtype)
+                    arrays[name][start : start + len(own)] = own
+            start += len(part.winner)
         return cls(**arrays)
