@@ -16,7 +16,13 @@ from hope4genes._io.gene_map import read_gene_map
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 from tests.files import put
-from tests.io import test_formats, test_labels, test_signature_files, test_text_tables
+from tests.io import (
+    test_formats,
+    test_labels,
+    test_named_formats,
+    test_signature_files,
+    test_text_tables,
+)
 
 TABLE = test_text_tables.EXPECTED
 
@@ -37,6 +43,10 @@ READERS = {
     "expression": (
         lambda path: h4g.read_expression(path).to_frame(),
         [*test_text_tables.SAME.values(), *test_formats.TABLES.values()],
+    ),
+    "exports": (
+        lambda path: h4g.read_expression(path).to_frame(),
+        list(test_named_formats.TABLES.values()),
     ),
     "binary": (
         lambda path: h4g.read_expression(path).to_frame(),

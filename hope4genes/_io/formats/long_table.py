@@ -11,7 +11,7 @@ import pandas as pd
 from hope4genes._data.names import as_names, key, names_genes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.text.headings import best_measure, names_samples
-from hope4genes._io.text.rows import Text, is_comment
+from hope4genes._io.text.rows import Text
 from hope4genes._log import Log
 
 _MOST_COLUMNS, _ROWS_ABOVE, _FEW = 60, 60, 12
@@ -21,7 +21,7 @@ _VALUES = re.compile(r"npx|c[tq]")
 
 def keys_among(titles: Sequence[str]) -> tuple[int, int] | None:
     """The columns that are headed as those of the samples and of the genes."""
-    if len(titles) > _MOST_COLUMNS:
+    if not 2 < len(titles) <= _MOST_COLUMNS:
         return None
     samples = [j for j, title in enumerate(titles) if names_samples(title)]
     genes = [j for j, title in enumerate(titles) if _GENES.fullmatch(key(title))]
@@ -30,7 +30,7 @@ def keys_among(titles: Sequence[str]) -> tuple[int, int] | None:
 
 
 def _are_pairs(samples: Sequence[str], genes: Sequence[str]) -> bool:
-    return 2 * len(set(samples)) <= len(samples) and len(set(genes)) > 1
+    return len(set(samples)) <= 0.7 * len(samples) and len(set(genes)) > 1
 
 
 def read(text: Text) -> pd.DataFrame | None:
@@ -38,8 +38,8 @@ def read(text: Text) -> pd.DataFrame | None:
     header = next((r for r in islice(text.rows(), _ROWS_ABOVE) if keys_among(r.cells)), None)
     if header is None or not (keys := keys_among(header.cells)):
         return None
-    rows = [row.cells for row in text.rows(header) if not is_comment(row.cells)]
-    titles, *rows = (row for row in rows if len(row) > 2)
+    rows = [row.cells for row in text.rows(header)]
+    titles, rows = header.cells, [row for row in rows[1:] if len(row) > 2]
     if rows and len(rows[0]) == len(titles) + 1 and rows[0][-1]:  # R's header is one cell short
         rows = [row[1:] for row in rows]
     table = text.frame(rows, len(titles)).set_axis(titles, axis=1)

@@ -12,9 +12,9 @@ from hope4genes._io.text.rows import Text
 
 def read(text: Text) -> pd.DataFrame | None:
     """An RCC of one sample is a plain table, with a column of code classes."""
-    if re.search(rb"<Code_Summary>.*\nEndogenous\ds", text.start_bytes, re.DOTALL):
+    if re.search(rb"<Code_Summary>.*Endogenous\ds", text.start_bytes, re.DOTALL):
         return _plexset(text)
-    if re.search(rb"Lane Attributes.*Reporter Counts", text.start_bytes, re.DOTALL):
+    if re.search(rb"Lane\W+Attributes.*Reporter\W+Counts", text.start_bytes, re.DOTALL):
         return _collected(text)
     return None
 
@@ -23,6 +23,10 @@ def _plexset(text: Text) -> pd.DataFrame:
     """The code class ends in the set, from 1s to 8s. Those are the plate's rows A to H."""
     rows = [row.cells for row in text.rows()]
     rows = [row for row in rows if re.fullmatch(r"(Endogenous|Housekeeping)[1-8]s", row[0])]
+    if not rows:
+        raise Hope4GenesError(
+            f"The rows of {text.name} must start with their code class. Copy it again."
+        )
     table, stem = text.frame(rows, 4), Path(text.name).stem
     names = [f"{stem}_{chr(ord('A') + int(kind[-2]) - 1)}" for kind in table[0]]
     return pd.DataFrame({"sample": names, "gene": table[1], "count": table[3]})

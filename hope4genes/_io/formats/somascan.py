@@ -4,6 +4,7 @@ from itertools import dropwhile
 
 import pandas as pd
 
+from hope4genes._data.names import key
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._io.text.rows import Text
 
@@ -23,11 +24,11 @@ def read(text: Text) -> pd.DataFrame | None:
             "again."
         )
     table = text.frame(samples, corner + 1 + len(genes)).set_index(rows[at].index("SampleId"))
-    if (
-        "SampleType" in rows[at]
-        and not (own := table[rows[at].index("SampleType")] == "Sample").all()
-    ):
-        text.log.note(f"Left out {counted((~own).sum(), 'control')} of {text.name}, by SampleType.")
-        table = table[own]
+    if "SampleType" in rows[at]:
+        is_control = (
+            table[rows[at].index("SampleType")].map(key).isin(["buffer", "calibrator", "qc"])
+        )
+        table = table[~is_control]
+        text.log.note(f"Left out {counted(is_control.sum(), 'control')} of {text.name}.")
     # A reagent for a complex lists its genes with bars between them.
     return table.iloc[:, corner:].T.set_axis([gene.replace("|", " /// ") for gene in genes])

@@ -67,6 +67,7 @@ class Text:
 
     def frame(self, rows: list[list[str]], least: int = 0) -> pd.DataFrame:
         """The rows with their columns numbered. Each must have at least so many cells."""
+        rows = [row for row in rows if not is_comment(row)]
         if short := next((row for row in rows if len(row) < least), None):
             raise Hope4GenesError(
                 f"The row of {self.name} that starts with {examples(short, 3)} has {len(short):,} "
