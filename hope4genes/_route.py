@@ -8,6 +8,7 @@ table of calls. A tree is a method whose parts are methods, and `_tasks/assays.p
 outcomes of several runs.
 """
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -197,7 +198,8 @@ def find_home(
     named = origin.home if options.home is None else (options.home,)
     if lack := lack_of_home(expression, scale, named, origin.of_cells, options):
         return Home(lack)
-    quiet, survey = Log(quiet=True), None
+    quiet, survey, expression = Log(quiet=True), None, copy.copy(expression)
+    expression._oriented = True  # the markers have settled that
     atlas = load(named_entry("cell-type" if origin.of_cells else "cancer-type"))
     kinds, model = kinds_named(named, atlas), table_model(atlas, LIKENESS, quiet)
     transform = "ct" if scale.transform == "ct" else None
