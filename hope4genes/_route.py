@@ -41,6 +41,7 @@ from hope4genes._prepare.genes import find_markers
 from hope4genes._prepare.home import (
     FEW_GENES,
     FEWEST_GENES,
+    NO_LEVELS,
     SURE_GENES,
     Home,
     Surveyor,
@@ -214,7 +215,9 @@ def find_home(
             job = Surveyor(loader, Likeness(model, loader.present, own), among)
             survey = job.joined(_blocks(job, expression, loader, job.method, options))
     except Hope4GenesError:
-        return Home("its genes, or their levels, are not those of the atlas")
+        return Home(FEW_GENES if scale.is_absolute else NO_LEVELS)
+    if survey is None and not scale.is_absolute:  # only a survey shows that each has its level
+        return Home(NO_LEVELS)
     log.repeat(message for message in quiet.said.values() if message.code == "site")
     if not (kinds := kinds or commonest_kind(survey)):
         return Home(FEW_GENES if survey is None else "it is like no listed tissue", survey=survey)

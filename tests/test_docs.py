@@ -35,6 +35,8 @@ def test_code_blocks(page, tmp_path, request):
             python.append(
                 f"subprocess.run(['bash', '-euo', 'pipefail', '-c', {code!r}], check=True)"
             )
+        elif kind == "yaml":  # a Snakefile
+            (tmp_path / "Snakefile").write_text(code)
         elif kind not in NOT_RUN:
             {"python": python, "r": r}[kind].append(code)
     environment = {

@@ -58,8 +58,10 @@ def main() -> None:
     save(h4g.plot.network(classic, sample), "network")
     save(h4g.plot.energy(classic, sample), "energy")
 
-    patient = h4g.fit_reference(golub.train_expression, labels=golub.train_labels)
-    photograph(h4g.classify(golub.expression.iloc[:, 0], reference=patient), "patient")
+    photograph(h4g.classify(golub.expression["S12"], "cancer-type"), "patient")
+    studies = [data.train_expression, data.expression.iloc[:, 1:]], [data.train_labels, data.labels]
+    tested = {n: h4g.cross_validate(*studies, n_genes=n) for n in (12, 50, None)}
+    save(h4g.plot.panels(tested), "panels")
 
     # A short picture for the README, of the cohort that `hope4genes demo` classifies.
     overview = h4g.plot.heatmap(

@@ -27,6 +27,7 @@ from hope4genes._prepare.loader import Loader
 # With fewer of an atlas's genes, a sample's kind is not told, or not held against it.
 FEWEST_GENES, SURE_GENES = 300, 1000
 FEW_GENES = f"it has under {FEWEST_GENES} known genes to find one by (name it with home=)"
+NO_LEVELS = "the values are log ratios or z-scores"
 _FEWEST_MARKERS = 10
 # A sample is of another kind if its likeness to the home is under this share of its best.
 _FOREIGN = 0.6
@@ -116,8 +117,6 @@ def lack_of_home(
         raise Hope4GenesError(f"site= must be a healthy organ: {examples(healthy, 50)}.")
     if options.home == "none":
         return 'home="none" was given'
-    if not scale.is_absolute:
-        return "the values are log ratios or z-scores"
     if not named and len(expression.genes) < FEWEST_GENES:
         return FEW_GENES
     return "the values are of single cells" if not named and (of_cells or scale.sparse) else ""

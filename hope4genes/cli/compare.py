@@ -18,6 +18,7 @@ from hope4genes.cli.options import flags, given, protect
     default=None,
     help="Whether SECOND is a measurement. By default it is detected.",
 )
+@click.option("--level", type=int, metavar="N", help="Take types of cell up to this level.")
 @flags("seed")
 def compare(first: str, second: str, output: str | None, plot: str | None, **options: Any) -> None:
     """Compare the classes in FIRST with those in SECOND, or with a number such as age.

@@ -4,9 +4,10 @@
 #' @section Options:
 #' \describe{
 #' \item{`transform`}{What brings the values to a log scale: nothing, log2(x +
-#'   1), log2(counts per million + 1) or ln(counts per 10,000 + 1). By default
-#'   it is detected, or is the reference's. Takes `"none"`, `"log2"`, `"cpm"`,
-#'   `"cp10k"`.}
+#'   1), log2(counts per million + 1), ln(counts per 10,000 + 1), log2(x) for
+#'   fold changes, or 40 - Ct for qPCR. By default it is detected, or is the
+#'   reference's. Takes `"none"`, `"log2"`, `"cpm"`, `"cp10k"`, `"ratio"`,
+#'   `"ct"`.}
 #' \item{`center`}{What a value is high or low against: the cohort (the
 #'   default), nothing for log ratios, the sample's other markers, or a table
 #'   of each gene's centre on the log scale. Takes `"cohort"`, `"none"`,

@@ -37,13 +37,13 @@ or \code{exprs} if there is one, and otherwise the first. For a Seurat object
 it is an assay, a layer, or both as in \code{"RNA/counts"}; the default is the
 \code{data} layer of the active assay.}
 
-\item{...}{The options of \code{\link[=hope4genes]{hope4genes()}} about the input, \code{method}, \code{adapt}
-and \code{seed}.}
+\item{...}{The options of \code{\link[=hope4genes]{hope4genes()}} about the input, \code{method}, \code{adapt},
+\code{seed}, and \code{nGenes} as for \code{\link[=fitReference]{fitReference()}}.}
 }
 \value{
 A list of \code{calls}, a data.frame of each labelled sample's held-out
-call with its \code{label} and \code{fold}, and \code{evaluation}, as from
-\code{\link[=evaluateCalls]{evaluateCalls()}}.
+call with its \code{label} and \code{fold}, \code{evaluation}, as from
+\code{\link[=evaluateCalls]{evaluateCalls()}}, and a \code{summary} in words.
 }
 \description{
 Calls each sample with the reference that \code{\link[=fitReference]{fitReference()}} learns from the

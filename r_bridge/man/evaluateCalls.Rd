@@ -4,7 +4,7 @@
 \alias{evaluateCalls}
 \title{Compare calls with known classes}
 \usage{
-evaluateCalls(calls, labels)
+evaluateCalls(calls, labels, level = NULL)
 }
 \arguments{
 \item{calls}{The data.frame from \code{\link[=hope4genes]{hope4genes()}}, or the object from
@@ -13,6 +13,9 @@ to \code{NA}.}
 
 \item{labels}{The known classes: a vector or factor in the order of the
 calls or named by sample, a data.frame, or the path of a file.}
+
+\item{level}{For a tree: take calls and labels up to this level, 1 being the
+top.}
 }
 \value{
 A list of \code{accuracy}, Wilson's 95\% \code{accuracy_interval},

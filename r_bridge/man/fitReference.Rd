@@ -4,6 +4,7 @@
 \alias{fitReference}
 \alias{Hope4GenesReference-class}
 \alias{saveReference}
+\alias{referenceGenes}
 \alias{loadReference}
 \alias{show,Hope4GenesReference-method}
 \title{Freeze a cohort as a reference}
@@ -19,7 +20,16 @@ fitReference(
   ...
 )
 
-saveReference(reference, path)
+saveReference(
+  reference,
+  path,
+  name = NULL,
+  version = NULL,
+  citation = NULL,
+  validation = NULL
+)
+
+referenceGenes(reference)
 
 loadReference(path)
 
@@ -47,7 +57,7 @@ column of the sample annotation.}
 \item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
 published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
 centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
-rule, or \code{"profile"} (the default for absolute levels).}
+rule, or for absolute levels \code{"profile"} and \code{"likeness"}.}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object
@@ -59,16 +69,22 @@ command line. \code{NULL} draws one from R's generator.}
 
 \item{num.threads}{The number of threads. The default is all cores.}
 
-\item{...}{The options of \code{\link[=hope4genes]{hope4genes()}} about the input, \code{batch} and
-\code{maxFitSamples}.}
+\item{...}{The options of \code{\link[=hope4genes]{hope4genes()}} about the input, \code{batch}, \code{home} and
+\code{maxFitSamples}; \code{groups}, each sample's study; and \code{nGenes}, the size of a
+panel.}
 
 \item{reference, object}{A reference.}
 
 \item{path}{The reference's file, which by custom ends in \code{.h4g}.}
+
+\item{name, version, citation}{What results and reports are to call it by.}
+
+\item{validation}{What \code{\link[=crossValidate]{crossValidate()}} found. Only its summary is kept.}
 }
 \value{
 \code{fitReference()} and \code{loadReference()} return an object of class
-\code{Hope4GenesReference}. \code{saveReference()} returns \code{path}, invisibly.
+\code{Hope4GenesReference}. \code{saveReference()} returns \code{path}, invisibly,
+and \code{referenceGenes()} the genes that it looks for in new data.
 }
 \description{
 \code{fitReference()} learns from a cohort all that \code{\link[=hope4genes]{hope4genes()}} needs, so that
@@ -80,6 +96,9 @@ patient's values. It survives \code{\link[=saveRDS]{saveRDS()}}, and the file th
 With \code{labels} and no \code{signature}, it learns a profile for each class. Such a
 reference works on other platforms, with whatever genes they have. If a class
 has one sample, its profile is that sample's values, and a warning says so.
+
+Several studies may be a named list, with \code{labels} a list of the same names
+or a column that each has. Or give one matrix, with \code{groups}.
 }
 \examples{
 golub <- exampleCohort("golub")

@@ -43,7 +43,7 @@ or the path of a saved one. For several assays, a list of these.}
 \item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
 published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
 centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
-rule, or \code{"profile"} (the default for absolute levels).}
+rule, or for absolute levels \code{"profile"} and \code{"likeness"}.}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object
@@ -61,7 +61,7 @@ command line. \code{NULL} draws one from R's generator.}
 A data.frame with one row per sample, in the order of \code{x}:
 \describe{
 \item{\code{prediction}, \code{secondary}}{The class and the runner-up, as factors.}
-\item{\code{confidence}}{The winner's share, from 0 to 1. \code{NA} for \code{"ntp"}.}
+\item{\code{confidence}}{The chance that the call is right. \code{NA} for \code{"ntp"}.}
 \item{\code{p_value}, \code{fdr}, \code{statistic}}{Whether the winner's markers stand out
 more than by chance, and the statistic tested.}
 \item{\code{energy}}{The network's energy.}
@@ -74,6 +74,9 @@ more than by chance, and the statistic tested.}
 \code{mixed} (two classes are on), \code{weak} (too little evidence) or \code{outlier}
 (on another scale, or no sample at all).}
 \item{\code{level_1}, \code{level_2}, ...}{For a tree: the path down to the call.}
+\item{\code{resembles}}{The kind of tumour, tissue or cell that it is most like.}
+\item{\code{ontology_id}}{For a model of cells: the call's Cell Ontology term.}
+\item{\code{proliferation}, \code{ror_s}, \code{ror_p}}{PAM50's published scores.}
 }
 An attribute carries what \code{\link[=classScores]{classScores()}}, \code{\link[=explainCall]{explainCall()}} and the plots
 need, including the samples' marker values. It is plain data, so it survives
@@ -91,9 +94,10 @@ counts, it says in a message, and each such decision has an option.
 
 \describe{
 \item{\code{transform}}{What brings the values to a log scale: nothing, log2(x +
-1), log2(counts per million + 1) or ln(counts per 10,000 + 1). By default
-it is detected, or is the reference's. Takes \code{"none"}, \code{"log2"}, \code{"cpm"},
-\code{"cp10k"}.}
+1), log2(counts per million + 1), ln(counts per 10,000 + 1), log2(x) for
+fold changes, or 40 - Ct for qPCR. By default it is detected, or is the
+reference's. Takes \code{"none"}, \code{"log2"}, \code{"cpm"}, \code{"cp10k"}, \code{"ratio"},
+\code{"ct"}.}
 \item{\code{center}}{What a value is high or low against: the cohort (the
 default), nothing for log ratios, the sample's other markers, or a table
 of each gene's centre on the log scale. Takes \code{"cohort"}, \code{"none"},
@@ -104,6 +108,15 @@ column of the data's own annotation, or be FILE:COLUMN.}
 ER status. The groups count equally in the centre.}
 \item{\code{database}}{Whether most of the signature's classes may be absent. By
 default it is detected.}
+\item{\code{home}}{The kind of tumour or tissue that the samples are, as in
+\code{"BRCA"} or \code{"liver"}, or \code{"none"} to go by the cohort alone. By default
+it is the model's own, or is found.}
+\item{\code{site}}{The healthy organ that a biopsy was taken from, as in
+\code{"liver"}.}
+\item{\code{nGenes}}{With labels and no signature: keep a panel of this many
+genes.}
+\item{\code{modelVersion}}{Refuse a model whose version does not hold these
+words.}
 \item{\code{adapt}}{Learn from the cohort how its platform differs from a
 reference's.}
 \item{\code{samplesIn}}{Which axis holds the samples. By default it is detected.

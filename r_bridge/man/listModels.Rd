@@ -4,15 +4,18 @@
 \alias{listModels}
 \title{The models that go by name}
 \usage{
-listModels(name = NULL)
+listModels(name = NULL, fetch = FALSE)
 }
 \arguments{
-\item{name}{Keep only this model's row.}
+\item{name}{Keep only this model's row. It may be the path of a \code{.h4g} file.}
+
+\item{fetch}{Whether to download now whatever these models need.}
 }
 \value{
 A data.frame with a row for each model: its \code{title}, \code{kind},
 \code{classes}, \code{species}, the \code{samples} that it suits, \code{version}, \code{citation},
-\code{licence}, \code{validation} and \code{source}.
+\code{licence}, \code{validation}, \code{source}, \code{home}, and how to get its authors'
+\code{rule}.
 }
 \description{
 Give a name to \code{\link[=hope4genes]{hope4genes()}} in place of a signature. A model that is not

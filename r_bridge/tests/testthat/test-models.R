@@ -44,3 +44,24 @@ test_that("profiles are learned, adapted and cross-validated", {
         mean(as.vector(checked$calls$prediction) == checked$calls$label)
     )
 })
+
+test_that("studies give a panel that goes by its file", {
+    studies <- list(a = cohort$trainExpression, b = 2^values)
+    labels <- list(a = cohort$trainLabels, b = cohort$labels)
+    checked <- quietly(crossValidate(studies, labels, nGenes = 30))
+    reference <- quietly(fitReference(studies, labels = labels, nGenes = 30))
+    expect_length(referenceGenes(reference), 30L)
+    path <- withr::local_tempfile(fileext = ".h4g")
+    saveReference(reference, path, name = "ours", validation = checked)
+    expect_match(listModels(path)$validation, "2 folds by group")
+    found <- quietly(hope4genes(values, path))
+    expect_identical(callProvenance(found)$model, "ours")
+    expect_identical(bare(quietly(hope4genes(values, reference))), bare(found))
+})
+
+test_that("one patient goes by name, and the wrong kind is told", {
+    patient <- exampleCohort("golub")$expression[, "S12", drop = FALSE]
+    found <- quietly(hope4genes(patient, "breast-er"))
+    expect_identical(as.vector(found$flag), "unknown")
+    expect_match(as.vector(found$resembles), "ALL")
+})
