@@ -60,7 +60,7 @@ def main() -> None:
 
     photograph(h4g.classify(golub.expression["S12"], "cancer-type"), "patient")
     studies = [data.train_expression, data.expression.iloc[:, 1:]], [data.train_labels, data.labels]
-    tested = {n: h4g.cross_validate(*studies, n_genes=n) for n in (12, 50, None)}
+    tested = {n: h4g.cross_validate(*studies, n_genes=n) for n in (4, 8, 50, None)}
     save(h4g.plot.panels(tested), "panels")
 
     # A short picture for the README, of the cohort that `hope4genes demo` classifies.

@@ -30,4 +30,8 @@ def draw_standing(figure: Figure, found: Standing, colors: dict[str, str], among
     detail = "A sample of a class lies near the large dot on that class's line."
     if found.typical.empty:
         detail = "The model holds no typical sample of any class, so this one stands alone."
+    if found.is_likeness:
+        axes.set_yticks(rows, labels_of(found.sample.index, 45))
+        axes.set_xlabel("Likeness (0 is none, and 1 is the profile itself)")
+        detail = "The further right, the more this sample is like that class's profile."
     heading(figure, f"Where this sample lies among {among}", detail)

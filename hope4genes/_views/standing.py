@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.result import Result
+from hope4genes._methods._correlation import Correlating
+from hope4genes._methods.likeness import Likeness
 
 MOST_CLASSES = 6
 
@@ -16,6 +18,8 @@ class Standing(NamedTuple):
     sample: pd.Series
     # The same, by the class whose markers they are (rows), in a typical sample of each class.
     typical: pd.DataFrame
+    # Whether `sample` holds its correlations instead, for a method that has no markers of a class.
+    is_likeness: bool = False
 
 
 def nearest_classes(result: Result, position: int) -> pd.Index:
@@ -29,6 +33,11 @@ def nearest_classes(result: Result, position: int) -> pd.Index:
 def standing(result: Result, position: int) -> Standing:
     """Over the markers that this sample has, so that the two can be compared."""
     evidence, classes = result._evidence, nearest_classes(result, position)
+    if isinstance(method := getattr(evidence, "method", None), Likeness):
+        alike = method.likenesses(evidence.store.take(np.array([position])))[0][0]
+        return Standing(pd.Series(alike, method.model.classes)[classes], pd.DataFrame(), True)
+    if isinstance(method, Correlating):
+        return Standing(result.scores.iloc[position][classes], pd.DataFrame(), True)
     z, markers = evidence.standardised(np.array([position])).iloc[:, 0].dropna(), evidence.markers()
     markers = markers[markers["class"].isin(classes) & markers["gene"].isin(z.index)]
     signs, genes = np.where(markers["direction"] == "down", -1, 1), markers["gene"]
