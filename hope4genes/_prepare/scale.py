@@ -177,12 +177,8 @@ def _missing_code(values: Any, log: Log) -> float | None:
     listed = stored_values(values)
     has_zeros = np.count_nonzero(listed) < values.shape[0] * values.shape[1]
     rest = listed[np.isfinite(listed) & (listed != 0)] if has_zeros else listed[:0]
-    if (
-        len(rest) > _FEWEST_FOR_SHAPE
-        and rest.min() > _ABOVE_NOTHING
-        and rest.max() <= MOST_BINARY
-        and (rest % 1).any()
-    ):
+    are_high = len(rest) > _FEWEST_FOR_SHAPE and _USUAL_CYCLE < rest.mean() < MOST_BINARY
+    if are_high and rest.min() > _ABOVE_NOTHING and (rest % 1).any():
         log.say("missing_code", number=0.0)
         return 0.0
     is_far = (np.abs(listed) > MOST_BINARY) & np.isfinite(listed)

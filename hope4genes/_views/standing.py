@@ -34,7 +34,8 @@ def standing(result: Result, position: int) -> Standing:
     """Over the markers that this sample has, so that the two can be compared."""
     evidence, classes = result._evidence, nearest_classes(result, position)
     if isinstance(method := getattr(evidence, "method", None), Likeness):
-        alike = method.likenesses(evidence.store.take(np.array([position])))[0][0]
+        own = evidence.store.take(np.array([position]))  # type: ignore[attr-defined]
+        alike = method.likenesses(own)[0][0]
         return Standing(pd.Series(alike, method.model.classes)[classes], pd.DataFrame(), True)
     if isinstance(method, Correlating):
         return Standing(result.scores.iloc[position][classes], pd.DataFrame(), True)

@@ -24,12 +24,9 @@
     containers <- lapply(if (assays) x else list(x), .loaded)
     areStudies <- assays && task %in% c("fit", "validate")
     for (name in intersect(.bySample, names(options))) {
-        options[[name]] <- if (areStudies) {
-            own <- .eachAssay(options[[name]], containers, name)
-            Map(function(x, labels) .labels(labels, x, name), containers, own)
-        } else {
-            .labels(options[[name]], containers[[1L]], name)
-        }
+        options[[name]] <- .labelsOf(
+            options[[name]], containers, name, areStudies
+        )
     }
     # The layer of a single file goes to its reader with the other options.
     layer <- if (assays || !.arePaths(containers[[1L]])) options$layer
@@ -49,6 +46,12 @@
         arguments$options$files <- lapply(files, basename)
     }
     .python(task, arguments, lapply(sources, `[[`, "values"))
+}
+
+.labelsOf <- function(given, containers, name, areStudies) {
+    if (!areStudies) return(.labels(given, containers[[1L]], name))
+    own <- .eachAssay(given, containers, name)
+    Map(function(x, labels) .labels(labels, x, name), containers, own)
 }
 
 .options <- function(options) {
