@@ -180,15 +180,21 @@ class Loader:
 
 
 def loader_for(
-    expression: Expression, found: RowsByGene, samples: np.ndarray, options: Options, log: Log
+    expression: Expression,
+    found: RowsByGene,
+    samples: np.ndarray,
+    options: Options,
+    log: Log,
+    *,
+    by_shape: bool = True,
 ) -> tuple[Loader, Block]:
     """A loader of these genes that suits the `samples` (ascending), and their values as read."""
     values, columns = expression._values, columns_of(found)
     span = slice(0, len(samples)) if len(samples) == values.shape[0] else samples
     totals: Any = cache(lambda: values.read(span, columns[:1], totals=True).totals)
     block = values.read(span, columns)
-    given = options.transform or ("ct" if expression._unit == "Ct" else None)
-    follows = partial(_follows_atlas, expression, samples, options)
+    given = options.transform or ("ct" if by_shape and expression._unit == "Ct" else None)
+    follows = partial(_follows_atlas, expression, samples, options) if by_shape else None
     scale = decide_scale(block.values, totals, given, log, follows)
     if scale.transform == "log2" and are_parts(expression):
         scale = scale._replace(duplicates="sum")

@@ -35,7 +35,9 @@ def profile_cohort(
     for name in ("batch", "balance"):
         if getattr(options, name) is not None:
             raise Hope4GenesError(f"{name}= needs a signature. Leave it out to learn profiles.")
-    training = read_training(expression, labels, options, log, portable=not is_table)
+    training = read_training(
+        expression, labels, options, log, portable=not is_table, by_shape=not is_table
+    )
     expression, loader, sizes = training.expression, training.loader, training.labels.value_counts()
     classes = list(labels) if is_table else in_natural_order(sizes.index)
     _check_classes(classes, is_each_alone=sizes.max() == 1 and not is_table)

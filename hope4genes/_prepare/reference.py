@@ -50,10 +50,13 @@ def frozen_loader(
     """The loader with the model's own scale. The data's is only compared with that."""
     found = {gene: found[gene] for gene in model.panel.genes if gene in found}
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    loader, block = loader_for(expression, found, some, options, seen)
+    # What was learned from values as they were, cycles perhaps, must meet them as they are.
+    is_open = model.scale.reason != "" or model.scale.transform != "none"
+    is_open &= model.signature is None or options.adapt
+    loader, block = loader_for(expression, found, some, options, seen, by_shape=is_open)
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
     own, frozen = loader.scale, model.scale
-    # One sample's values cannot show these scales, and no reference of another can take them.
+    # Neither `EACH` nor the reference's own transform would bring these to logs.
     by_shape = own.transform in ("ct", "ratio") or (own.gain > 1 and model.signature is None)
     transform = own.transform if by_shape else EACH if model.signature is None else frozen.transform
     are_added = own.transform != "none" and transform != "none" and are_parts(expression)

@@ -40,12 +40,13 @@ def decide_scale(
     totals: Callable[[], np.ndarray],
     given: str | None,
     log: Log,
-    follows_atlas: Callable[[], bool | None] = lambda: True,
+    follows_atlas: Callable[[], bool | None] | None = None,
 ) -> Scale:
     """From samples x the genes in use, so that a table and its marker rows get the same answer.
 
     `given` is the user's transform, and `totals` reads the sum of each of these samples.
     `follows_atlas` says whether the genes that are usually high are high here, if that is known.
+    Without it, the values are taken for counts, large unlogged values or logs, and nothing else.
     """
     if np.isinf(stored_values(values)).any():
         log.say("infinite")
@@ -56,7 +57,8 @@ def decide_scale(
     kind = int(_kinds(signs[:, usual].sum(axis=1), usual.sum() * values.shape[1]))
     transform, reason = (given, "") if given else _transform(kind, totals)
     gain, floor = 1.0, 0.0
-    if not given and density > _OFTEN_ZERO and (shape := _shape(values, usual, follows_atlas)):
+    is_open = not given and density > _OFTEN_ZERO
+    if is_open and follows_atlas and (shape := _shape(values, usual, follows_atlas)):
         transform, reason, gain = shape
     if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
         floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)

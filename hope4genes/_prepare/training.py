@@ -91,7 +91,13 @@ class _Sums:
 
 
 def read_training(
-    expression: Expression, labels: Any, options: Options, log: Log, *, portable: bool = False
+    expression: Expression,
+    labels: Any,
+    options: Options,
+    log: Log,
+    *,
+    portable: bool = False,
+    by_shape: bool = True,
 ) -> Training:
     """Decide on the cohort's orientation, its transform and its repeated genes.
 
@@ -120,9 +126,9 @@ def read_training(
         )
         expression = expression._with_rows(~np.isin(np.arange(expression.shape[0]), columns[odd]))
         options = replace(options, value_columns="*")
-        return read_training(expression, known, options, log, portable=portable)
+        return read_training(expression, known, options, log, portable=portable, by_shape=by_shape)
     rows = dict(sorted(rows.items()))
-    loader, _ = loader_for(expression, rows, subset, options, log)
+    loader, _ = loader_for(expression, rows, subset, options, log, by_shape=by_shape)
     if not loader.scale.sparse:
         known = _without_outliers(expression, loader, known, options, log)
     return Training(expression, pd.Index(list(rows)), loader, known)

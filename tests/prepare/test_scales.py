@@ -71,3 +71,9 @@ def test_a_proteins_hyphen_and_tcgas_missing_label():
     result = classify(x.set_axis(["MMP-1", "IL-10RA"]), {"A": ["MMP1"], "B": ["IL10RA"]})
     assert "another spelling" in said(result, "decisions")
     assert h4g.evaluate(result, labels.mask(labels.index == "s0", "[Not Available]")).accuracy == 1
+
+
+def test_a_reference_of_unturned_cycles_keeps_its_calls():
+    cycles = 33 - X
+    reference = h4g.fit_reference(cycles, labels=LABELS, transform="none")
+    assert classify(cycles, reference).calls["prediction"].tolist() == LABELS
