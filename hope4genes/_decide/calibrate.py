@@ -57,7 +57,7 @@ def calibrate(
         running = logits > -np.inf
         shares += norms.doubt * (running / running.sum(1, keepdims=True).clip(1) - shares)
     if outcome.scores is logits:  # of an atlas, they are most of a result's memory
-        outcome.scores = shares if descent is None else shares.astype(np.float32)
+        outcome.scores = shares.astype(np.float32) if descent is not None and model.tree else shares
     if descent is not None and model.tree:
         outcome.winner, outcome.second, shares = best_two(shares, model.parents, descent)
     outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums

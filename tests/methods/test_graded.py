@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -46,6 +46,7 @@ def test_it_equals_the_slow_reference(
     table["weight"], table["direction"] = weight[c, g], direction[c, g]
 
     reference = quietly(h4g.fit_reference, x, table, labels=labels if is_labelled else None)
+    assume(reference.n_samples == n)  # the slow twin leaves no blank sample out
     result = classify(x, reference=reference)
     codes = pd.factorize(labels)[0] if is_labelled else None
     values = x.to_numpy().T

@@ -65,7 +65,8 @@ def as_labels(source: Any, samples: pd.Index, log: Log, *, what: str = "labels")
             f"{what}= cannot be a {type(source).__name__}. Give a path, a Series, a "
             "{sample: label} mapping, or a list in the order of the samples."
         )
-    labels = ["" if _UNSTATED.fullmatch(label) else label for label in labels]
+    if what == "labels":
+        labels = ["" if _UNSTATED.fullmatch(label) else label for label in labels]
     if not any(labels):
         raise Hope4GenesError(f"{what}= is missing for every sample. Check the column.")
     if blank := [sample for sample, label in zip(samples, labels, strict=True) if not label]:

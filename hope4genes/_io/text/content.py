@@ -157,7 +157,7 @@ def _without_wide_characters(content: Content, limit: int) -> Content:
         return _gather(content.name, (piece.encode() for piece in text), limit)
     except UnicodeError as error:
         raise Hope4GenesError(
-            f"{content.name} starts as {encoding.upper()} text but is damaged. Save it as UTF-8."
+            f"{content.name} is not text, or is damaged {encoding.upper()}. Save it as UTF-8."
         ) from error
 
 
