@@ -120,7 +120,8 @@ def fit(
     if signature is not None and is_unnamed and not needs_home(expression, signature, options):
         # Finding a home takes longer than the fit, and a cohort of clear classes can do without.
         plan = fit(expression, signature, labels, replace(options, home="none"), own := Log(True))
-        if plan.model.norms.say == 1 or plan.loader.scale.sparse:
+        is_settled, scale = plan.model.norms.say == 1, plan.loader.scale
+        if is_settled or not find_home(plan.expression, scale, origin, options, Log(True)).survey:
             log.repeat(own)
             return plan
 

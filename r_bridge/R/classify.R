@@ -149,7 +149,7 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
         columns <- lapply(columns, `[`, match(colnames(x), rownames(calls)))
     }
     stale <- paste(name, sep = "_", c(
-        "group", "group_flag", paste0("level_", 1:10), "resembles",
+        "group", "group_flag", paste0("level_", seq_len(10L)), "resembles",
         "ontology_id", "proliferation", "ror_s", "ror_p"
     ))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
