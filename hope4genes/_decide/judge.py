@@ -81,8 +81,6 @@ class Judge:
         self.gain = self.per_z / (norms.rise or np.nan)
         least = _LEAST_RISE - _LESS_PER_CLASS / np.clip(len(self.seen), 2, _MOST_CLASSES)
         self.least = least, least - _LESS_WITHOUT_TOP
-        if model.origin.home:  # its classes cover that kind, and the atlas tells any other
-            self.least = -np.inf, -np.inf
         if len(self.seen) > 1:
             side, places = panel.orientation, self.places(panel.class_of)
             marks = (weights * side[panel.gene_of] > 0) & (places >= 0)
@@ -110,8 +108,10 @@ class Judge:
         units, called = self.units(markers), np.maximum(winner := outcome.winner, 0)
         rise, broad_rise, count = self.rises(markers, units, called)
         unmeasured |= self.is_thin(markers, outcome) | (count < 2)
-        gain = self.gain[called]
-        unknown |= (gain * rise < self.least[0]) | (gain * broad_rise < self.least[1])
+        # The classes of a model with a home cover that kind, and the atlas tells any other.
+        if not self.model.origin.home:
+            gain = self.gain[called]
+            unknown |= (gain * rise < self.least[0]) | (gain * broad_rise < self.least[1])
         if len(self.seen) > 1:
             places = self.places(winner)
             rows, rivals = self.rivals.partners(markers, units, np.maximum(places, 0), self.spreads)

@@ -26,7 +26,8 @@ _VARIANCE_FLOOR, _SHARED_VARIANCE = 0.05, 2.0
 _SHARPNESS, _HALF_GENES = 60.0, 200
 # A call goes down to a child that holds this share of its parent's probability.
 _CLEAR = 0.75
-_LEAST_LIKENESS = 0.15
+# A sample less like any class than this is of none that is listed.
+LEAST_LIKENESS = 0.15
 # A second class counts if it is no more like the first than this, and adds this much of it.
 _DISTINCT, _SECOND = 0.3, 0.7
 _SECOND_IN_HEALTHY = 0.2  # a healthy organ's genes outshine a tumour's
@@ -134,7 +135,7 @@ class LikenessJudge(Judge):
         is_healthy = self.model.handicaps[best] > 0
         is_mixed = shares > np.where(is_healthy, _SECOND_IN_HEALTHY, _SECOND)
         is_mixed |= is_healthy & (best != outcome.winner)
-        is_unknown = outcome.statistic < _LEAST_LIKENESS
+        is_unknown = outcome.statistic < LEAST_LIKENESS
         return np.array([self.is_thin(markers, outcome), is_mixed & ~is_unknown, is_unknown])
 
 

@@ -18,7 +18,7 @@ from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue.profiles import bulk_profiles
 from hope4genes._log import Log
 from hope4genes._methods import method_for, method_named
-from hope4genes._methods.likeness import Likeness
+from hope4genes._methods.likeness import LEAST_LIKENESS, Likeness
 from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.scale import Scale
 from hope4genes._prepare.genes import RowsByGene
@@ -31,15 +31,12 @@ NO_LEVELS = "the values are log ratios or z-scores"
 _FEWEST_MARKERS = 10
 # A sample is of another kind if its likeness to the home is under this share of its best.
 _FOREIGN = 0.6
-# A sample less like any kind than this is of none that is listed.
-_LEAST_LIKENESS = 0.15
 
 
 class Survey(NamedTuple):
     """What an atlas says of each sample."""
 
     resembles: pd.Categorical
-    likeness: np.ndarray
     is_foreign: np.ndarray
 
 
@@ -86,16 +83,16 @@ class Surveyor:
         assert outcome.logits is not None
         own = (outcome.logits + self.method.model.handicaps) / self.method.sharpness
         at_home = own.max(axis=1, where=self.among, initial=-1)
-        is_told = markers.informative & (outcome.statistic >= _LEAST_LIKENESS)
+        is_told = markers.informative & (outcome.statistic >= LEAST_LIKENESS)
         is_foreign = (
             markers.informative & self.among.any() & (at_home < _FOREIGN * outcome.statistic)
         )
-        return np.array([np.where(is_told, outcome.winner, -1), outcome.statistic, is_foreign])
+        return np.array([np.where(is_told, outcome.winner, -1), is_foreign])
 
     def joined(self, parts: Any) -> Survey:
-        codes, likeness, is_foreign = np.hstack(list(parts))
+        codes, is_foreign = np.hstack(list(parts))
         kinds = pd.Categorical.from_codes(codes.astype(int), list(self.method.model.classes))
-        return Survey(kinds.remove_unused_categories(), likeness, is_foreign > 0)
+        return Survey(kinds.remove_unused_categories(), is_foreign > 0)
 
 
 def needs_home(expression: Expression, signature: Signature, options: Options) -> bool:

@@ -20,7 +20,7 @@ from hope4genes._report.markup import Html, bullets, chip, definitions, join, ta
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.digest import Gene, digest_of
 from hope4genes._views.facts import as_probability, description, has_runs, result_colors
-from hope4genes._views.prose import evidence_terms, glossary, settings
+from hope4genes._views.prose import evidence_terms, glossary, settings, was_homed
 from hope4genes._views.standing import nearest_classes, standing
 
 _GENES_PER_SIDE, _LONGEST_NAME = 6, 60
@@ -128,11 +128,7 @@ def _basis(result: Result, n_markers: int) -> str:
         basis = f"A reference of {n_classes}"
     elif record["options"]["center"] == "cohort":
         n = record.get("n_samples", len(result.calls))
-        parts = (
-            [f"what is usual for {record['home']}"]
-            if "home" in record.get("codes", {}).get("decisions", ())
-            else []
-        )
+        parts = [f"what is usual for {record['home']}"] if was_homed(record) else []
         parts += [f"its own cohort of {counted(n, 'sample')}"] * (n > 1)
         basis = f"The {n_classes}, against {' and '.join(parts)}"
     else:

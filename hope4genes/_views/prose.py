@@ -47,7 +47,7 @@ def methods_text(result: Result) -> str:
         f"(seed {record['seed']}), "
         f"using {coverage['used'].sum():,} of {coverage['listed'].sum():,} markers.",
         *(_model(record) if "model" in record else []),
-        *_preparation(options, record.get("home") if _was_homed(record) else None),
+        *_preparation(options, record.get("home") if was_homed(record) else None),
         description(result).paragraph,
         what_was_learned(result),
     ]
@@ -79,7 +79,8 @@ def _model(record: dict[str, Any]) -> list[str]:
     return [f"The model was {named_model(record)}{rule}.", *tested]
 
 
-def _was_homed(record: dict[str, Any]) -> bool:
+def was_homed(record: dict[str, Any]) -> bool:
+    """Whether the run set its samples against a home, by its provenance."""
     return "home" in record.get("codes", {}).get("decisions", ())
 
 

@@ -32,9 +32,10 @@ _ANY = re.compile("|".join(f"^(?:{mark})$" for mark, _ in _TOOLS.values()), re.M
 
 def tools_columns(titles: Sequence[str], log: Log) -> dict[int, str] | None:
     """Position -> sample, if the headings are those of a known tool."""
-    seen = _ANY.findall("\n".join(titles[:200])) and titles
+    if not _ANY.search("\n".join(titles[:200])):
+        return None
     for tool, (mark, patterns) in _TOOLS.items():
-        if any(re.fullmatch(mark, title, re.I) for title in seen):
+        if any(re.fullmatch(mark, title, re.I) for title in titles):
             for pattern in patterns:
                 matches = {j: re.fullmatch(pattern, title, re.I) for j, title in enumerate(titles)}
                 if found := {j: match[1] for j, match in matches.items() if match}:

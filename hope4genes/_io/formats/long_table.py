@@ -55,7 +55,8 @@ def widened(table: pd.DataFrame, chosen: str | None, log: Log) -> pd.DataFrame |
         return None
     others = [title for j, title in enumerate(titles) if j not in keys and title]
     named = [title for title in others if _VALUES.fullmatch(key(title))]
-    title = chosen or next(iter(named), best_measure(others) or "".join(others[: len(others) == 1]))
+    sole = others[0] if len(others) == 1 else ""
+    title = chosen or (named[0] if named else best_measure(others) or sole)
     if title not in others:
         raise Hope4GenesError(
             "The table has a row for each pair of sample and gene. Name its column of values with "

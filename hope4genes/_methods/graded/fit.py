@@ -14,7 +14,6 @@ from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
 from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, own_say, ramp
 
-_TEMPERATURE_PER_ROOT_LEAD = 1.0
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
 _SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
 # The say of the evidence within a sample, in a cohort of one class and with a database.
@@ -136,7 +135,7 @@ def _temperature(strengths: np.ndarray) -> float:
     winner, second = top_two(strengths)
     rows = np.flatnonzero(second >= 0)
     leads = strengths[rows, winner[rows]] - strengths[rows, second[rows]]
-    return max(1.0, _TEMPERATURE_PER_ROOT_LEAD * np.sqrt(leads.sum() / max(len(leads), 1)))
+    return max(1.0, np.sqrt(leads.sum() / max(len(leads), 1)))
 
 
 def _say(cohort: Cohort, plain: Plain, structure: float, log: Log) -> float:

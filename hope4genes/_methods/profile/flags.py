@@ -31,8 +31,6 @@ class ProfileJudge(Judge):
         self.gain = weights.sum(axis=1) / np.maximum((weights * lifts).sum(axis=1), 1e-12)
         # The centre is itself 1/p of the way.
         self.least = (p * _LEAST_RISE - 1) / (p - 1), -1 / (p - 1)
-        if model.origin.home:
-            self.least = -np.inf, -np.inf
         self._known_spreads: dict[tuple[int, int], float] = {}
 
     def units(self, markers: MarkerBlock) -> Units:
