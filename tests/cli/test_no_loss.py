@@ -109,6 +109,8 @@ def test_a_full_disk_ends_an_h5ad_cleanly(here, source, share):
     before, room = contents(here), int(share * os.path.getsize("whole.h5ad"))
     done = subprocess.run(
         f"{PROGRAM} classify {source} s.csv -o new.h5ad".split(),
+        # Python would cut its bytecode short at the limit, and break every later import.
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
         capture_output=True,
         text=True,
