@@ -64,7 +64,8 @@ FLAGS: Grid = {
 }
 HOME: Grid = {
     "_model.cohort._HOME_SHARE": (0.25, 0.5, 1.0),
-    "_model.cohort._SPREAD": ((0.1, 0.3), (0.4, 0.6)),
+    "_model.cohort._EVIDENCE": ((0.04, 0.08), (0.08, 0.12), (0.13, 0.2)),
+    "_model.cohort._HALF_SAMPLES": (0, 20),
 }
 LIKENESS: Grid = {
     "_methods.likeness._SHARED_VARIANCE": (0.5, 2.0, 8.0),

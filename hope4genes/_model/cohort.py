@@ -11,11 +11,13 @@ from hope4genes._model.panel import Panel
 FEWEST_SAMPLES, FEW_SAMPLES = 4, 12
 # A home is of another platform, and mostly of its commonest class, so it counts for this much.
 _HOME_SHARE = 0.5
-# From one class to several: by the share of samples that the home puts outside the commonest
-# class, and by that share times the cohort's structure.
-_SPREAD, _SPREAD_IN_CLUSTERS = (0.4, 0.6), (0.13, 0.2)
-# The clearest clusters count even if a shift has put every sample in one class.
-_LEAST_SPREAD = 0.05
+# The evidence of several classes is the cohort's structure, times the share of samples that the
+# home puts outside the commonest class. The say goes from none to all over this range.
+_EVIDENCE = 0.08, 0.12
+# Clear clusters count even if a shift has put every sample in one class.
+_LEAST_SPREAD = 0.2
+# A few samples show structure by chance, so that of this many counts by half.
+_HALF_SAMPLES = 20
 
 
 class Cohort(NamedTuple):
@@ -101,10 +103,10 @@ def own_say(calls: np.ndarray, structure: float) -> float:
 
     In a cohort of one class, a shift of the platform cannot be told from the class itself.
     """
-    if len(calls) < FEWEST_SAMPLES:
+    if (n := len(calls)) < FEWEST_SAMPLES:
         return 0.0
-    spread = max(1 - np.bincount(calls + 1).max() / len(calls), _LEAST_SPREAD)
-    return max(ramp(spread, *_SPREAD), ramp(spread * structure, *_SPREAD_IN_CLUSTERS))
+    spread = max(1 - np.bincount(calls + 1).max() / n, _LEAST_SPREAD)
+    return ramp(spread * structure * n / (n + _HALF_SAMPLES), *_EVIDENCE)
 
 
 def ramp(value: float, start: float, stop: float) -> float:
