@@ -52,7 +52,7 @@ def test_a_fit_keeps_only_the_markers_and_the_anchors(tmp_path, on_disk):
     expression = h4g.read_expression(tmp_path / "x.csv")
     lazy, expected = (classify(x, data.signature).calls for x in (expression, table))
     pd.testing.assert_frame_equal(lazy, expected, check_exact=True, check_names=False)
-    assert 200 < len(expression._values._parsed) <= len(data.expression) + 200 + odd_columns._ROWS
+    assert 200 < len(expression._values._parsed) <= len(data.expression) + 200 + odd_columns.ROWS
 
 
 def test_a_file_that_changed_is_not_read_on(tmp_path, on_disk):

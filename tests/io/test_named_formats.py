@@ -74,7 +74,9 @@ def test_what_is_cut_off_is_refused(tmp_path):
 
 def test_cosmx_has_no_cell_0(tmp_path):
     path = put(tmp_path, "fov,cell_ID,CD3D,LYZ\n1,0,50,60\n1,1,5,0\n2,0,70,9\n2,1,4,1\n")
-    assert list(read(path, samples_in="rows")) == ["1_1", "2_1"]
+    assert list(found := read(path, samples_in="rows")) == ["1_1", "2_1"]
+    pd.read_csv(path).iloc[:, ::-1].astype(float).to_csv(path, index=False)
+    assert read(path, samples_in="rows") == found
 
 
 def test_transcripts_add_up_through_a_gtf(tmp_path):

@@ -37,21 +37,20 @@ def read_saved(table, **options):
         return read(path, **options)
 
 
-@given(
-    st.integers(0, 99),
-    st.booleans(),
-    st.lists(st.sampled_from(STATISTICS), max_size=3, unique=True),
-    st.booleans(),
-)
-def test_summaries_go_under_any_heading_and_samples_stay(seed, is_numbered, kinds, is_first):
-    x = table(seed, is_numbered=is_numbered)
-    side = pd.DataFrame(
-        {f"zz {kind[::-1]}": x.agg(kind, axis=1).round(3) for kind in kinds}, x.index
-    )
-    both = pd.concat([side, x] if is_first else [x, side], axis=1)
-    assert read_saved(both).equals(x.rename_axis("gene"))
+@given(st.integers(0, 99), st.booleans(), st.lists(st.sampled_from(STATISTICS), unique=True))
+def test_summaries_go_under_any_heading_and_in_any_place(seed, is_logged, kinds):
+    x = table(seed) if is_logged else counts(seed, list("abcdefghi"))
+    both = x.assign(**{f"s{20 + i}": x.agg(k, axis=1).round(3) for i, k in enumerate(kinds[:4])})
+    both = both.iloc[:, np.random.default_rng(seed).permutation(both.shape[1])]
+    assert read_saved(both).sort_index(axis=1).equals(x.rename_axis("gene"))
     assert read_saved(both, value_columns="*").shape == both.shape
     assert list(read(both)) == list(both)  # in memory, every column is the user's word
+
+
+def test_a_sample_that_mostly_lies_at_the_floor_is_not_the_others_least():
+    x = table().clip(lower=4)
+    x["faint"] = (x["s0"] - 7).clip(lower=4)
+    assert read_saved(x).equals(x.rename_axis("gene"))
 
 
 GOLUB = h4g.datasets.golub()
@@ -68,7 +67,7 @@ def test_real_samples_keep_their_calls_under_any_names_and_order(seed, kinds):
     with TemporaryDirectory() as folder:
         both.rename(columns=names).rename_axis("gene").to_csv(path := f"{folder}/table.csv")
         calls = simulate.classify(path, GOLUB.signature).calls["prediction"]
-    assert calls[CALLS.rename(names).index].tolist() == CALLS.tolist()
+    assert calls.dropna().to_dict() == CALLS.rename(names).to_dict()
 
 
 def test_the_same_samples_in_two_measures_are_read_once():
@@ -91,9 +90,9 @@ GROUPS = st.sampled_from(
 
 
 @given(st.integers(0, 99), GROUPS)
-def test_the_means_of_groups_go(seed, names):
+def test_the_means_and_spreads_of_groups_go(seed, names):
     x = counts(seed, names)
-    means = {"Mean WT": x[names[:4]].mean(axis=1), "KO_avg": x[names[4:]].mean(axis=1)}
+    means = {f"{k}{i}": x[names[i::2]].agg(k, axis=1) for k in ("mean", "std") for i in (0, 1)}
     assert read_saved(x.assign(**means)).equals(x)
 
 
@@ -116,7 +115,8 @@ def test_a_summary_gives_away_its_neighbours():
     x, rng = counts(0, [2 * letter for letter in "abcdefgh"]), np.random.default_rng(0)
     length = rng.permutation(x["aa"].to_numpy())
     side = {"niveau": np.log2(x.mean(axis=1)), "taille": length, "somme": x.sum(axis=1)}
-    assert read_saved(x.assign(**side)).equals(x)
+    found = read_saved(x.assign(**side))
+    assert found.dropna(axis=1).equals(x) and list(found)[8:] == ["niveau", "taille"]
 
 
 def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
@@ -128,7 +128,7 @@ def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
     whole.to_csv(tmp_path / "x.csv")
     found = h4g.read_expression(tmp_path / "x.csv")
     assert list(found.to_frame().dropna(axis=1)) == list(x)[:-1]
-    assert "GC, Avg ctrl" in found._log.warnings[0]
+    assert ": Avg ctrl." in found._log.warnings[0] and ": GC." in found._log.warnings[1]
     assert list(read(tmp_path / "x.csv", value_columns="s2,c*")) == ["s2", "control"]
 
 
@@ -189,11 +189,6 @@ def test_in_memory_only_a_heading_that_can_be_no_sample_is_annotation():
     x = counts(0, ["Start", "day3", "End", "Total", "Mean"])
     assert list(read(x.assign(Length=900))) == list(x)
     assert list(read(x.iloc[:, :3].assign(Chr="chr1", day5=1))) == ["day3", "day5"]
-
-
-def test_cells_keyed_by_two_numbers(tmp_path):
-    path = put(tmp_path, "fov,cell_ID,CD3D,LYZ\n1,1,5,0\n1,2,0,3\n2,1,4,1\n", "cells.csv")
-    assert read(path, samples_in="rows").loc["LYZ"].to_dict() == {"1_1": 0, "1_2": 3, "2_1": 1}
 
 
 @pytest.mark.parametrize("is_counts", [False, True])

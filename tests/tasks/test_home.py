@@ -8,6 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
+from hope4genes._model.cohort import own_say
 from hope4genes._tasks.risk import _PROLIFERATION
 from tests import simulate
 from tests.files import refused
@@ -89,3 +90,9 @@ def test_the_risk_scores_are_those_of_the_published_formula():
     risks = pd.DataFrame({"ror_s": s, "ror_p": p + 0.3385116381 * growth})
     expected = (100 * (risks + 0.35) / 0.85).assign(proliferation=growth)
     np.testing.assert_allclose(classify(x, named).calls[expected.columns], expected, atol=1e-6)
+
+
+def test_a_cohort_moves_the_centre_as_far_as_it_has_evidence():
+    few, many, one = np.arange(12) % 3 == 0, np.arange(120) % 3 == 0, np.zeros(500, int)
+    assert own_say(few * 1, 0.5) == 0 and own_say(many * 1, 0.5) == 1
+    assert own_say(one, 0.3) == 0 and own_say(one, 1.0) == 1  # a shift can hide clear clusters

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
-from hope4genes._data.names import is_row_numbers, names_genes
+from hope4genes._data.names import is_row_numbers, key, names_genes
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.text import headings
@@ -17,6 +17,7 @@ _BRACKETS = {
     b"!series_matrix_table_begin": b"!series_matrix_table_end",
     b"<Code_Summary>": b"</Code_Summary>",
 }
+_COSMX = "fov", "cellid"
 _HEAD_ROWS = 60
 _HEAD_CELLS = 60_000
 # A column with at least this share of numbers is a column of values, and its text is an error.
@@ -37,7 +38,7 @@ class Layout:
     has_header: bool = True
     # The numbers of genes and samples, if the format states them.
     stated_shape: tuple[int, int] | None = None
-    # Numbers that name a row only together, such as a field of view and a cell in it.
+    # CosMx's field of view and the cell in it, which name a row only together.
     key_columns: Sequence[int] = ()
     # Those of `text_columns` that may hold numbers, but were not chosen.
     unwanted: frozenset[int] = frozenset()
@@ -242,9 +243,10 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
         or (not holds_numbers(cells) and not all(map(is_missing, cells)))
     ]
     lead = next((j for j, cells in enumerate(columns) if header[j] or any(cells)), 0)
-    keys = _key_columns(header, columns, lead)
+    titles = list(map(key, header)) if "fov" in map(str.lower, header) else []
+    keys = [titles.index(title) for title in _COSMX] if set(_COSMX) <= set(titles) else []
     worded = sorted({*worded, *keys})
-    if lead not in worded and _is_id_column(header, columns, lead, worded):
+    if not keys and lead not in worded and _is_id_column(header, columns, lead, worded):
         worded.insert(0, lead)
         if header[lead] and not headings.names_samples(header[lead]):
             text.log.note(f"Took the whole numbers under {header[lead]} in {text.name} as ids.")
@@ -255,17 +257,6 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
         )
     chosen = choose_ids([(header[j], columns[j]) for j in worded])
     return Layout(header, rows[0], worded[chosen], worded, key_columns=keys)
-
-
-def _key_columns(header: list[str], columns: list[tuple[str, ...]], lead: int) -> range:
-    """Columns of whole numbers at the start, up to a later one that is headed like a cell's id."""
-    for last in range(lead + 1, min(lead + 3, len(header))):
-        keys = range(lead, last + 1)
-        if headings.names_samples(header[last]) and all(
-            map(is_whole, chain(*columns[lead : last + 1]))
-        ):
-            return keys
-    return range(0)
 
 
 def _is_id_column(

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from hope4genes._data.expression import Expression
-from hope4genes._data.names import key
 from hope4genes._data.values import DenseValues, Values
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.matrix.layout import Layout, find_layout, holds_numbers
@@ -19,6 +18,7 @@ from hope4genes._io.text.numbers import (
     decimal_mark,
     not_a_number,
     plain_ids,
+    plain_integers,
 )
 from hope4genes._io.text.rows import Text, is_comment
 from hope4genes._progress import progress
@@ -64,18 +64,18 @@ def read_text_matrix(
         )
         samples = [sample_name]
     genes = scan.texts[layout.id_column] = plain_ids(scan.texts[layout.id_column])
-    if layout.key_columns and len(set(genes)) < len(genes):
-        genes = list(map("_".join, zip(*(scan.texts[j] for j in layout.key_columns), strict=True)))
-        titles = " and ".join(layout.header[j] for j in layout.key_columns)
-        text.log.note(f"Named the rows of {text.name} by {titles} together, as in {genes[0]}.")
+    keys = [plain_integers(scan.texts[j]) for j in layout.key_columns]
+    if keys and len(set(genes)) < len(genes):
+        genes = list(map("_".join, zip(*keys, strict=True)))
+        text.log.note(f"Named the cells of {text.name} by fov and cell_ID, as in {genes[0]}.")
     if layout.stated_shape:
         _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
     annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
     values, is_one = scan.values(columns), measure is not None
     found = Expression(values, genes, samples, annotations=annotations, oriented=is_one, unit=unit)
-    if [key(layout.header[j]) for j in layout.key_columns] == ["fov", "cellid"]:
+    if keys:
         text.log.note("Left out cell_ID 0, under which CosMx counts what lies outside every cell.")
-        return found._with_rows(np.array(scan.texts[layout.key_columns[-1]]) != "0")
+        return found._with_rows(np.array(keys[-1]) != "0")
     return found
 
 
