@@ -1,9 +1,12 @@
 """Name the cells of any tissue, each alone, with no word of which tissue.
 
     HOPE4GENES_MODELS=PUBLISHED_DIR/models python benchmarks/cell_names.py DATA_DIR [MODEL ...]
+        [--peers]
 
 DATA_DIR holds `cells/TISSUE/STUDY/`, whose labels have a `lineage`, with `cells/lineage.py`, which
 maps a call to a lineage; and `studies/`. Both mappings are model-labelled. Figures are in %.
+The peers learn from the sorted blood cells of Novershtern (one of SingleR's own references), and
+from the other sets of blood cells.
 """
 
 import argparse
@@ -29,6 +32,7 @@ FINE = {
     "CD56+ NK": ("killer", "^$"), "CD19+ B": ("B cell", "^$"), "CD34+": ("hematopoietic", "^$"),
     "CD14+ Monocyte": ("monocyte", "phagocyte"),
 }  # fmt: skip
+RENAMED = {"B": "B cell", "NK": "natural killer", "Monocyte": "monocyte", "DC": "dendritic cell"}
 
 
 def cell_sets(folder: Path) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
@@ -61,13 +65,31 @@ def by_lineage(folder: Path, models: list[str]) -> None:
     print(markdown(pd.DataFrame({m: calibration(pd.concat(c)) for m, c in pooled.items()}).T), "\n")
 
 
-def by_type(folder: Path, models: list[str]) -> None:
+def peer_calls(folder: Path, study: str, x: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
+    import anndata
+    import cells_peers as peers
+
+    x = x.groupby(level=0).mean()
+    x = np.log1p(x / x.sum() * 1e4) if x.max(axis=None) > 30 else x
+    for source in (own for own in ("dmap", "pbmc3k", "pbmc68k") if not study.endswith(own)):
+        labels = read_labels(folder / "studies/blood" / source / "labels.tsv")
+        train = read_matrix(folder / "studies/blood" / source / "expression.tsv.gz")[labels.index]
+        parts = x.align(train.groupby(level=0).mean(), join="inner", axis=0)
+        given = *(anndata.AnnData(part.T) for part in parts), list(labels.replace(RENAMED))
+        if source == "dmap":
+            yield "SingleR, from dmap", peers.singler(*given, "classic")[0]
+        else:
+            yield f"CellTypist, from {source}", peers.celltypist_calls(*given)[0]
+
+
+def by_type(folder: Path, models: list[str], with_peers: bool) -> None:
     rows = []
     for study in ("cells/blood/zheng_sorted", "studies/blood/pbmc3k", "studies/blood/pbmc68k"):
         labels = read_labels(folder / study / "labels.tsv")
         x = read_matrix(folder / study / "expression.tsv.gz")[labels.index]
-        for model in models:
-            pairs = list(zip(h4g.classify(x, model).calls["prediction"], labels, strict=True))
+        ours = [(model, h4g.classify(x, model).calls["prediction"]) for model in models]
+        for model, calls in [*ours, *(peer_calls(folder, study, x) if with_peers else ())]:
+            pairs = zip(calls, labels, strict=True)
             found = np.array([[bool(re.search(p, str(c))) for p in FINE[t]] for c, t in pairs])
             right, above = 100 * pd.DataFrame(found).groupby(labels.to_numpy()).mean().mean()
             rows.append((study, model, right, above, 100 - right - above))
@@ -89,10 +111,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data_dir", type=Path)
     parser.add_argument("models", nargs="*", default=["cell-atlas", "cell-type", "panglao"])
+    parser.add_argument("--peers", action="store_true", help="also SingleR and CellTypist")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", h4g.Hope4GenesWarning)
     by_lineage(arguments.data_dir, arguments.models)
-    by_type(arguments.data_dir, [model for model in arguments.models if model.startswith("cell-")])
+    atlases = [model for model in arguments.models if model.startswith("cell-")]
+    by_type(arguments.data_dir, atlases, arguments.peers)
     wrong_kind(arguments.data_dir)
 
 

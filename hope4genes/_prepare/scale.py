@@ -10,7 +10,7 @@ from hope4genes._data.block import are_absolute, as_rows, cleaned, dense, stored
 from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._model.cohort import FEW_SAMPLES
+from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._model.scale import DESCRIPTIONS, EACH, LAST_CYCLE, Scale
 
 LOGS, LINEAR, COUNTS = range(3)
@@ -60,6 +60,8 @@ def decide_scale(
     is_open = not given and density > _OFTEN_ZERO
     if is_open and follows_atlas and (shape := _shape(values, usual, follows_atlas)):
         transform, reason, gain = shape
+    elif reason == "logs" and not is_open and _have_a_tail(values, usual):
+        transform, reason = "log2", "unlogged values of cells"
     if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
         floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)
     if transform != "none" and not given:
@@ -148,9 +150,7 @@ def _shape(
         return None if follows else ("ct", "qPCR cycles, where lower is more", 1.0)
     if low == top or values.shape[1] < _FEWEST_FOR_SHAPE:
         return None
-    gaps = seen - mean
-    skew = np.mean(gaps * gaps * gaps) / seen.std() ** 3
-    if skew > _RATIO_SKEW and 0 < low < 2**-_ABOUT_ONE:
+    if (skew := _skew(seen)) > _RATIO_SKEW and 0 < low < 2**-_ABOUT_ONE:
         distances = np.abs(np.log2(medians(values).clip(low)))
         if np.median(distances) < _ABOUT_ONE:
             return "ratio", "fold changes", 1.0
@@ -158,6 +158,18 @@ def _shape(
         gain = _TYPICAL**2 / np.median(seen[seen > 0])
         return "log2", "small unlogged values", float(2 ** max(0, np.round(np.log2(gain))))
     return None
+
+
+def _have_a_tail(values: Any, usual: np.ndarray) -> bool:
+    """Whether skewed values run on past any log of cells, and not just in a few strays."""
+    listed = stored_values(values if usual.all() else values[usual])
+    far = np.unique(listed[(listed > _MOST_NATURAL / np.log(2)) & (listed < _ABOVE_LOGS)])
+    return len(far) >= FEWEST_SAMPLES and _skew(listed[listed > 0]) > _LINEAR_SKEW
+
+
+def _skew(values: np.ndarray) -> float:
+    gaps = values - values.mean()
+    return np.mean(gaps * gaps * gaps) / values.std() ** 3
 
 
 def refuse_two_scales(values: Any, samples: pd.Index) -> None:

@@ -33,6 +33,15 @@ def test_a_cohort_and_its_own_reference(change, transform, tmp_path):
     np.testing.assert_allclose(classify(x, tmp_path / "r.h4g").scores, result.scores, atol=1e-9)
 
 
+def test_normalised_cells_are_logged_once_even_if_their_markers_are_faint():
+    x, signature, _ = simulate.cells()
+    faint = x / x.sum() * 100
+    assert 14 < faint.max(axis=None) < 100
+    stray = np.log1p(faint).mask(faint == faint.max(axis=None), 25)
+    for values, transform in ((faint, "log2"), (np.log1p(faint), "none"), (stray, "none")):
+        assert classify(values, signature).provenance["options"]["transform"] == transform
+
+
 @pytest.mark.parametrize("form", ["cycles", "small unlogged values"])
 def test_profiles_take_them_too(form):
     reference = h4g.fit_reference(X, labels=LABELS)
