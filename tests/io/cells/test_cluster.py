@@ -155,3 +155,13 @@ def test_profiles_are_learned_and_applied_alike_from_any_storage(
                 h4g.classify(source, reference=own, adapt=adapt, block_size=7), expected[adapt]
             )
             assert tasks_done(cluster) > before
+
+
+def test_an_atlas_names_cells_alike_on_a_cluster(cluster, save, tmp_path):
+    cells = anndata.AnnData(h4g.datasets.pbmc().expression.T[:12].astype(float))
+    cells.X = sparse.csr_matrix(cells.X)
+    expected, before = h4g.classify(cells, "cell-type"), tasks_done(cluster)
+    with Client(cluster):
+        found = h4g.classify(save(cells, tmp_path / "c.zarr"), "cell-type", block_size=5)
+    assert tasks_done(cluster) > before
+    assert_same(found, expected)
