@@ -1,6 +1,6 @@
 """The reference file: gzipped JSON, so that it is checksummed, readable anywhere and holds no code.
 
-Python writes each float so that it reads back to the same bits. docs/references.md has the fields.
+Python writes each float so that it reads back to the same bits.
 """
 
 import gzip
