@@ -60,7 +60,7 @@ def decide_scale(
     is_open = not given and density > _OFTEN_ZERO
     if is_open and follows_atlas and (shape := _shape(values, usual, follows_atlas)):
         transform, reason, gain = shape
-    elif reason == "logs" and not is_open and _have_a_tail(values, usual):
+    elif follows_atlas and reason == "logs" and not is_open and _have_a_tail(values, usual):
         transform, reason = "log2", "unlogged values of cells"
     if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
         floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)

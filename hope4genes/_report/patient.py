@@ -144,7 +144,7 @@ def _own_lines(result: Result, kind: str) -> list[str]:
     lines = [t for t, code in zip(every, codes, strict=False) if is_alone or can_be_shared(code)]
     lines = lines[: int(np.searchsorted(np.cumsum(list(map(len, lines))), _MOST_TEXT)) + 1]
     if left := len(every) - len(lines):
-        lines.append(f"The run has {left} more, which its own report lists.")
+        lines.append(f"The report of the whole run lists {left} that this page leaves out.")
     return lines
 
 
