@@ -53,6 +53,21 @@ def test_a_sample_that_mostly_lies_at_the_floor_is_not_the_others_least():
     assert read_saved(x).equals(x.rename_axis("gene"))
 
 
+@given(st.integers(0, 99), st.integers(4, 9))
+def test_samples_that_were_normalised_together_all_stay(seed, n):
+    x = table(seed, n).T
+    in_batches = x - x.groupby(np.arange(n) % 2).transform("mean") + x.mean()
+    for own in (x - x.mean(), (x - x.mean()) / x.std(), x - x.median(), x / x.sum(), in_batches):
+        assert list(read_saved(own.T.round(4)).dropna(axis=1)) == list(x.index)
+
+
+def test_a_shallow_cell_stays_once_the_cells_are_scaled():
+    x = simulate.cells(n=20).expression
+    x.iloc[10:, 0] = 0
+    scaled = x.sub(x.mean(axis=1), axis=0).div(x.std(axis=1) + 0.1, axis=0)
+    assert list(read_saved(scaled).dropna(axis=1)) == list(x)
+
+
 GOLUB = h4g.datasets.golub()
 CALLS = simulate.classify(GOLUB.expression, GOLUB.signature).calls["prediction"]
 

@@ -44,7 +44,7 @@ def test_a_flood_of_warnings_is_cut_and_said_to_be(browser, show):
         result.provenance["codes"][kind] += ["stored"] * 60
     show(result, sample="s0")
     assert len(printed(browser)) == 2
-    assert "The run has" in find(browser, "#warnings").text
+    assert "the whole run lists" in find(browser, "#warnings").text
 
 
 @pytest.mark.parametrize("kind", ["markers", "profiles", "tree"])

@@ -51,7 +51,7 @@ def test_a_patients_page_names_no_other_patient(troubled, tmp_path):
     assert {"PAT1", "PAT2", "PAT9"} <= names_in(repr(result))
     h4g.plot.report(result, tmp_path / "p.html", sample="PAT5", labels=labels)
     page = re.sub(r"base64,[^\"]*", "", (tmp_path / "p.html").read_text())
-    assert names_in(page) == {"PAT5"} and "Only " in page and "its own report" in page
+    assert names_in(page) == {"PAT5"} and "Only " in page and "the whole run lists" in page
 
 
 def test_a_code_is_shared_only_if_it_is_known_to_have_no_private_field():

@@ -10,10 +10,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.block import dense
+from hope4genes._data.block import are_absolute, dense
 from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names
 from hope4genes._data.values import Blanked, evenly_spaced
+from hope4genes._decide.outliers import medians
 from hope4genes._errors import counted, examples
 from hope4genes._genes.table import look_like_genes
 from hope4genes._io.matrix.measures import blocks_of, several_measures
@@ -86,7 +87,9 @@ def _no_samples(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     One that is no summary must have neither the samples' scale nor their order of genes. Either
     is enough if a summary of most columns leaves it out.
     """
-    is_unrelated, widths = _are_unrelated(values), np.nanstd(values, axis=1)
+    # Ratios agree only through their common control, and its own replicates do not.
+    are_levels = are_absolute(medians(values))
+    is_unrelated, widths = _are_unrelated(values) & are_levels, np.nanstd(values, axis=1)
     is_odd = is_unrelated & _are_outside(widths, widths[~is_unrelated])
     found, summed = summaries_among(values, is_odd)
     if 2 * summed.sum() > np.sum(~is_odd & ~found):

@@ -89,9 +89,12 @@ def _given_by(own: np.ndarray, tried: np.ndarray) -> np.ndarray:
         if len(rows) < FEWEST_ROWS:
             return False
         column, step = column[rows], max(_step(column), rounding)
-        tests = [(statistic[rows], sd[rows]) for statistic in ranked]
+        # A copy of one sample proves nothing, and nor do the zeros of cells once they are scaled.
+        is_copy = np.mean(own[:, rows] == column, axis=1).max() > 0.5
+        tests = [(statistic[rows], sd[rows]) for statistic in ranked if not is_copy]
         for statistic, room in ((mean, sd), *((s, s) for s in (sd, sd**2, sd / mean))):
-            factor = np.median(column / statistic[rows])
+            # Where each gene was centred, any sample is minus the sum of the rest.
+            factor = np.abs(np.median(column / statistic[rows]))
             tests.append((factor * statistic[rows], factor * room[rows]))
         expected, rooms = np.transpose(tests, (1, 0, 2))
         # A sample would lie about one SD away, and a replicate less.
