@@ -10,7 +10,7 @@ from hope4genes._data.block import are_absolute, as_rows, cleaned, dense, stored
 from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
+from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.scale import DESCRIPTIONS, EACH, LAST_CYCLE, Scale
 
 LOGS, LINEAR, COUNTS = range(3)
@@ -25,7 +25,7 @@ _SPARSE, _OFTEN_ZERO = 0.3, 0.7
 _SINGLE_CELL_DEPTH = 100_000
 # No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
 _MOST_NATURAL, MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
-_AT_FLOOR = 0.25
+_AT_FLOOR, _FEWEST_IN_TAIL = 0.25, 4
 # Logs never have so long a tail as unlogged values do. Fold changes lie about 1 besides.
 _LINEAR_SKEW, _RATIO_SKEW, _ABOUT_ONE, _FEWEST_FOR_SHAPE = 3.0, 1.0, 0.5, 20
 # No well is read before the first, logs seldom average the second, and plates run past the third.
@@ -164,7 +164,7 @@ def _have_a_tail(values: Any, usual: np.ndarray) -> bool:
     """Whether skewed values run on past any log of cells, and not just in a few strays."""
     listed = stored_values(values if usual.all() else values[usual])
     far = np.unique(listed[(listed > _MOST_NATURAL / np.log(2)) & (listed < _ABOVE_LOGS)])
-    return len(far) >= FEWEST_SAMPLES and _skew(listed[listed > 0]) > _LINEAR_SKEW
+    return len(far) >= _FEWEST_IN_TAIL and _skew(listed[listed > 0]) > _LINEAR_SKEW
 
 
 def _skew(values: np.ndarray) -> float:

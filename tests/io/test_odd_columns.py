@@ -206,6 +206,11 @@ def test_in_memory_only_a_heading_that_can_be_no_sample_is_annotation():
     assert list(read(x.iloc[:, :3].assign(Chr="chr1", day5=1))) == ["day3", "day5"]
 
 
+def test_cells_keyed_by_two_numbers(tmp_path):
+    path = put(tmp_path, "fov,cell_ID,CD3D,LYZ\n1,1,5,0\n1,2,0,3\n2,1,4,1\n", "cells.csv")
+    assert read(path, samples_in="rows").loc["LYZ"].to_dict() == {"1_1": 0, "1_2": 3, "2_1": 1}
+
+
 @pytest.mark.parametrize("is_counts", [False, True])
 def test_clinical_columns_beside_the_genes_are_no_markers(is_counts):
     x, _, labels = simulate.cohort((30, 30))

@@ -87,9 +87,7 @@ def _no_samples(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     One that is no summary must have neither the samples' scale nor their order of genes. Either
     is enough if a summary of most columns leaves it out.
     """
-    # Ratios agree only through their common control, and its own replicates do not.
-    are_levels = are_absolute(medians(values))
-    is_unrelated, widths = _are_unrelated(values) & are_levels, np.nanstd(values, axis=1)
+    is_unrelated, widths = _are_unrelated(values), np.nanstd(values, axis=1)
     is_odd = is_unrelated & _are_outside(widths, widths[~is_unrelated])
     found, summed = summaries_among(values, is_odd)
     if 2 * summed.sum() > np.sum(~is_odd & ~found):
@@ -103,11 +101,12 @@ def _are_outside(widths: np.ndarray, usual: np.ndarray) -> np.ndarray:
 
 def _are_unrelated(values: np.ndarray) -> np.ndarray:
     """The columns that rank the genes in their own way, if most rank them alike."""
+    # Ratios agree only through their common control, and its own replicates do not.
+    if not are_absolute(medians(values)):
+        return np.zeros(len(values), bool)
     ranks = pd.DataFrame(values.T).rank(pct=True)
     ranks = np.nan_to_num(((ranks - ranks.mean()) / ranks.std(ddof=0)).to_numpy())
     some = ranks[:, evenly_spaced(len(values), 20)]
     alike = np.median(np.einsum("gc,gd->cd", ranks, some), axis=1) / len(ranks)
-    is_told = np.count_nonzero(ranks, axis=0) >= _ROWS_TO_CORRELATE
-    return (
-        is_told & (np.median(alike) > _AGREEING) & (np.abs(alike) < _UNRELATED * np.median(alike))
-    )
+    is_told, usual = np.count_nonzero(ranks, axis=0) >= _ROWS_TO_CORRELATE, np.median(alike)
+    return is_told & (usual > _AGREEING) & (np.abs(alike) < _UNRELATED * usual)

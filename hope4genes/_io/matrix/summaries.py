@@ -20,23 +20,16 @@ _CLOSER, _MOST_MEANS = 5, 24
 def summaries_among(values: np.ndarray, is_strange: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the summaries, and of the columns that they sum up. No strange one is summed up."""
     found, summed = np.zeros((2, len(values)), bool)
-
-    def tried(group: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        others = np.setdiff1d(np.flatnonzero(among), group)
-        return others[_given_by(values[group], values[others])], group
-
-    def accept(own: np.ndarray, group: np.ndarray) -> None:
-        found[own], summed[group] = True, summed[group] | (len(own) > 0)
-
     rest = np.flatnonzero(~is_strange)
-    for group in _groups(values[rest]):
-        accept(*tried(rest[group], ~summed & ~found))
-    rest, values = (
-        np.flatnonzero(~is_strange & ~found),
-        values[:, evenly_spaced(values.shape[1], ROWS)],
-    )
-    tries = (tried(np.delete(rest, own), ~found) for own in _suspects(values[rest]))
-    accept(*max(tries, key=lambda pair: len(pair[0])))
+    for group in (rest[own] for own in _groups(values[rest])):
+        if given := _given_by(values, group, ~summed & ~found):
+            found[given], summed[group] = True, True
+    rest, some = np.flatnonzero(~is_strange & ~found), values[:, evenly_spaced(len(values.T), ROWS)]
+    groups = (np.delete(rest, own) for own in _suspects(some[rest]))
+    tries = ((_given_by(some, group, ~found), group) for group in groups)
+    given, group = max(tries, key=lambda pair: len(pair[0]))
+    if given:
+        found[given], summed[group] = True, True
     return found, summed & ~found
 
 
@@ -77,8 +70,11 @@ def _suspects(values: np.ndarray) -> list[list[int]]:
     return [own for own in tries if len(values) - len(own) >= FEWEST_OTHERS or not own]
 
 
-def _given_by(own: np.ndarray, tried: np.ndarray) -> np.ndarray:
-    """Which of `tried` are an extreme or the median of `own`, or follow its mean or spread."""
+def _given_by(values: np.ndarray, group: np.ndarray, among: np.ndarray) -> list[int]:
+    """The other columns, of the mask `among`, that are a statistic of the group."""
+    if not (tried := np.setdiff1d(np.flatnonzero(among), group).tolist()):
+        return []
+    own = values[group]
     mean, sd = np.nanmean(own, axis=0), np.nanstd(own, axis=0, ddof=1)
     ranked, rounding = (np.nanmin(own, axis=0), np.nanmax(own, axis=0), medians(own)), _step(own)
 
@@ -101,7 +97,7 @@ def _given_by(own: np.ndarray, tried: np.ndarray) -> np.ndarray:
         most = np.minimum(0.05 * np.abs(rooms), step + 0.001 * np.abs(column))
         return bool(np.mean(np.abs(column - expected) <= most, axis=1).max() > 0.8)
 
-    return np.array(list(map(is_given, tried)), bool)
+    return [j for j in tried if is_given(values[j])]
 
 
 def _step(values: np.ndarray) -> float:
