@@ -62,7 +62,7 @@ def test_a_long_frame_may_need_its_column_of_values_named():
 
 def test_a_long_table_under_other_headings_is_not_read_as_a_wide_one():
     table = pd.DataFrame([(f"G{i}", c, i, 1.5) for i in range(9) for c in "xy"], columns=[*"gcmn"])
-    with refused("pair of id and c"):
+    with refused("pair of g and c"):
         read(table)
 
 

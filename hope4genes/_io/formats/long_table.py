@@ -1,22 +1,38 @@
 """A table with a row for each pair of sample and gene, as Olink and qPCR software write it."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
-from itertools import islice
-from typing import Any
+from collections.abc import Sequence
+from itertools import combinations, islice
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.block import dense
+from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names, key, names_genes
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._genes.table import look_like_genes
+from hope4genes._io.formats.long_keys import crossing, is_sample_key, samples_of_rows
 from hope4genes._io.text.headings import best_measure, names_samples
+from hope4genes._io.text.numbers import is_number
 from hope4genes._io.text.rows import Text
 from hope4genes._log import Log
 
-_MOST_COLUMNS, _ROWS_ABOVE, _FEW = 60, 60, 12
+# A table with more columns than this has one for each sample.
+_MOST_COLUMNS = 60
+# qPCR software writes its settings above the header.
+_MOST_ROWS_ABOVE = 60
+# In so few rows, two columns can be crossed by chance.
+_FEW_ROWS = 12
 _GENES = re.compile(r"assay|(target|detector|protein)(name)?")
-_VALUES = re.compile(r"npx|c[tq]")
+# The headings of values, the best first: as measured, and then as derived from those.
+_VALUES = (
+    re.compile(r"npx|c[tq]"),
+    re.compile(r"(mean|avg)?(d|delta|\u03b4){0,2}c[tqp\u0442](mean|avg|value)?"),
+)
+# Cycles as measured. The `key` would not do, since it drops a minus sign or an increment sign.
+_PLAIN_CYCLES = re.compile(r"c[ _.(]?[tq]\)?", re.IGNORECASE)
 
 
 def keys_among(titles: Sequence[str]) -> tuple[int, int] | None:
@@ -35,11 +51,14 @@ def _are_pairs(samples: Sequence[str], genes: Sequence[str]) -> bool:
 
 def read(text: Text) -> pd.DataFrame | None:
     """The rows as they are. Remarks below them are left out."""
-    header = next((r for r in islice(text.rows(), _ROWS_ABOVE) if keys_among(r.cells)), None)
-    if header is None or not (keys := keys_among(header.cells)):
+    for header in islice(text.rows(), _MOST_ROWS_ABOVE):
+        keys = keys_among(header.cells)
+        if keys:
+            break
+    else:
         return None
-    rows = [row.cells for row in text.rows(header)]
-    titles, rows = header.cells, [row for row in rows[1:] if len(row) > 2]
+    titles = header.cells
+    rows = [row.cells for row in islice(text.rows(header), 1, None) if len(row.cells) > 2]
     if rows and len(rows[0]) == len(titles) + 1 and rows[0][-1]:  # R's header is one cell short
         rows = [row[1:] for row in rows]
     table = text.frame(rows, len(titles)).set_axis(titles, axis=1)
@@ -48,45 +67,112 @@ def read(text: Text) -> pd.DataFrame | None:
 
 def widened(table: pd.DataFrame, chosen: str | None, log: Log) -> pd.DataFrame | None:
     """Genes x samples, if the table is long. `chosen` is `value_columns=`."""
-    if not (keys := keys_among(titles := as_names(table.columns))):
+    titles = as_names(table.columns)
+    keys = keys_among(titles)
+    if not keys:
         return None
-    samples, genes = (np.array(as_names(table.iloc[:, j]), object) for j in keys)
-    if not _are_pairs(list(samples), list(genes)):
+    samples, genes = (as_names(table.iloc[:, j]) for j in keys)
+    if not _are_pairs(samples, genes):
         return None
-    others = [title for j, title in enumerate(titles) if j not in keys and title]
-    named = [title for title in others if _VALUES.fullmatch(key(title))]
-    sole = others[0] if len(others) == 1 else ""
-    title = chosen or (named[0] if named else best_measure(others) or sole)
-    if title not in others:
-        raise Hope4GenesError(
-            "The table has a row for each pair of sample and gene. Name its column of values with "
-            f"value_columns=, among {examples(others, 20)}."
-        )
-    pairs = pd.DataFrame(
-        {"sample": samples, "gene": genes, "value": table.iloc[:, titles.index(title)].array}
-    )
-    pairs = pairs[(samples != "") & (genes != "")]
-    pairs["copy"] = pairs.groupby(["sample", "gene"]).cumcount()
-    wide = pairs.pivot(index=["gene", "copy"], columns="sample", values="value")
-    wide = wide.droplevel("copy")[pairs["sample"].unique()]
-    # Counts that are listed only where they are not 0.
-    if pd.to_numeric(pairs["value"], "coerce").pipe(lambda x: (x % 1 == 0).all() and x.min() == 1):
-        wide = wide.apply(pd.to_numeric).fillna(0)
+    pairs = pd.DataFrame({"sample": samples, "gene": genes}, dtype=object)
+    is_named = (pairs != "").all(axis=1).to_numpy()
+    pairs = pairs[is_named].reset_index(drop=True)
+    others = {
+        title: table.iloc[is_named, j].reset_index(drop=True)
+        for j, title in enumerate(titles)
+        if title and j not in keys
+    }
+    title = _values_title(others, chosen)
     log.note(
         f"Read a row for each pair of {titles[keys[0]]} and {titles[keys[1]]}, with its value in "
         f"{title} (override: value_columns=)."
     )
-    wide.attrs["unit"] = "Ct" * (key(title) in ("ct", "cq"))
+    pairs["value"] = others.pop(title)
+    pairs["sample"], names = samples_of_rows(pairs["sample"], pairs["gene"], others, log)
+    pairs["copy"] = pairs.groupby(["sample", "gene"]).cumcount()
+    wide = pairs.pivot(index=["gene", "copy"], columns="sample", values="value").droplevel("copy")
+    if _are_counts_without_zeros(pairs["value"]):
+        wide = wide.apply(pd.to_numeric).fillna(0)
+    wide.columns = pd.Index(names, name="sample")
+    wide.attrs["unit"] = "Ct" if _PLAIN_CYCLES.fullmatch(title) else ""
     return wide
 
 
-def refuse_unnamed(ids: Sequence[str], sides: Mapping[str, Any]) -> None:
-    """Stop at a long table under other headings: each id stands with each value of some column."""
-    if 2 * (n := len(set(ids))) > len(ids) or n < 2:
+def _values_title(others: dict[str, pd.Series], chosen: str | None) -> str:
+    """The heading of the values, among the columns that name neither samples nor genes."""
+    known = [title for title in others if _PLAIN_CYCLES.fullmatch(title)]
+    known += [title for words in _VALUES for title in others if words.fullmatch(key(title))]
+    title = chosen or (known[0] if known else best_measure(others))
+    if title is None:
+        left = [title for title in others if not is_sample_key(title)]
+        if len(left) > 1:
+            left = [
+                title for title in left if any(map(is_number, as_names(others[title].unique())))
+            ]
+        title = left[0] if len(left) == 1 else None
+    if title is None or title not in others:
+        raise Hope4GenesError(
+            "The table has a row for each pair of sample and gene. Name its column of values with "
+            f"value_columns=, among {examples(others, 20)}."
+        )
+    return title
+
+
+def _are_counts_without_zeros(values: pd.Series) -> bool:
+    """Whether the values are counts, listed only where they are not 0."""
+    numbers = pd.to_numeric(values, "coerce")
+    return bool((numbers % 1 == 0).all() and numbers.min() == 1)
+
+
+def refuse_unnamed(table: Expression) -> None:
+    """Stop at a long table under other headings, whose columns of numbers are no samples."""
+    n_rows, n_columns = table.shape
+    # A format that says where its samples are has been understood, unless it gave only one.
+    is_understood = table._oriented and n_columns > 1
+    if is_understood or n_rows <= _FEW_ROWS or n_columns > _MOST_COLUMNS:
         return
-    for title, cells in sides.items():
-        if (k := len(set(cells))) > 1 and len(set(zip(ids, cells, strict=True))) == n * k > _FEW:
-            raise Hope4GenesError(
-                f"The table seems to have a row for each pair of id and {title}. Head its column "
-                "of samples with sample, and that of genes with gene."
-            )
+    titles = _crossed_columns(table)
+    # Where the columns are genes, the rows are samples, which patient and visit may well name.
+    if titles and not look_like_genes(as_names(table.samples)):
+        what = "pair" if len(titles) == 2 else "combination"
+        raise Hope4GenesError(
+            f"The table seems to have a row for each {what} of {' and '.join(titles)}, so its "
+            "columns of numbers are no samples. Head its column of samples with sample, and that "
+            'of genes with gene. If they are samples, give value_columns="*".'
+        )
+
+
+def _crossed_columns(table: Expression) -> tuple[str, ...]:
+    """The headings of columns in which most names of one stand with most of another, if any."""
+    sides = {title: _repeated(as_names(cells)) for title, cells in table._annotations.items()}
+    names = {title: codes for title, codes in sides.items() if codes is not None}
+    for titles in (*combinations(names, 2), *combinations(names, 3)):
+        if _tell_rows_apart(*(names[title] for title in titles)):
+            return titles
+    ids = _repeated(table.genes)
+    if ids is None:
+        return ()
+    for title, codes in names.items():
+        # With visits or wells, a pair stands on several rows. Then nearly all pairs must be there.
+        if crossing(ids, codes) > 0.9 or _tell_rows_apart(ids, codes):
+            return "id", title
+    n_rows, n_columns = table.shape
+    values = dense(table._values.read(slice(0, n_columns), np.arange(n_rows)).values)
+    for title, column in zip(as_names(table.samples), values, strict=True):
+        numbered = _repeated(column)
+        if numbered is not None and _tell_rows_apart(ids, numbered):
+            return "id", title
+    return ()
+
+
+def _repeated(cells: Sequence[str] | np.ndarray) -> np.ndarray | None:
+    """The cells as codes, if they are of several kinds that each stand twice on average."""
+    codes, kinds = pd.factorize(pd.Series(cells), use_na_sentinel=False)
+    return codes if 2 <= len(kinds) <= len(codes) / 2 else None
+
+
+def _tell_rows_apart(*columns: np.ndarray) -> bool:
+    """Whether most of the possible combinations of the codes stand once, and none twice."""
+    n_rows = len(columns[0])
+    n_possible = math.prod(int(codes.max()) + 1 for codes in columns)
+    return n_rows <= n_possible < 2 * n_rows and pd.MultiIndex.from_arrays(columns).is_unique

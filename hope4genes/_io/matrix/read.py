@@ -127,6 +127,8 @@ def as_expression(
     if isinstance(source, Expression):
         may_judge = value_columns is None and samples is None and samples_in != "rows"
         is_file = isinstance(given, str | os.PathLike)
+        if not source._is_reviewed and value_columns != "*" and samples_in != "rows":
+            refuse_unnamed(source)
         source = _reviewed(source, unused.pop("value_columns", None), may_judge, is_file, log)
     for name, value in unused.items():
         if value is not None and value is not False:
@@ -155,7 +157,6 @@ def _reviewed(
             f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
         )
     if may_judge and not expression._oriented:
-        refuse_unnamed(expression.genes, expression._annotations)
         expression = without_sum_row(expression, log)
         expression = without_odd_columns(expression, log) if is_file else expression
     expression._is_reviewed = True
