@@ -200,10 +200,58 @@ def test_a_sample_outside_the_blocks_of_measures_stops_the_run():
         read(counts(0, ["a.1.TPM", "b.1.TPM", "a.1.count", "b.1.count", "c.2.TPM"]))
 
 
-def test_in_memory_only_a_heading_that_can_be_no_sample_is_annotation():
-    x = counts(0, ["Start", "day3", "End", "Total", "Mean"])
-    assert list(read(x.assign(Length=900))) == list(x)
-    assert list(read(x.iloc[:, :3].assign(Chr="chr1", day5=1))) == ["day3", "day5"]
+def samples_by_each_route(x, folder):
+    """The samples of the table as a file, and as the DataFrames that pandas reads from that."""
+    x.to_csv(path := folder / "table.csv", index=False)
+    sources = path, pd.read_csv(path), pd.read_csv(path, index_col=0)
+    return {tuple(h4g.read_expression(source).samples) for source in sources}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Start", "day3", "End"],
+        ["Start", "Stop", "Position", "Width"],
+        ["Index", "Relapse", "Stable"],
+        ["Total", "Mean", "Sum", "Median"],
+        ["Band", "CpG", "STAT"],
+    ],
+)
+def test_a_heading_that_could_name_a_sample_does(tmp_path, names):
+    x = counts(0, names)
+    assert samples_by_each_route(x.assign(Length=900).reset_index(), tmp_path) == {tuple(names)}
+    assert read_saved(x).equals(x)
+    assert f"Read {names[0]}, " in h4g.read_expression(x)._log.decisions[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Geneid Chr Start End Strand Length a Total",
+        "gene seqnames start end width a Total",
+        "Chr Start End gene a Total",
+        "gene a Total baseMean stat pvalue padj",
+        "gene Gene_start_(bp) a Total",
+        "Index gene a Total",
+        "No. gene a Total",
+    ],
+)
+def test_positions_and_statistics_go_in_the_company_of_an_export(tmp_path, header):
+    x = counts(0, header.split())
+    x[x.columns[0]] = range(1, len(x) + 1)
+    x["Geneid" if "Geneid" in x else "gene"] = x.index
+    assert samples_by_each_route(x, tmp_path) == {("a", "Total")}
+
+
+def test_time_points_stay_beside_a_chromosome(tmp_path):
+    x = counts(0, ["Start", "day3", "End"]).assign(Chr="chr1").reset_index()
+    assert samples_by_each_route(x, tmp_path) == {("Start", "day3", "End")}
+
+
+@pytest.mark.parametrize("reader", [read, read_saved])
+def test_a_row_named_total_is_a_sample_if_the_columns_are_genes(reader):
+    x = pd.DataFrame([[1, 2, 3], [4, 5, 9]], ["Nuclear", "Total"], ["CD3D", "LYZ", "ACTB"])
+    assert reader(x, samples_in="rows")["Total"].tolist() == [4, 5, 9]
 
 
 def test_cells_keyed_by_two_numbers(tmp_path):

@@ -61,7 +61,7 @@ SAME = {
     "groups above an unnamed corner": "\ttumour\ttumour\n" + CLEAN[4:],
     "units below the header": CLEAN.replace("\nTP53", "\n\tTPM\tTPM\nTP53"),
     "second header": CLEAN.replace("\nTP53", "\ngene_id\tcount\tcount\nTP53"),
-    "annotations": "gene\tnote\tS1\tS2\tmean\nTP53\ta\t1.5\t1234.25\t6\nNA\t\t-2\t0.125\t1\n"
+    "annotations": "gene\tnote\tS1\tS2\tlength\nTP53\ta\t1.5\t1234.25\t6\nNA\t\t-2\t0.125\t1\n"
     "CD3E\tb\t3\t4\t3\n",
     "row numbers first": "\tgene\tS1\tS2\n" + "".join(f"{i}\t{LINES[i + 1]}\n" for i in range(3)),
     "names last": "S1\tS2\tgene\n1.5\t1234.25\tTP53\n-2\t0.125\tNA\n3\t4\tCD3E\n",
@@ -95,7 +95,7 @@ def test_a_clean_table_needs_no_decision_and_others_say_theirs(tmp_path):
     assert "decimal commas" in notes("decimal commas")
     assert "1,234.25" in notes("thousands commas")
     assert "one cell short" in notes("write.table")
-    assert "note, mean" in notes("annotations")
+    assert "note, length" in notes("annotations")
     assert "Total" in notes("total row")
     assert "Source: the lab" in notes("footer")
 

@@ -11,7 +11,7 @@ from hope4genes._data.names import as_names, is_row_numbers, names_genes
 from hope4genes._data.values import Block, Samples, Values, in_memory, positions
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.formats.long_table import widened
-from hope4genes._io.matrix.layout import choose_ids, holds_numbers
+from hope4genes._io.matrix.layout import HEAD_ROWS, choose_ids, holds_numbers, is_id_column
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, parse_number
@@ -41,7 +41,7 @@ def expression_from_frame(
     samples = _flat(frame.columns, log)
     titles = _as_text(samples)
     dtypes = frame.dtypes.tolist()
-    side = headings.annotations_among(titles)
+    side = _described(frame, titles)
     if chosen := chosen_columns(titles, patterns, log):
         side |= set(range(len(titles))) - set(chosen)
         if any(titles[j] != name for j, name in chosen.items()):
@@ -53,6 +53,8 @@ def expression_from_frame(
                 side.add(j)
             else:
                 parsed[j] = numbers
+    if not chosen and _starts_with_ids(frame, titles, side):
+        side.add(0)
     genes, annotations = _row_names(frame, {j: titles[j] for j in sorted(side)}, log)
     columns = [j for j in range(len(titles)) if j not in side]
     if not columns:
@@ -68,9 +70,10 @@ def expression_from_frame(
             frame.isetitem(j, numbers)
     if len(columns) < len(titles):
         frame, samples = frame.iloc[:, columns], samples[columns]
-    if not headings.SUMMARY_ROWS.isdisjoint(genes):
-        kept = [i for i, gene in enumerate(genes) if gene not in headings.SUMMARY_ROWS]
-        headings.note_summaries([gene for gene in genes if gene in headings.SUMMARY_ROWS], log)
+    summaries = headings.summary_rows(genes, titles)
+    if summaries:
+        kept = [i for i, gene in enumerate(genes) if gene not in summaries]
+        headings.note_summaries(summaries, log)
         frame, genes = frame.iloc[kept], [genes[i] for i in kept]
         annotations = {title: [cells[i] for i in kept] for title, cells in annotations.items()}
     types = {np.dtype(float) if j in parsed else dtypes[j] for j in columns}
@@ -79,6 +82,23 @@ def expression_from_frame(
     if frame.index.nlevels == 1 and (not side or as_names(frame.index) == genes):
         expression._row_index = frame.index
     return expression
+
+
+def _described(frame: pd.DataFrame, titles: list[str]) -> set[int]:
+    """The columns whose headings show them to be no samples. The index's headings count too."""
+    before = as_names(frame.index.names)
+    found = headings.annotations_among([*before, *titles])
+    return {j - len(before) for j in found if j >= len(before)}
+
+
+def _starts_with_ids(frame: pd.DataFrame, titles: list[str], side: set[int]) -> bool:
+    """Whether the first column numbers or names the rows, as it would be taken to in a file."""
+    is_numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
+    # Without any of these signs, the names are given apart, or the columns are the genes.
+    may_be_ids = 1 in side or titles[0] == "index" or names_genes(titles[0])
+    if 0 in side or not is_numbered or not may_be_ids:
+        return False
+    return is_id_column(titles, as_names(frame.iloc[:HEAD_ROWS, 0]), 0, sorted(side))
 
 
 def _as_text(index: pd.Index) -> list[str]:
@@ -135,7 +155,7 @@ def _row_names(
     if columns and unnamed_integers and (has_ids or is_row_numbers(levels[0][1])):
         levels = []
     candidates = levels + columns
-    chosen = choose_ids([(title, cells[:60]) for title, cells in candidates])
+    chosen = choose_ids([(title, cells[:HEAD_ROWS]) for title, cells in candidates])
     others = [title for title, cells in columns if cells is not candidates[chosen][1]]
     headings.note_annotations(others, log)
     return candidates[chosen][1], {title or "index": cells for title, cells in candidates}

@@ -18,7 +18,7 @@ _BRACKETS = {
     b"<Code_Summary>": b"</Code_Summary>",
 }
 _COSMX = "fov", "cellid"
-_HEAD_ROWS = 60
+HEAD_ROWS = 60
 _HEAD_CELLS = 60_000
 # A column with at least this share of numbers is a column of values, and its text is an error.
 _NUMBER_SHARE = 0.2
@@ -70,7 +70,8 @@ def find_layout(text: Text) -> Layout:
     if not below:
         raise _no_values(text, head)
     names = _aligned(text, header, below)
-    measures = [j for j in numeric if 0 < j < len(names) and not headings.is_annotation(names[j])]
+    described = headings.annotations_among(names)
+    measures = [j for j in numeric if 0 < j < len(names) and j not in described]
     extra = 0
     while len(measures) > 1 and extra < len(below) - 1 and _is_words(below[extra], measures):
         extra += 1
@@ -127,7 +128,7 @@ def _head(rows: Iterator[Row]) -> tuple[list[Row], Row | None]:
             continue
         head.append(row)
         cells += len(row.cells)
-        if len(head) == _HEAD_ROWS or (cells > _HEAD_CELLS and len(head) >= 8):
+        if len(head) == HEAD_ROWS or (cells > _HEAD_CELLS and len(head) >= 8):
             break
     return head, remark
 
@@ -236,17 +237,17 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
     """Tell the columns of text from those of values."""
     columns = _columns([row.cells for row in rows])[: len(header)]
     columns += [()] * (len(header) - len(columns))
+    described = headings.annotations_among(header)
     worded = [
         j
         for j, cells in enumerate(columns)
-        if headings.is_annotation(header[j])
-        or (not holds_numbers(cells) and not all(map(is_missing, cells)))
+        if j in described or (not holds_numbers(cells) and not all(map(is_missing, cells)))
     ]
     lead = next((j for j, cells in enumerate(columns) if header[j] or any(cells)), 0)
     titles = list(map(key, header)) if "fov" in map(str.lower, header) else []
     keys = [titles.index(title) for title in _COSMX] if set(_COSMX) <= set(titles) else []
     worded = sorted({*worded, *keys})
-    if not keys and lead not in worded and _is_id_column(header, columns, lead, worded):
+    if not keys and lead not in worded and is_id_column(header, columns[lead], lead, worded):
         worded.insert(0, lead)
         if header[lead] and not headings.names_samples(header[lead]):
             text.log.note(f"Took the whole numbers under {header[lead]} in {text.name} as ids.")
@@ -259,11 +260,14 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
     return Layout(header, rows[0], worded[chosen], worded, key_columns=keys)
 
 
-def _is_id_column(
-    header: list[str], columns: list[tuple[str, ...]], lead: int, worded: list[int]
+def is_id_column(
+    header: list[str], first_cells: Sequence[str], lead: int, worded: list[int]
 ) -> bool:
-    """Whether a first column that holds numbers names the rows."""
-    cells = [cell for cell in columns[lead] if not is_missing(cell)]
+    """Whether the first column, `lead`, names the rows though it holds numbers.
+
+    `worded` lists the columns that are known to hold no values.
+    """
+    cells = [cell for cell in first_cells if not is_missing(cell)]
     if not header[lead] or headings.names_samples(header[lead]):
         return bool(cells)
     numbers = [cell for cell in cells if is_number(cell)]

@@ -30,6 +30,7 @@ from hope4genes._io.matrix.odd_columns import without_odd_columns
 from hope4genes._io.matrix.sum_rows import without_sum_row
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
 from hope4genes._io.text.content import Content, FilePath, ending, open_content
+from hope4genes._io.text.headings import note_doubtful_samples
 from hope4genes._io.text.rows import as_text
 from hope4genes._io.text.table import R_ENDINGS, comes_from
 from hope4genes._log import Log
@@ -157,6 +158,7 @@ def _reviewed(
             f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
         )
     if may_judge and not expression._oriented:
+        note_doubtful_samples(as_names(expression.samples), log)
         expression = without_sum_row(expression, log)
         expression = without_odd_columns(expression, log) if is_file else expression
     expression._is_reviewed = True

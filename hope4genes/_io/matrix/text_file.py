@@ -134,7 +134,7 @@ class _Scan:
             if is_comment([words.get(0, "."), "." * (len(words) + n_numbers > 1)]):
                 self.skipped += [words[0]] * bool(n_numbers)
                 continue
-            if name in headings.SUMMARY_ROWS:
+            if headings.is_summary_row(name, self.layout.header):
                 self.summaries.append(name)
                 continue
             if not n_numbers and len(words) == 1 and (chunk.n_cells[row] == 1 or name in ("", "-")):
@@ -164,8 +164,9 @@ class _Scan:
             )
         if self.shortest[0] <= max(columns[-1], layout.id_column):
             raise self._misfit(self.shortest[1], self.shortest[0])
+        described = headings.annotations_among(header)
         for j, cells in self.texts.items():
-            by_content = j > layout.id_column and not headings.is_annotation(header[j])
+            by_content = j > layout.id_column and j not in described
             by_content &= j not in layout.unwanted and j not in layout.key_columns
             if by_content and not layout.stated_shape and holds_numbers(cells):
                 raise not_a_number(next(filter(None, cells)), self._place(None, j))

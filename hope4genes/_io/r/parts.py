@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
 from hope4genes._data.values import Values
 from hope4genes._io.text import headings
 from hope4genes._log import Log
@@ -19,11 +20,11 @@ def expression_from_parts(values: Values, about: Mapping[str, Any], log: Log) ->
         log.note(line)
     genes, sides, samples = about["genes"], dict(about["annotations"]), pd.Index(about["samples"])
     expression = Expression(values, genes, samples, annotations=sides, oriented=about["oriented"])
-    if headings.SUMMARY_ROWS.isdisjoint(genes):
+    summaries = headings.summary_rows(expression.genes, as_names(samples))
+    if not summaries:
         return expression
-    is_gene = ~pd.Index(genes).isin(headings.SUMMARY_ROWS)
-    headings.note_summaries(list(genes[~is_gene]), log)
-    return expression._with_rows(is_gene)
+    headings.note_summaries(summaries, log)
+    return expression._with_rows(~pd.Index(expression.genes).isin(summaries))
 
 
 def samples_by_genes(x: np.ndarray, i: np.ndarray, p: np.ndarray, n_genes: int) -> Any:

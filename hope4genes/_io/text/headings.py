@@ -6,21 +6,29 @@ from functools import lru_cache
 
 from hope4genes._data.names import key, names_genes
 from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._genes.table import look_like_genes
 from hope4genes._log import Log
 
-# Numbers that describe the genes stand before or after the samples, never far among them.
-_EDGE = 10
+# Numbers that describe the genes stand within so many columns of a table's ends.
+_EDGE = 100
 _SAMPLE = re.compile(r"(sample|patient|cell|case|subject)(id|name|barcode)?s?|barcodes?")
 _DESCRIPTION = re.compile(
     r"(gene|transcript|exon|effective|eff)?"
-    r"(chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position|pos)?|strand|length|width"
+    r"(chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position|pos)?(bp)?|strand|length|width"
     r"|description|title|(bio)?type|locus|position|band)"
     r"|annotations?|remarks?|notes?|comments?|gweight|gorder|gccontent|unnamed0|index"
     r"|basemean|log2?(foldchange|fc)|lfcse|(test)?stat|[pq]value|padj|adjpval|fdr|aveexpr|logcpm"
     r"|(grand|row)?(total|sum|mean|average|median)"
 )
-# These may as well name a time point, or a fraction of RNA.
-_EITHER = re.compile(r"start|end|stop|position|total|sum|mean|average|median")
+# These may as well name a sample: a time point, a fraction of RNA, an index case, a band cell, a
+# response or a treatment.
+_EITHER = re.compile(
+    r"start|end|stop|position|width|band|locus|index|stat|stable|cpg|marker|hugo"
+    r"|total|sum|mean|average|avg|median|min|max|sd|std"
+)
+# The start of a heading that shows a table to hold places in the genome, and those places.
+_CHROMOSOME = re.compile(r"chr|seqname|strand")
+_PLACES = ("position", "width", "band", "locus")
 # Words that say what was measured, and not in which sample.
 MEASURE = re.compile(
     r"(?<![a-z])(lfq|ibaq|intensity|peptides|coverage|abundance|counts?|reads|tpm|[fr]pkm|cpm"
@@ -64,18 +72,55 @@ def names_samples(heading: str) -> bool:
 
 @lru_cache(1024)
 def is_annotation(heading: str) -> bool:
-    """Whether a column with this heading describes its rows, even if it holds numbers."""
+    """Whether this is a usual heading of a column that describes its rows."""
     word = key(heading)
     return names_genes(heading) or (len(word) > 1 and bool(_DESCRIPTION.fullmatch(word)))
 
 
 def annotations_among(titles: Sequence[str]) -> set[int]:
-    """The columns of a table in memory whose headings leave no doubt that they describe genes."""
-    edges = {*range(len(titles))[:_EDGE], *range(len(titles))[-_EDGE:]}
-    found = {j for j in edges if is_annotation(titles[j])}
-    plain = {j for j in found if not _EITHER.fullmatch(key(titles[j]))}
-    is_export = any(re.match("chr|seqname|strand", key(titles[j])) for j in plain)
-    return found if is_export else plain
+    """The columns of an expression table whose headings leave no doubt that they are no samples.
+
+    This is the one rule for files, DataFrames and R's data frames. A heading that could name a
+    sample, such as Start, counts only in the company that an export gives it.
+    """
+    places = range(len(titles))
+    words = {j: key(titles[j]) for j in (*places[:_EDGE], *places[-_EDGE:])}
+    found = {j for j in words if is_annotation(titles[j]) and not _EITHER.fullmatch(words[j])}
+    company = {words[j] for j in found}
+    if any(map(_CHROMOSOME.match, company)):
+        found |= {j for j in words if words[j] in _PLACES}
+        spans = (j for j in words if words[j] == "start" and words.get(j + 1) in ("end", "stop"))
+        start = next(spans, None)
+        if start is not None:
+            found |= {start, start + 1}
+    if not company.isdisjoint(("pvalue", "qvalue", "padj", "lfcse")):
+        found |= {j for j in words if words[j] == "stat"}
+    # pandas puts the old row numbers just before the names.
+    found |= {j for j in words if words[j] == "index" and names_genes(words.get(j + 1, ""))}
+    return found
+
+
+def note_doubtful_samples(titles: Sequence[str], log: Log) -> None:
+    """Say which of the columns that were read as samples have a heading such as Mean."""
+    edges = list(dict.fromkeys([*titles[:_EDGE], *titles[-_EDGE:]]))
+    doubtful = [title for title in edges if _EITHER.fullmatch(key(title))]
+    if doubtful and not look_like_genes(edges):  # MAX is a gene
+        log.note(
+            f"Read {examples(doubtful, 8)} as values, like the other columns. To leave out a "
+            "position or a statistic, name the samples with value_columns=."
+        )
+
+
+def is_summary_row(name: str, titles: Sequence[str]) -> bool:
+    """Whether a row sums up others. Where the columns are genes, a row named Total is a sample."""
+    if name not in SUMMARY_ROWS:
+        return False
+    return name.lower() not in _TOTALS or not look_like_genes(titles[1:_EDGE])
+
+
+def summary_rows(names: Iterable[str], titles: Sequence[str]) -> list[str]:
+    """The names of a table's rows for which `is_summary_row` holds."""
+    return [name for name in names if name in SUMMARY_ROWS and is_summary_row(name, titles)]
 
 
 def best_measure(names: Iterable[str]) -> str | None:
