@@ -10,7 +10,7 @@ import pytest
 import hope4genes as h4g
 from hope4genes._data.values import DenseValues
 from hope4genes._io import limits
-from hope4genes._io.matrix import odd_columns, text_values
+from hope4genes._io.matrix import text_values
 from hope4genes._io.text import content
 from tests.files import put, refused, workbook
 from tests.simulate import classify, cohort
@@ -52,7 +52,7 @@ def test_a_fit_keeps_only_the_markers_and_the_anchors(tmp_path, on_disk):
     expression = h4g.read_expression(tmp_path / "x.csv")
     lazy, expected = (classify(x, data.signature).calls for x in (expression, table))
     pd.testing.assert_frame_equal(lazy, expected, check_exact=True, check_names=False)
-    assert 200 < len(expression._values._parsed) <= len(data.expression) + 200 + odd_columns.ROWS
+    assert 200 < len(expression._values._parsed) <= len(data.expression) + 200
 
 
 def test_a_file_that_changed_is_not_read_on(tmp_path, on_disk):

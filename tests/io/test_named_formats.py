@@ -34,6 +34,8 @@ TABLES = {
     "r_B MaxLFQ Intensity\nG1,3,1,10,20\nG2,4,2,30,40\n",
     "Proteome Discoverer": "Gene,# PSMs,calc. pI,Abundance: r_A,Abundance: r_B,Abundance Ratio: x\n"
     "G1,3,5.5,10,20,2\nG2,4,7.1,30,40,1\n",
+    "Proteome Discoverer, cut down": "Gene,Abundance: r_A,Abundance: r_B,"
+    "Abundances (Normalized): r_A,Abundances (Normalized): r_B\nG1,1,2,10,20\nG2,3,4,30,40\n",
     "GenomeStudio": "ID_REF,r_A,Detection Pval,r_B,Detection Pval\nG1,10,0,20,0\nG2,30,1,40,0\n",
     "Cuffdiff": "gene_id,r_A_FPKM,r_A_conf_lo,r_B_FPKM,r_B_conf_lo\nG1,10,1,20,2\nG2,30,3,40,4\n",
     "limma": "gene,r_A,r_B,stat,q_value\nG1,10,20,2,0.1\nG2,30,40,1,0.2\n",

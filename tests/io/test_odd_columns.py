@@ -1,4 +1,4 @@
-"""A column is a sample, and a row a gene, only if it behaves like the others."""
+"""Which columns are samples, and which rows are genes. A file and its DataFrame agree on it."""
 
 from tempfile import TemporaryDirectory
 
@@ -37,62 +37,22 @@ def read_saved(table, **options):
         return read(path, **options)
 
 
-@given(st.integers(0, 99), st.booleans(), st.lists(st.sampled_from(STATISTICS), unique=True))
-def test_summaries_go_under_any_heading_and_in_any_place(seed, is_logged, kinds):
-    x = table(seed) if is_logged else counts(seed, list("abcdefghi"))
-    both = x.assign(**{f"s{20 + i}": x.agg(k, axis=1).round(3) for i, k in enumerate(kinds[:4])})
-    both = both.iloc[:, np.random.default_rng(seed).permutation(both.shape[1])]
-    assert read_saved(both).sort_index(axis=1).equals(x.rename_axis("gene"))
-    assert read_saved(both, value_columns="*").shape == both.shape
-    assert list(read(both)) == list(both)  # in memory, every column is the user's word
+@given(st.integers(0, 99), st.lists(st.sampled_from(STATISTICS), unique=True))
+def test_no_column_goes_for_its_values(seed, kinds):
+    x = table(seed).rename_axis("gene")
+    statistics = {f"s{20 + i}": x.agg(kind, axis=1).round(3) for i, kind in enumerate(kinds)}
+    unrelated = np.random.default_rng(seed).uniform(0.3, 0.7, len(x)).round(3)
+    both = x.assign(**statistics, twice=2 * x["s0"], failed=unrelated)
+    assert read_saved(both).equals(both) and read(both).equals(both)
+    assert list(read_saved(both, value_columns="s2,f*")) == ["s2", "failed"]
 
 
-def test_a_sample_that_mostly_lies_at_the_floor_is_not_the_others_least():
-    x = table().clip(lower=4)
-    x["faint"] = (x["s0"] - 7).clip(lower=4)
-    assert read_saved(x).equals(x.rename_axis("gene"))
-
-
-@given(st.integers(0, 99), st.integers(4, 9))
-def test_samples_that_were_normalised_together_all_stay(seed, n):
-    x = table(seed, n).T
-    in_batches = x - x.groupby(np.arange(n) % 2).transform("mean") + x.mean()
-    for own in (x - x.mean(), (x - x.mean()) / x.std(), x - x.median(), x / x.sum(), in_batches):
-        assert list(read_saved(own.T.round(4)).dropna(axis=1)) == list(x.index)
-
-
-def test_a_shallow_cell_stays_once_the_cells_are_scaled():
-    x = simulate.cells(n=20).expression
-    x.iloc[10:, 0] = 0
-    scaled = x.sub(x.mean(axis=1), axis=0).div(x.std(axis=1) + 0.1, axis=0)
-    assert list(read_saved(scaled).dropna(axis=1)) == list(x)
-
-
-GOLUB = h4g.datasets.golub()
-CALLS = simulate.classify(GOLUB.expression, GOLUB.signature).calls["prediction"]
-
-
-@given(st.integers(0, 9999), st.lists(st.sampled_from(STATISTICS), max_size=3, unique=True))
-def test_real_samples_keep_their_calls_under_any_names_and_order(seed, kinds):
-    rng, x = np.random.default_rng(seed), GOLUB.expression
-    x = x[x.index.isin(GOLUB.signature.to_frame()["gene"])]
-    both = x.join(pd.DataFrame({kind: x.agg(kind, axis=1).round(4) for kind in kinds}))
-    both = both.iloc[:, rng.permutation(both.shape[1])]
-    names = {name: "".join(rng.choice(list("bcxyzQ0127_ ."), 9)).strip() for name in both}
-    with TemporaryDirectory() as folder:
-        both.rename(columns=names).rename_axis("gene").to_csv(path := f"{folder}/table.csv")
-        calls = simulate.classify(path, GOLUB.signature).calls["prediction"]
-    assert calls.dropna().to_dict() == CALLS.rename(names).to_dict()
-
-
-def test_the_same_samples_in_two_measures_are_read_once():
-    x = counts(0, list("abcdef"))
-    assert read_saved(x.join((x / x.sum() * 1e6).set_axis(list("uvwxyz"), axis=1))).equals(x)
-
-
-def test_a_column_that_may_be_a_failed_sample_keeps_its_row():
-    found = read_saved(table().assign(s9=np.random.default_rng(1).uniform(0.3, 0.7, 80)))
-    assert found.isna().all().to_dict() == {f"s{i}": i == 9 for i in range(10)}
+def test_a_column_unlike_the_samples_keeps_a_flagged_row(tmp_path):
+    golub = h4g.datasets.golub()
+    sizes = np.random.default_rng(0).integers(300, 9000, len(golub.expression))
+    golub.expression.assign(size=sizes).to_csv(path := tmp_path / "table.csv")
+    flags = simulate.classify(path, golub.signature).calls["flag"]
+    assert list(flags.index[flags == "outlier"]) == ["size"]
 
 
 def counts(seed, names):
@@ -102,13 +62,6 @@ def counts(seed, names):
 GROUPS = st.sampled_from(
     [[f"{group}_{each}" for group in ("WT", "KO") for each in own] for own in ("1234", "abcd")]
 )
-
-
-@given(st.integers(0, 99), GROUPS)
-def test_the_means_and_spreads_of_groups_go(seed, names):
-    x = counts(seed, names)
-    means = {f"{k}{i}": x[names[i::2]].agg(k, axis=1) for k in ("mean", "std") for i in (0, 1)}
-    assert read_saved(x.assign(**means)).equals(x)
 
 
 @given(st.integers(0, 99), GROUPS)
@@ -126,36 +79,21 @@ def test_a_row_of_sums_goes_under_any_name(seed, is_first):
     assert len(read(pd.concat([x, 0.9 * parts[1]]))) == len(x) + 1
 
 
-def test_a_summary_gives_away_its_neighbours():
-    x, rng = counts(0, [2 * letter for letter in "abcdefgh"]), np.random.default_rng(0)
-    length = rng.permutation(x["aa"].to_numpy())
-    side = {"niveau": np.log2(x.mean(axis=1)), "taille": length, "somme": x.sum(axis=1)}
-    found = read_saved(x.assign(**side))
-    assert found.dropna(axis=1).equals(x) and list(found)[8:] == ["niveau", "taille"]
+@pytest.mark.parametrize("reader", [read, read_saved])
+def test_bare_names_beside_a_measure_stop_the_run(reader):
+    x = counts(0, ["p01", "p02", "p03"])
+    both = x.join((x / 8).add_suffix(" CPM"))
+    with refused(r'as p01 and as p01 CPM.*value_columns="\* CPM"'):
+        reader(both)
+    assert reader(both, value_columns="* CPM").equals(x / 8)
+    assert reader(both, value_columns="p0?").equals(x)
 
 
-def test_what_is_left_out_is_named_and_odd_samples_are_not(tmp_path):
-    x, rng = table(), np.random.default_rng(1)
-    x = x.assign(control=x["s0"] + rng.normal(0, 0.05, 80), unlogged=2 ** x["s1"], empty=np.nan)
-    whole = x.copy()
-    whole.insert(0, "GC", rng.uniform(0.3, 0.7, 80))
-    whole.insert(5, "Avg ctrl", x.iloc[:, :4].mean(axis=1))
-    whole.to_csv(tmp_path / "x.csv")
-    found = h4g.read_expression(tmp_path / "x.csv")
-    assert list(found.to_frame().dropna(axis=1)) == list(x)[:-1]
-    assert ": Avg ctrl." in found._log.warnings[0] and ": GC." in found._log.warnings[1]
-    assert list(read(tmp_path / "x.csv", value_columns="s2,c*")) == ["s2", "control"]
-
-
-@given(st.integers(0, 99))
-def test_cells_and_replicates_are_no_summaries(seed):
-    counts = simulate.cells(n=9, seed=seed).expression.set_axis(
-        table(is_numbered=False).columns, axis=1
-    )
-    noise = np.random.default_rng(seed).normal(0, 0.05, (80, 9))
-    replicates = (table(seed, is_numbered=False).iloc[:, [0, 1, 2] * 3] + noise).round(2)
-    for x in (counts, replicates.set_axis(counts.columns, axis=1)):
-        assert list(read_saved(x)) == list(x)
+@pytest.mark.parametrize("reader", [read, read_saved])
+def test_measures_are_found_in_headings_without_spaces(reader):
+    x = counts(0, ["wt_1", "wt_2", "ko_1"])
+    both = (x * 2).add_prefix("TotalIntensity_").join(x.add_prefix("LFQIntensity_"))
+    assert reader(both).equals(x.add_prefix("LFQIntensity_"))
 
 
 @pytest.mark.parametrize("as_file", [False, True])
@@ -175,15 +113,9 @@ def test_one_measure_of_several(tmp_path, as_file, form):
     )
 
 
-def test_blocks_of_unknown_names_are_samples_unless_their_scales_differ():
+def test_blocks_of_unknown_names_are_samples():
     x = table(n=4)
     assert read(pd.concat([x.add_prefix("tumour "), x.add_prefix("normal ")], axis=1)).shape[1] == 8
-    with refused(r'value_columns="Fläche \*"'):
-        read_saved(
-            pd.concat(
-                [(2**x).add_prefix("Fläche "), (table(1, 4) / 100).add_prefix("Güte ")], axis=1
-            )
-        )
     with refused("No heading is like LFQ"):
         read(x, value_columns="LFQ*")
 

@@ -17,7 +17,7 @@ _TOOLS = {
         (r"(.+) MaxLFQ Intensity", r"(.+)(?<! Unique)(?<! Total) Intensity"),
     ),
     "Proteome Discoverer": (
-        r"# PSMs|Sum PEP Score|MW \[kDa\]",
+        r"# PSMs|Sum PEP Score|MW \[kDa\]|Abundances \(Normalized\).+",
         (r"Abundances \(Normalized\):? (.+)", r"Abundance:? (?!Ratio)(.+)"),
     ),
     "Cuffdiff": (r".+_(conf_lo|count_variance)", (r"(.+)_FPKM", r"(.+)_count")),

@@ -11,6 +11,8 @@ from hope4genes._io.text.headings import MEASURE, best_measure, measure_in, name
 from hope4genes._log import Log
 
 _JOINT = re.compile(r"[ _.:]+")
+_BEFORE_A_CAPITAL = re.compile(r"(?<=[A-Za-z])(?=[A-Z][a-z])")
+# With more columns than this, they are cells or genes.
 _MOST_HEADINGS = 20_000
 
 # Position -> the name of its sample.
@@ -24,38 +26,62 @@ def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Col
     if found := tools_columns(titles, log):
         return found
     # A glance at some headings spares most tables the rest.
-    if not MEASURE.search("\n".join(titles[:: max(1, len(titles) // 200)])):
+    if not _measure("\n".join(titles[:: max(1, len(titles) // 200)])):
         return None
-    blocks = {name: own for name, own in blocks_of(titles).items() if MEASURE.search(name)}
-    if len(set(map(measure_in, blocks))) < 2:  # `*.1.TPM` and `*.2.TPM` are replicates
+    _refuse_bare_beside_measured(titles)
+    blocks = {name: own for name, own in _blocks_of(titles).items() if _measure(name)}
+    if len(set(map(_measure, blocks))) < 2:  # `*.1.TPM` and `*.2.TPM` are replicates
         return None
     name = best_measure(blocks)
     listed = {j for own in blocks.values() for j in own}
     strays = (t for j, t in enumerate(titles) if j not in listed and not names_no_sample(t))
-    if name is None or measure_in(name) in map(measure_in, strays):
-        raise several_measures(blocks)
+    if name is None or _measure(name) in map(_measure, strays):
+        raise _several_measures(blocks)
     log.note(
         f"The table has several measures of each sample ({examples(blocks, 6)}). Read the "
         f"{counted(len(blocks[name]), 'column')} like {name} (override: value_columns=)."
     )
-    return blocks[name]
+    # The samples get the names that `value_columns=name` would give them.
+    return blocks[name] if MEASURE.search(name) else {j: titles[j] for j in blocks[name]}
 
 
-def blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
-    """Runs of headings such as `TPM *`, in each of which `*` stands for the same samples."""
+def _measure(heading: str) -> tuple[str, ...]:
+    """`measure_in`, also where only a capital starts a word, as in LFQIntensity."""
+    return measure_in(_BEFORE_A_CAPITAL.sub(" ", heading))
+
+
+def _refuse_bare_beside_measured(titles: Sequence[str]) -> None:
+    """Stop at `p01` beside `p01 CPM`: nothing says what the bare columns hold."""
+    bare = set(titles)
+    for name, own in _patterns(titles).items():
+        if len(own) > 1 and _measure(name) and bare.issuperset(own.values()):
+            raise Hope4GenesError(
+                f"The table seems to hold each sample twice, as {next(iter(own.values()))} and as "
+                f'{titles[min(own)]}. Choose one measure, as in value_columns="{name}", or give '
+                'value_columns="*" if all are samples.'
+            )
+
+
+def _patterns(titles: Sequence[str]) -> dict[str, Columns]:
+    """Each start or end of a heading, as in `TPM *`, with what `*` stands for in each column."""
     found: dict[str, Columns] = defaultdict(dict)
     for j, title in enumerate(titles if len(titles) <= _MOST_HEADINGS else ()):
         for joint in _JOINT.finditer(title):
             found[title[: joint.end()] + "*"][j] = title[joint.end() :]
             found["*" + title[joint.start() :]][j] = title[: joint.start()]
+    return found
+
+
+def _blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
+    """Runs of headings such as `TPM *`, in each of which `*` stands for the same samples."""
     by_samples: dict[frozenset[str], dict[str, Columns]] = defaultdict(dict)
-    for name, own in found.items():
+    for name, own in _patterns(titles).items():
         if len(own) > 1:
             by_samples[frozenset(own.values())][name] = own
 
     def merit(blocks: dict[str, Columns]) -> tuple[int, int, int]:
         """`WT_1_TPM` is sample `WT_1`'s, so of the readings with measures the most samples win."""
-        measures = len(set(map(measure_in, blocks)) - {()})
+        measures = len(set(map(_measure, blocks)) - {()})
         samples = len(next(iter(blocks.values())))
         lead = (samples, measures) if measures > 1 else (0, 0)
         return *lead, (samples - 1) * len(blocks)
@@ -63,7 +89,7 @@ def blocks_of(titles: Sequence[str]) -> dict[str, Columns]:
     return max((own for own in by_samples.values() if len(own) > 1), key=merit, default={})
 
 
-def several_measures(blocks: dict[str, Columns]) -> Hope4GenesError:
+def _several_measures(blocks: dict[str, Columns]) -> Hope4GenesError:
     """The error for blocks of which none is plainly the one to read."""
     return Hope4GenesError(
         f"The table seems to hold several measures of each sample: {examples(blocks, 8)}. Choose "

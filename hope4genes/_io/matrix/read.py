@@ -26,7 +26,6 @@ from hope4genes._io.matrix.cohort_files import is_file_list, read_cohort_folder,
 from hope4genes._io.matrix.frames import expression_from_frame
 from hope4genes._io.matrix.layout import check_is_closed
 from hope4genes._io.matrix.measures import chosen_columns
-from hope4genes._io.matrix.odd_columns import without_odd_columns
 from hope4genes._io.matrix.sum_rows import without_sum_row
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
 from hope4genes._io.text.content import Content, FilePath, ending, open_content
@@ -127,10 +126,9 @@ def as_expression(
         )
     if isinstance(source, Expression):
         may_judge = value_columns is None and samples is None and samples_in != "rows"
-        is_file = isinstance(given, str | os.PathLike)
         if not source._is_reviewed and value_columns != "*" and samples_in != "rows":
             refuse_unnamed(source)
-        source = _reviewed(source, unused.pop("value_columns", None), may_judge, is_file, log)
+        source = _reviewed(source, unused.pop("value_columns", None), may_judge, log)
     for name, value in unused.items():
         if value is not None and value is not False:
             raise Hope4GenesError(f"{name}= does not apply to this kind of matrix. Leave it out.")
@@ -142,9 +140,9 @@ def as_expression(
 
 
 def _reviewed(
-    expression: Expression, patterns: str | None, may_judge: bool, is_file: bool, log: Log
+    expression: Expression, patterns: str | None, may_judge: bool, log: Log
 ) -> Expression:
-    """Without the rows that are no genes, and a file's columns that are no samples."""
+    """The columns that `patterns` chooses, without the rows that are no genes."""
     if patterns is not None and (
         chosen := chosen_columns(as_names(expression.samples), patterns, log)
     ):
@@ -160,7 +158,6 @@ def _reviewed(
     if may_judge and not expression._oriented:
         note_doubtful_samples(as_names(expression.samples), log)
         expression = without_sum_row(expression, log)
-        expression = without_odd_columns(expression, log) if is_file else expression
     expression._is_reviewed = True
     return expression
 

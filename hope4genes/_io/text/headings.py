@@ -16,9 +16,9 @@ _DESCRIPTION = re.compile(
     r"(gene|transcript|exon|effective|eff)?"
     r"(chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position|pos)?(bp)?|strand|length|width"
     r"|description|title|(bio)?type|locus|position|band)"
-    r"|annotations?|remarks?|notes?|comments?|gweight|gorder|gccontent|unnamed0|index"
+    r"|annotations?|remarks?|notes?|comments?|gweight|gorder|gc(content|percent)|unnamed0|index"
     r"|basemean|log2?(foldchange|fc)|lfcse|(test)?stat|[pq]value|padj|adjpval|fdr|aveexpr|logcpm"
-    r"|(grand|row)?(total|sum|mean|average|median)"
+    r"|(grand|row)?(total|sum|mean|average|median)|row(sums|means)|std?dev|variance"
 )
 # These may as well name a sample: a time point, a fraction of RNA, an index case, a band cell, a
 # response or a treatment.
