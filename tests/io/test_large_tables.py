@@ -55,6 +55,14 @@ def test_a_fit_keeps_only_the_markers_and_the_anchors(tmp_path, on_disk):
     assert 200 < len(expression._values._parsed) <= len(data.expression) + 200
 
 
+def test_a_table_on_disk_must_be_utf_8(tmp_path, on_disk):
+    text = '"gene"\tS1\n' + "".join(f"G{i}\t{i}\n" for i in range(200)) + "IFN-ß\t1\n"
+    assert h4g.read_expression(put(tmp_path, text.encode("utf-8-sig"))).genes[-1] == "IFN-ß"
+    for encoding in ("utf-16", "cp1252"):
+        with refused("save it as UTF-8"):
+            h4g.read_expression(put(tmp_path, text.encode(encoding)))
+
+
 def test_a_file_that_changed_is_not_read_on(tmp_path, on_disk):
     text = "gene\tS1\n" + "".join(f"G{i}\t{i}\n" for i in range(50))
     expression = h4g.read_expression(put(tmp_path, text))

@@ -105,10 +105,15 @@ def test_stdin(monkeypatch):
     pd.testing.assert_frame_equal(frame("-"), EXPECTED)
 
 
-def test_another_encoding_is_read_with_a_warning(tmp_path):
-    path = put(tmp_path, CLEAN.replace("S1", "Müller").encode("cp1252"))
-    with pytest.warns(h4g.Hope4GenesWarning, match="not UTF-8"):
-        assert list(frame(path)) == ["Müller", "S2"]
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_accents_are_read_in_any_form_of_unicode(tmp_path, encoding):
+    path = put(tmp_path, CLEAN.replace("S1", "Müller").encode(encoding))
+    assert list(frame(path)) == ["Müller", "S2"]
+
+
+def test_another_encoding_is_refused_with_the_place_and_the_fix(tmp_path):
+    with refused(r"not text in UTF-8, near .*M\\xfcller.*CSV UTF-8"):
+        frame(put(tmp_path, CLEAN.replace("S1", "Müller").encode("cp1252")))
 
 
 @pytest.mark.parametrize(

@@ -27,10 +27,10 @@ _FORMS = (
 def read_json(path: FilePath) -> list[Marker]:
     """The markers in a JSON file."""
     content = open_content(path, limits.TABLE_BYTES)
-
-    data, distinct = b"".join(content.pieces()), partial(_distinct, content.name)
+    data = b"".join(content.pieces())
+    distinct = partial(_distinct, content.name)
     try:
-        document = json.loads(data.decode("utf-8-sig"), object_pairs_hook=distinct)
+        document = json.loads(data, object_pairs_hook=distinct)
     except Hope4GenesError:
         raise
     except (ValueError, RecursionError) as error:

@@ -1,9 +1,7 @@
 """The bytes of a file, a pipe or stdin: unpacked, and readable at any offset."""
 
 import bz2
-import codecs
 import gzip
-import json
 import lzma
 import os
 import stat
@@ -84,7 +82,7 @@ def open_content(path: FilePath, limit: int) -> Content:
                 content = _unpacked(content, unpack, limit)
     except OSError as error:
         raise Hope4GenesError(_cannot_read(path, error)) from error
-    return _without_wide_characters(content, limit)
+    return content
 
 
 def _packed(path: FilePath, name: str, limit: int) -> Content:
@@ -146,19 +144,6 @@ def _unpacked(packed: Content, unpack: Callable[[Any], Any], limit: int) -> Cont
             ) from error
 
     return _gather(packed.name, pieces(), limit)
-
-
-def _without_wide_characters(content: Content, limit: int) -> Content:
-    """UTF-16 and UTF-32 as UTF-8, so that a delimiter is always one byte."""
-    if (encoding := json.detect_encoding(content.read(0, 4))).startswith("utf-8"):
-        return content
-    try:
-        text = codecs.iterdecode(content.pieces(), encoding)
-        return _gather(content.name, (piece.encode() for piece in text), limit)
-    except UnicodeError as error:
-        raise Hope4GenesError(
-            f"{content.name} is not text, or is damaged {encoding.upper()}. Save it as UTF-8."
-        ) from error
 
 
 def _gather(name: str, pieces: Iterable[bytes], limit: int) -> Content:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import json
 import re
 import unicodedata
 from collections import Counter
@@ -118,15 +119,8 @@ class Text:
         return min(4 * size, limits.LINE_BYTES)
 
     def decode(self, raw: bytes) -> str:
-        """charset-normalizer would not do: it takes some short UTF-8 tables for Windows-1252."""
-        try:
-            return raw.decode()
-        except UnicodeDecodeError:
-            self.log.warn(
-                f"{self.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, "
-                "save it as UTF-8."
-            )
-            return raw.decode("cp1252", "replace")
+        """A line or a cell as text."""
+        return _decoded(raw, "utf-8", self.name)
 
     def swallows_rows(self, cell: str) -> bool:
         """Whether a quoted cell holds what looks like further rows."""
@@ -151,9 +145,18 @@ def as_text(
         return Text(Content(content.name, table), log, has_fractions=has_fractions)
     if sheet is not None:
         raise Hope4GenesError(f"sheet= is for workbooks, and {content.name} is not one.")
+    _refuse_other_formats(content)
+    if content.in_memory:
+        # As `json.loads` decodes: UTF-8, -16 or -32. The parser then sees only UTF-8.
+        raw = content.read(0, content.size)
+        whole = _decoded(raw, json.detect_encoding(raw), content.name)
+        content = Content(content.name, whole.encode())
     text = Text(content, log, start=3 * (content.read(0, 3) == codecs.BOM_UTF8))
-    _check_is_text(content.name, start := content.read(text.start, 4096))
-    if declared := _SEPARATOR_LINE.match(start):
+    start = content.read(text.start, 4096)
+    if len(_CONTROL.findall(start)) > 4 + len(start) // 20:
+        raise _not_text(content.name)
+    declared = _SEPARATOR_LINE.match(start)
+    if declared:
         text.delimiter = declared[1].decode("latin-1")
         text.start, text.first_line = text.start + declared.end(), 2
     else:
@@ -194,12 +197,26 @@ def is_comment(cells: list[str]) -> bool:
     return bool(_COMMENT.match(first)) or (first[:1] == "#" and not any(cells[1:]))
 
 
-def _check_is_text(name: str, start: bytes) -> None:
-    kind = next((kind for marks, kind in _NOT_TABLES.items() if start.startswith(marks)), None)
-    if kind is None and len(_CONTROL.findall(start)) > 4 + len(start) // 20:
-        kind = "not text"
-    if kind:
-        raise Hope4GenesError(f"{name} is {kind}. Give a table as TSV, CSV or xlsx.")
+def _refuse_other_formats(content: Content) -> None:
+    start = content.read(0, 64).removeprefix(codecs.BOM_UTF8)
+    for marks, kind in _NOT_TABLES.items():
+        if start.startswith(marks):
+            raise Hope4GenesError(f"{content.name} is {kind}. Give a table as TSV, CSV or xlsx.")
+
+
+def _decoded(raw: bytes, encoding: str, name: str) -> str:
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        around = error.object[max(0, error.start - 20) : error.end + 20]
+        raise _not_text(name, f", near {ascii(around)[1:]}") from error
+
+
+def _not_text(name: str, place: str = "") -> Hope4GenesError:
+    return Hope4GenesError(
+        f"{name} is not text in UTF-8{place}. If it is a table, save it as UTF-8 (in Excel, as "
+        "CSV UTF-8) or as xlsx."
+    )
 
 
 def _delimiter(lines: Iterable[str]) -> str:
