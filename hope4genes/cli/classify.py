@@ -66,12 +66,7 @@ def classify(
     check_output(methods_text, "text")
     if summary is not None:
         check_writable(summary)
-    if report is not None:
-        from hope4genes._report import check_report
-
-        check_report(report)
-    elif report_on is not None:
-        raise h4g.Hope4GenesError("--report-on chooses the sample of a report. Add --report FILE.")
+    _check_report_flags(report, report_on)
     markers = filtered_signature(signature, options)
     with ExitStack() as stack:
         if scheduler is not None:
@@ -111,6 +106,15 @@ def classify(
     if failure:
         click.echo(f"Failed: {failure}.", err=True)
         raise click.exceptions.Exit(3)
+
+
+def _check_report_flags(report: str | None, report_on: str | None) -> None:
+    if report is not None:
+        from hope4genes._report import check_report
+
+        check_report(report)
+    elif report_on is not None:
+        raise h4g.Hope4GenesError("--report-on chooses the sample of a report. Add --report FILE.")
 
 
 def _failure(facts: dict[str, Any], strict: bool) -> str:

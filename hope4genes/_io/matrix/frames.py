@@ -18,6 +18,7 @@ from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, 
 from hope4genes._io.text.rows import clean
 from hope4genes._log import Log
 
+# A frame of up to so many cells is copied, which is simpler than reading it by column.
 _COPY_CELLS = 2**20
 
 
@@ -34,54 +35,78 @@ def expression_from_frame(
         raise Hope4GenesError(
             f"The table has {frame.shape[0]:,} rows and {frame.shape[1]:,} columns, so no values."
         )
-    if (wide := widened(frame, patterns, log)) is not None:
+    wide = widened(frame, patterns, log)
+    if wide is not None:
         expression = expression_from_frame(wide, log, decimal=decimal, patterns="*")
-        expression._oriented, expression._unit = True, wide.attrs["unit"]
+        expression._oriented = True
+        expression._unit = wide.attrs["unit"]
         return expression
     samples = _flat(frame.columns, log)
     titles = _as_text(samples)
-    dtypes = frame.dtypes.tolist()
+    # The columns that hold no values.
     side = _described(frame, titles)
-    if chosen := chosen_columns(titles, patterns, log):
+    chosen = chosen_columns(titles, patterns, log)
+    if chosen:
         side |= set(range(len(titles))) - set(chosen)
         if any(titles[j] != name for j, name in chosen.items()):
-            samples = pd.Index(titles := [chosen.get(j, title) for j, title in enumerate(titles)])
-    parsed = {}
-    for j, dtype in enumerate(dtypes):
-        if dtype.kind not in "biuf" and j not in side:
-            if (numbers := _numbers(frame.iloc[:, j], titles[j], decimal)) is None:
-                side.add(j)
-            else:
-                parsed[j] = numbers
+            titles = [chosen.get(j, title) for j, title in enumerate(titles)]
+            samples = pd.Index(titles)
+    frame, text_columns = _with_numbers_parsed(frame, titles, side, decimal)
+    side |= text_columns
     if not chosen and _starts_with_ids(frame, titles, side):
         side.add(0)
     genes, annotations = _row_names(frame, {j: titles[j] for j in sorted(side)}, log)
+    columns = _value_columns(titles, side)
+    measure = headings.one_measure([titles[j] for j in columns], layer, log)
+    if measure is not None:
+        columns = [columns[measure]]
+    if len(columns) < len(titles):
+        frame = frame.iloc[:, columns]
+        samples = samples[columns]
+    summaries = headings.summary_rows(genes, titles)
+    if summaries:
+        headings.note_summaries(summaries, log)
+        kept = [i for i, gene in enumerate(genes) if gene not in summaries]
+        frame = frame.iloc[kept]
+        genes = [genes[i] for i in kept]
+        annotations = {title: [cells[i] for i in kept] for title, cells in annotations.items()}
+    values = _values(frame, set(frame.dtypes), log)
+    expression = Expression(values, genes, samples, annotations=annotations)
+    expression._oriented = measure is not None
+    if frame.index.nlevels == 1 and (not side or as_names(frame.index) == genes):
+        expression._row_index = frame.index
+    return expression
+
+
+def _with_numbers_parsed(
+    frame: pd.DataFrame, titles: list[str], side: set[int], decimal: str | None
+) -> tuple[pd.DataFrame, set[int]]:
+    """The frame with its written numbers as floats, and the further columns that hold text."""
+    parsed = {}
+    text_columns = set()
+    for j, dtype in enumerate(frame.dtypes.tolist()):
+        if dtype.kind in "biuf" or j in side:
+            continue
+        numbers = _numbers(frame.iloc[:, j], titles[j], decimal)
+        if numbers is None:
+            text_columns.add(j)
+        else:
+            parsed[j] = numbers
+    if parsed:
+        frame = frame.copy(deep=False)
+        for j, numbers in parsed.items():
+            frame.isetitem(j, numbers)
+    return frame, text_columns
+
+
+def _value_columns(titles: list[str], side: set[int]) -> list[int]:
     columns = [j for j in range(len(titles)) if j not in side]
     if not columns:
         raise Hope4GenesError(
             f"The table has no columns of values: {examples(titles, 10)} hold names or "
             "annotations. An expression table has genes in rows and samples in columns."
         )
-    if (measure := headings.one_measure([titles[j] for j in columns], layer, log)) is not None:
-        columns = [columns[measure]]
-    if parsed:
-        frame = frame.copy(deep=False)
-        for j, numbers in parsed.items():
-            frame.isetitem(j, numbers)
-    if len(columns) < len(titles):
-        frame, samples = frame.iloc[:, columns], samples[columns]
-    summaries = headings.summary_rows(genes, titles)
-    if summaries:
-        kept = [i for i, gene in enumerate(genes) if gene not in summaries]
-        headings.note_summaries(summaries, log)
-        frame, genes = frame.iloc[kept], [genes[i] for i in kept]
-        annotations = {title: [cells[i] for i in kept] for title, cells in annotations.items()}
-    types = {np.dtype(float) if j in parsed else dtypes[j] for j in columns}
-    expression = Expression(_values(frame, types, log), genes, samples, annotations=annotations)
-    expression._oriented = measure is not None
-    if frame.index.nlevels == 1 and (not side or as_names(frame.index) == genes):
-        expression._row_index = frame.index
-    return expression
+    return columns
 
 
 def _described(frame: pd.DataFrame, titles: list[str]) -> set[int]:
@@ -110,7 +135,8 @@ def _flat(columns: pd.Index, log: Log) -> pd.Index:
     if not isinstance(columns, pd.MultiIndex):
         return columns
     for level in range(columns.nlevels):
-        if (names := columns.get_level_values(level)).is_unique:
+        names = columns.get_level_values(level)
+        if names.is_unique:
             log.note(f"Named the columns by level {level} of their index, whose names all differ.")
             return names
     return pd.Index(["_".join(as_names(parts)) for parts in columns])
@@ -164,9 +190,11 @@ def _row_names(
 def _values(frame: pd.DataFrame, dtypes: set[Any], log: Log) -> Values:
     if all(isinstance(dtype, pd.SparseDtype) for dtype in dtypes):
         arrays = [column.array for _, column in frame.items()]
-        data, fills = np.concatenate([a.sp_values for a in arrays]), [d.fill_value for d in dtypes]
+        data = np.concatenate([array.sp_values for array in arrays])
+        fills = [dtype.fill_value for dtype in dtypes]
         # pandas 3 gives the zeros of a scipy matrix as NaN. Real gaps would leave zeros listed.
-        if are_zeros := pd.isna(fills).all() and (data > 0).all():
+        are_zeros = pd.isna(fills).all() and (data > 0).all()
+        if are_zeros:
             log.note("The sparse table's gaps were read as zeros. If they are not, make it dense.")
         if are_zeros or all(fill == 0 for fill in fills):
             genes = np.concatenate([a.sp_index.to_int_index().indices for a in arrays])

@@ -47,7 +47,12 @@ from hope4genes._log import Log
 
 FORMATS = ("long", "wide", "gmt", "gmx", "genepattern", "centroids")
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments")
-_TITLE_ROWS, _MANY_ROWS, _MOST_SLIPS = 20, 3, 10
+# Titles above a table seldom take more rows than this.
+_TITLE_ROWS = 20
+# A class on so many rows is spelt as it was meant.
+_MANY_ROWS = 3
+# With more classes of one marker than this, they are no slips of typing.
+_MOST_SLIPS = 10
 
 Found = list[Marker] | Centroids
 
@@ -101,8 +106,14 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
         return read_centroids(table, filters, log)
     if is_sctype(table):
         return read_sctype(table, filters, log)
-    if not filters.columns and (pair := opposed_lists(table)):
-        table = _stacked(table, *pair, log)
+    opposed = None if filters.columns else opposed_lists(table)
+    if opposed:
+        table = _stacked(table, *opposed, log)
+    return _by_columns(table, filters, log, typed=typed)
+
+
+def _by_columns(table: Table, filters: Filters, log: Log, *, typed: bool) -> Found:
+    """The markers in a table whose layout has to be told from its columns."""
     gene, name = _given_columns(table, filters.columns) if filters.columns else by_heading(table)
     if name is None and filters.format is None and is_membership(table):
         return read_membership(table, filters, log)
@@ -114,12 +125,17 @@ def from_table(table: Table, filters: Filters, log: Log, *, typed: bool = False)
     if not filters.columns and not ((gene, name) == (None, None) and _is_wide(table)):
         gene, name = by_content(table, Roles(gene, name))
     gene, name = _by_elimination(table, gene, name)
-    if table.header == ["0", "1"] and (pair := _headless_pair(table, forced=False)):
-        gene, name = pair  # pandas numbers the columns of a file that has no header
-    if gene is None or name is None:
-        if (gene, name, filters.format) == (None, None, None) and _is_wide(table):
-            return _wide(table, filters, log)
-        raise _unknown_layout(table)
+    if table.header == ["0", "1"]:  # pandas numbers the columns of a file that has no header
+        gene, name = _headless_pair(table, forced=False) or (gene, name)
+    if gene is not None and name is not None:
+        return _long(table, gene, name, filters, log, typed=typed)
+    if (gene, name, filters.format) == (None, None, None) and _is_wide(table):
+        return _wide(table, filters, log)
+    raise _unknown_layout(table)
+
+
+def _long(table: Table, gene: int, name: int, filters: Filters, log: Log, *, typed: bool) -> Found:
+    """The markers in a table with the genes in column `gene`, and their classes in `name`."""
     table = _without_footnotes(table, gene, name, log)
     if typed:
         check_spellings([*table.columns[name], *(table.get(*PARENT_HEADINGS) or ())], table.name)
