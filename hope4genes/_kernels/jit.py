@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from hope4genes._kernels.cache import Cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _jit: Any = numba.njit  # its type hints leave out several options
 # No fastmath: ties and NaN carry meaning here.
@@ -39,9 +41,6 @@ def inline(function: Function) -> Function:
 
 def _cached(function: Function, *, allocates: bool) -> Function:
     compiled = _jit(**_OPTIONS | {"_nrt": allocates})(function)
-    # No folder may be writable, and the cache rests on numba's internals, which may change.
-    with suppress(RuntimeError, ImportError, AttributeError):
-        from hope4genes._kernels.cache import Cache
-
+    with suppress(RuntimeError):  # no folder is writable
         compiled._cache = Cache(function, allocates)
     return cast(Function, compiled)
