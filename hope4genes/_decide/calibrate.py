@@ -8,6 +8,7 @@ from hope4genes._data.block import MarkerBlock
 from hope4genes._data.columns import FLAGS
 from hope4genes._data.tree import best_two
 from hope4genes._model.model import Model
+from hope4genes._model.norms import Norms
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
 
@@ -37,6 +38,8 @@ def calibrate(
     from hope4genes._kernels.graded import softmax
 
     if (logits := outcome.logits) is None:
+        if outcome.confidence is not None:
+            outcome.confidence = _earned_by_votes(outcome, model.norms)
         return
     norms, rows, measured = (
         model.norms,
@@ -45,7 +48,7 @@ def calibrate(
     )
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         lead = (logits[rows, outcome.winner] - logits[rows, outcome.second]) / temperature
-        odds = max(norms.trust, _LEAST_TRUST) * (_ODDS + _ODDS_PER_CHANCE / outcome.chances)
+        odds = _most_odds(outcome, norms)
         earned = np.where((outcome.second >= 0) & (lead > 0), np.log1p(odds) / lead, 1.0)
         outcome.damping = np.fmin(earned, measured)
         shares, log_sums = softmax(logits, temperature / outcome.damping)
@@ -61,6 +64,21 @@ def calibrate(
     if descent is not None and model.tree:
         outcome.winner, outcome.second, shares = best_two(shares, model.parents, descent)
     outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums
+
+
+def _most_odds(outcome: Outcome, norms: Norms) -> np.ndarray:
+    """Return how far above 1 each sample's evidence allows the odds on its call to go."""
+    return max(norms.trust, _LEAST_TRUST) * (_ODDS + _ODDS_PER_CHANCE / outcome.chances)
+
+
+def _earned_by_votes(outcome: Outcome, norms: Norms) -> np.ndarray:
+    """Return each call's share of the votes, as far as its evidence allows.
+
+    The runs of a network agree even on noise, since they all start from the same state.
+    """
+    odds = 1 + _most_odds(outcome, norms)
+    confidence = np.minimum(np.asarray(outcome.confidence), odds / (1 + odds))
+    return confidence + norms.doubt * (1 / outcome.scores.shape[1] - confidence)
 
 
 def all_considered(outcome: Outcome, is_foreign: np.ndarray | None) -> None:

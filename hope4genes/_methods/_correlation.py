@@ -12,8 +12,8 @@ from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
-from hope4genes._methods.graded.network import fit_network, gene_scale
-from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, own_say
+from hope4genes._methods.graded.network import survey_classes
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, one_class_doubt, own_say
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
@@ -62,11 +62,9 @@ class Correlating(Method):
         """How far the cohort moves this centre."""
         if len(cohort.markers) < FEWEST_SAMPLES:
             return 0.0
-        calls = pearson(cohort.markers, centre, centroids_of(panel := cohort.panel)).values
+        calls = pearson(cohort.markers, centre, centroids_of(cohort.panel)).values
         calls = (calls - TEMPERATURE * model.handicaps).argmax(axis=1)
-        panel = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
-        cohort = cohort._replace(panel=panel).select(panel.sizes(cohort.sd > 0) > 0, cohort.sd > 0)
-        return own_say(calls, fit_network(cohort, gene_scale(cohort)).structure)
+        return own_say(calls, survey_centroids(cohort)[1])
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
@@ -123,15 +121,26 @@ def pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> 
     return Correlations(sums / np.sqrt(np.maximum(n, 1))[:, None], n, skew)
 
 
-def review_cohort(cohort: Cohort, log: Log) -> None:
-    """Warn if the centre is doubtful."""
+def survey_centroids(cohort: Cohort) -> tuple[np.ndarray, float]:
+    """Return `survey_classes`, with each gene as a marker of its highest centroid."""
+    panel = cohort.panel
+    markers = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
+    return survey_classes(cohort._replace(panel=markers))
+
+
+def doubt_of_own_centre(cohort: Cohort, log: Log) -> float:
+    """Return `Norms.doubt` for a cohort that is centred on itself, and warn if that is unsafe."""
     centroids = centroids_of(cohort.panel)
-    typical = np.median(pearson(cohort.markers, cohort.mean, centroids).values.max(axis=1))
-    if follow_genes(centroids):
+    are_levels = follow_genes(centroids)
+    if are_levels:
         log.say("absolute_centroids")
-    elif typical < _LEAST_CORRELATION and cohort.labels is None and cohort.groups is None:
+    if cohort.labels is not None or cohort.groups is not None:
+        return 0.0
+    typical = np.median(pearson(cohort.markers, cohort.mean, centroids).values.max(axis=1))
+    if typical < _LEAST_CORRELATION and not are_levels:
         effect = f"Once it is centred, a typical sample's best correlation is {typical:.2f}."
         log.say("one_class", effect=f"{effect} The calls may be wrong.")
+    return one_class_doubt(survey_centroids(cohort)[1])
 
 
 def description(call: str) -> Description:

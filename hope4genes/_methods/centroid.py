@@ -16,16 +16,14 @@ from hope4genes._methods._correlation import (
     Correlations,
     centroids_of,
     description,
+    doubt_of_own_centre,
     pearson,
-    review_cohort,
+    survey_centroids,
 )
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.state import State
-from hope4genes._pool import checkpoint
-
-_ROUNDS = 20
 
 
 class Centroid(Correlating):
@@ -47,16 +45,17 @@ class Centroid(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        centre, say = cohort.home_centre(), 1.0
+        centre, say, doubt = cohort.home_centre(), 1.0, 0.0
         if cohort.home is None:
-            review_cohort(cohort, log)
+            doubt = doubt_of_own_centre(cohort, log)
         elif cohort.labels is None and cohort.groups is None:
             say = Correlating.say_of(cohort, centre, model)
         if cohort.groups is not None:
             centre = cohort.class_means(cohort.groups).mean(axis=0)
         elif say:
-            centre = _estimated_centre(cohort, model.handicaps) * say + centre * (1 - say)
-        norms = replace(model.norms, say=say)
+            start = survey_centroids(cohort)[0] if cohort.home is None else centre
+            centre = _estimated_centre(cohort, start, model.handicaps) * say + centre * (1 - say)
+        norms = replace(model.norms, say=say, doubt=doubt)
         return replace(model, centre=centre, spread=cohort.sd, state=State(), norms=norms)
 
     def correlations(self, markers: MarkerBlock) -> Correlations:
@@ -66,28 +65,57 @@ class Centroid(Correlating):
         return templates * unit_rows(x)
 
 
-def _estimated_centre(cohort: Cohort, handicaps: np.ndarray) -> np.ndarray:
-    """Take x as centre + gain * its class's centroid + noise, and fit that in turns with calls."""
+def _estimated_centre(cohort: Cohort, start: np.ndarray, handicaps: np.ndarray) -> np.ndarray:
+    """Return the cohort's mean, less what its mix of classes adds to that.
+
+    Each sample is taken as centre + gain * its class's centroid + noise. Without labels, the
+    classes are guessed once, about `start`. They are never guessed again about the new centre,
+    which would then feed on its own calls until every sample had one class.
+    """
+    centroids = centroids_of(cohort.panel)
+    present = cohort.markers.present
+    if cohort.labels is not None:
+        shares = cohort.one_hot(cohort.labels)
+        covariance, variance = _slope_terms(cohort, shares, present)
+    else:
+        shares = _guessed_shares(cohort, present, start, handicaps)
+        # Noise goes with the class that was guessed from it. So the gain is measured on each half
+        # of the genes with the classes that the other half gives, and on noise it is about 0.
+        half = present & (np.cumsum(present) % 2 == 0)
+        other = present & ~half
+        covariance, variance = sum(
+            _slope_terms(cohort, _guessed_shares(cohort, guide, start, handicaps), tested)
+            for guide, tested in ((half, other), (other, half))
+        )
+    gain = max(covariance, 0) / max(variance, 1e-12)
+    mix = shares.sum(axis=0) / shares.sum()
+    centre = mix @ cohort.class_means(shares) - gain * (mix @ centroids)
+    return np.where(present, centre, cohort.mean)
+
+
+def _guessed_shares(
+    cohort: Cohort, genes: np.ndarray, centre: np.ndarray, handicaps: np.ndarray
+) -> np.ndarray:
+    """Return each sample's share in each class, by its correlations over a mask of genes."""
     from hope4genes._kernels.graded import softmax
 
-    centroids, centre, present = centroids_of(cohort.panel), cohort.mean, cohort.markers.present
-    for _ in range(_ROUNDS if cohort.labels is None else 1):
-        checkpoint()
-        if cohort.labels is None:
-            alike = pearson(cohort.markers, centre, centroids).values
-            shares, _ = softmax(alike - TEMPERATURE * handicaps, TEMPERATURE)
-        else:
-            shares = cohort.one_hot(cohort.labels)
-        mix, means = shares.sum(axis=0) / shares.sum(), cohort.class_means(shares)
-        mean, expected = mix @ means, mix @ centroids
-        contrasts = (centroids - expected)[:, present]
-        contrasts -= contrasts.mean(axis=1, keepdims=True)
-        # The least-squares slope of the values on each sample's expected centroid.
-        covariance = mix @ ((means - mean)[:, present] * contrasts).sum(axis=1)
-        together = np.einsum("sc,sd->cd", shares, shares) / shares.sum()
-        variance = (together * np.einsum("cg,dg->cd", contrasts, contrasts)).sum()
-        centre = mean - max(covariance, 0) / max(variance, 1e-12) * expected
-    return np.where(present, centre, cohort.mean)
+    centroids = centroids_of(cohort.panel)[:, genes]
+    correlations = pearson(cohort.markers.select(genes), centre[genes], centroids).values
+    return softmax(correlations - TEMPERATURE * handicaps, TEMPERATURE)[0]
+
+
+def _slope_terms(cohort: Cohort, shares: np.ndarray, genes: np.ndarray) -> np.ndarray:
+    """Return the covariance of the values with each sample's expected centroid, and the variance
+    of that, over a mask of genes. Their ratio is the least-squares gain."""
+    mix = shares.sum(axis=0) / shares.sum()
+    means = cohort.class_means(shares)[:, genes]
+    centroids = centroids_of(cohort.panel)[:, genes]
+    contrasts = centroids - mix @ centroids
+    contrasts -= contrasts.mean(axis=1, keepdims=True)
+    covariance = mix @ ((means - mix @ means) * contrasts).sum(axis=1)
+    together = np.einsum("sc,sd->cd", shares, shares) / shares.sum()
+    variance = (together * np.einsum("cg,dg->cd", contrasts, contrasts)).sum()
+    return np.array([covariance, variance])
 
 
 METHOD = Centroid

@@ -11,7 +11,12 @@ from hope4genes._data.block import MarkerBlock
 from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import Description
-from hope4genes._methods._correlation import Correlating, Correlations, description, review_cohort
+from hope4genes._methods._correlation import (
+    Correlating,
+    Correlations,
+    description,
+    doubt_of_own_centre,
+)
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
@@ -35,7 +40,7 @@ class Spearman(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        review_cohort(cohort, log)
+        model = replace(model, norms=replace(model.norms, doubt=doubt_of_own_centre(cohort, log)))
         values, groups = pd.DataFrame(cohort.markers.to_array()), np.zeros(len(cohort.markers))
         if cohort.groups is not None:
             groups = np.where(cohort.groups.any(axis=1), cohort.groups.argmax(axis=1), np.nan)

@@ -18,6 +18,11 @@ _EVIDENCE = 0.08, 0.12
 _LEAST_SPREAD = 0.2
 # A few samples show structure by chance, so that of this many counts by half.
 _HALF_SAMPLES = 20
+# A cohort that is centred on itself is split among the classes even if it holds only one. Over this
+# range of its structure, it goes from probably being one class to surely being several.
+_ONE_TO_SEVERAL = 0.35, 0.55
+# If it is probably one class, this share of each probability goes to a uniform guess.
+_ONE_CLASS_DOUBT = 0.3
 
 
 class Cohort(NamedTuple):
@@ -107,6 +112,11 @@ def own_say(calls: np.ndarray, structure: float) -> float:
         return 0.0
     spread = max(1 - np.bincount(calls + 1).max() / n, _LEAST_SPREAD)
     return ramp(spread * structure * n / (n + _HALF_SAMPLES), *_EVIDENCE)
+
+
+def one_class_doubt(structure: float) -> float:
+    """Return `Norms.doubt` for a cohort that has nothing to be set against but its own centre."""
+    return _ONE_CLASS_DOUBT * (1 - ramp(structure, *_ONE_TO_SEVERAL))
 
 
 def ramp(value: float, start: float, stop: float) -> float:

@@ -15,7 +15,8 @@ class Norms(State):
 
     # From 0 to 1: the evidence that the cohort has classes at all.
     trust: float = numbers(default=1.0)
-    # The share of each probability that goes to a uniform guess, since the cohort was small.
+    # The share of each probability that goes to a uniform guess, since the cohort was small, or may
+    # have been of one class.
     doubt: float = numbers(default=0.0)
     # From 0 to 1: how far the centre is the cohort's own, and not its home's.
     say: float = numbers(default=1.0)

@@ -27,7 +27,8 @@ def test_the_default_equals_the_slow_reference(seed, is_sparse):
     x, _ = simulate.around(TABLE, "AAAAABBCD", seed=seed)
     if is_sparse:
         x = x.sub(x.quantile(0.6, axis=1), axis=0).clip(lower=0)
-    values, centroids = x.to_numpy().T, TABLE.to_numpy().T
+    x = x.sort_index()
+    values, centroids = x.to_numpy().T, TABLE.sort_index().to_numpy().T
     expected = slow.pearson(values - slow.estimated_centre(values, centroids), centroids)
     matrix = sparse.csr_matrix(values) if is_sparse else values
     assert_allclose(classify(matrix, TABLE, genes=x.index).scores, expected, atol=1e-7)

@@ -1,9 +1,10 @@
-"""On pure noise, about 5% of p-values are below 0.05."""
+"""On pure noise, about 5% of p-values are below 0.05, and hardly any call is sure."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from hope4genes._methods import method_names
 from tests import simulate
 from tests.simulate import METHODS, classify
 
@@ -47,3 +48,44 @@ def test_missing_values(method):
     x, signature, _ = simulate.cohort((60, 40, 50), n=1500, effect=0, others=1000)
     x = x.mask(np.random.default_rng(1).random(x.shape) < 0.3)
     assert 0.02 <= share_below(classify(x, signature, method=method)) <= 0.07
+
+
+CENTROIDS = simulate.centroids(60, "ABCD")
+MARKERS = {name: list(CENTROIDS.index[CENTROIDS.idxmax(axis=1) == name]) for name in CENTROIDS}
+TREE = {"AB": {"children": {name: MARKERS[name] for name in "AB"}}, "C": MARKERS["C"]}
+TREE["D"] = MARKERS["D"]
+NEED_A_COHORT = {"centroid": CENTROIDS, "spearman": CENTROIDS, "tree": TREE}
+NEED_A_COHORT |= dict.fromkeys(METHODS, MARKERS)
+EVERY_METHOD = NEED_A_COHORT | dict.fromkeys(["profile", "likeness"], CENTROIDS + 8)
+
+
+def test_every_method_is_tried_here():
+    assert set(EVERY_METHOD) == set(method_names())
+
+
+@pytest.mark.parametrize("method", EVERY_METHOD)
+def test_no_method_is_sure_of_noise(method):
+    rng = np.random.default_rng(0)
+    level = 0 if method in NEED_A_COHORT else 8
+    noises = [pd.DataFrame(rng.normal(level, 1, (60, 40)), CENTROIDS.index) for _ in range(25)]
+    runs = [classify(x, EVERY_METHOD[method], method=method, shuffles=200) for x in noises]
+    assert np.mean([result.calls["confidence"] > 0.9 for result in runs]) <= 0.02
+    assert np.mean([result.calls["p_value"] < 0.05 for result in runs]) <= 0.07
+
+
+@pytest.mark.parametrize("method", EVERY_METHOD)
+def test_no_method_is_sure_and_wrong_in_a_cohort_of_one_class(method):
+    """The samples differ along the other classes' genes, as real tumours of one subtype do."""
+    rng = np.random.default_rng(0)
+    variation = CENTROIDS.to_numpy() @ rng.normal(0, 0.3, (4, 40)) + rng.normal(size=(60, 40))
+    level = 0 if method in NEED_A_COHORT else 8
+    x = pd.DataFrame(level + variation, CENTROIDS.index).add(CENTROIDS["C"], axis=0)
+    calls = classify(x, EVERY_METHOD[method], method=method, shuffles=200).calls
+    assert not ((calls["confidence"] > 0.9) & (calls["prediction"] != "C")).any()
+
+
+def test_centroids_that_do_not_lie_about_0_do_not_swallow_a_mixed_cohort():
+    lopsided = CENTROIDS.assign(A=3 * CENTROIDS["A"])
+    x, labels = simulate.around(0.3 * lopsided, "ABCD" * 15)
+    calls = classify(x.sub(x.median(axis=1), axis=0), lopsided).calls
+    assert (calls["prediction"] == labels).mean() > 0.75

@@ -139,13 +139,14 @@ def blended(structure, says, network, across, within):
 
 
 def fit(x, direction, weight, labels=None):
-    """The centre, and what `blended` gives for the fitted samples."""
+    """The centre, what `blended` gives for the fitted samples, and the doubt of one class."""
     centre, _, m, network, structure = fit_network(x, direction, weight, labels)
     if labels is not None:
-        return centre, logits(m, *network), False
+        return centre, logits(m, *network), False, 0
     trust = np.clip((structure - 0.4) / 0.2, 0, 1)
     plain = across(x, centre, direction, weight), within(x, direction, weight)
-    return centre, *blended(structure, (trust, 1 - trust, 0), logits(m, *network), *plain)
+    doubt = 0.3 * np.clip((0.55 - structure) / 0.2, 0, 1) if plain[1] is None else 0
+    return centre, *blended(structure, (trust, 1 - trust, 0), logits(m, *network), *plain), doubt
 
 
 def fit_database(x, direction):
@@ -202,11 +203,11 @@ def earned(x, direction, logits, p_values, has_within):
     return logits * np.minimum(most / (ranked[:, -1] - ranked[:, -2]), worth)[:, None]
 
 
-def apply(x, direction, centre, strengths, has_within):
+def apply(x, direction, centre, strengths, has_within, doubt=0):
     """For a signature in which no gene goes both up and down."""
     p, z, ranked = len(direction), (x - centre) / scale_of(x), np.sort(strengths, axis=1)
     temperature = max(1, np.sqrt(np.mean(ranked[:, -1] - ranked[:, -2])))
-    doubt = 0.0125 * max(0, 12 - len(x))
+    doubt = max(doubt, 0.0125 * (12 - len(x)))
     winner = strengths.argmax(axis=1)
     oriented = z * np.sign(direction.sum(axis=0))
     tests = [p_value(oriented[s], direction[c] != 0, p) for s, c in enumerate(winner)]

@@ -1,6 +1,7 @@
 """The vote of the replicas, and the p-value from shuffles."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from hope4genes._methods._base import (
     sampling_block_size,
 )
 from hope4genes._methods.classic.network import Network, Run
+from hope4genes._methods.graded.network import survey_classes
+from hope4genes._model.cohort import Cohort, one_class_doubt
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
@@ -58,11 +61,17 @@ class Classic(Method):
             "that reached the same class."
         )
         columns = {
-            "confidence": "The share of the runs that ended in the call.",
+            "confidence": None,
             "statistic": "The starting energy.",
             "energy": "The network's energy at the start.",
         }
         return Description(paragraph, "Share of votes", "share of votes", columns, True)
+
+    @staticmethod
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        doubt = 0.0 if cohort.labels is not None else one_class_doubt(survey_classes(cohort)[1])
+        model = replace(model, norms=replace(model.norms, doubt=doubt))
+        return Method.fit(model, cohort, options, log)
 
     def block_size(self, n_samples: int, threads: int) -> int:
         updates = (self.shuffles + 2 * self.replicas) * self.n_markers

@@ -1,6 +1,7 @@
 """Fit the network, and decide how far to trust it. docs/method.md has the equations and reasons."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
-from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, own_say, ramp
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, one_class_doubt, own_say, ramp
 
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
 _SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
@@ -28,8 +29,15 @@ _PRIOR_ROUNDS, _LEAST_PRIOR = 30, 1e-6
 # A prior and a temperature are steady on so many samples, and cost much with many classes.
 _ENOUGH_SAMPLES = 5000
 
-# The centre, the state, and how far the cohort had its own say.
-Fitted = tuple[np.ndarray, GradedState, float]
+
+class Fitted(NamedTuple):
+    """What the fit has learned."""
+
+    centre: np.ndarray
+    state: GradedState
+    # These two are as in `Norms`.
+    say: float
+    doubt: float = 0.0
 
 
 def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
@@ -49,10 +57,13 @@ def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
     network = fit_network(cohort, gene_scale(cohort))
     state = GradedState(network.weights, *network.memories.entries(), 1.0)
     if cohort.labels is not None or (cohort.home is None and network.structure >= _CLUSTERS[1]):
-        return network.centre, replace(state, temperature=_temperature(network.logits)), 1.0
+        return Fitted(network.centre, replace(state, temperature=_temperature(network.logits)), 1.0)
     plain, trust = Plain.of(first, for_database=False), ramp(network.structure, *_CLUSTERS)
     say = _say(first, plain, network.structure, log)
-    return _settled(first, network.centre, _blended(state, plain, say, (trust, 1 - trust, 0)), say)
+    state = _blended(state, plain, say, (trust, 1 - trust, 0))
+    has_baseline = plain.within is not None
+    doubt = 0.0 if has_baseline else one_class_doubt(network.structure)
+    return _settled(first, network.centre, state, say)._replace(doubt=doubt)
 
 
 def _fit_database(
@@ -125,7 +136,7 @@ def _settled(cohort: Cohort, centre: np.ndarray, state: GradedState, say: float)
         # That moves each class's strength by a constant, which the bias takes back.
         with np.errstate(invalid="ignore"):
             bias = bias + medians(own - strengths(centre))
-    return centre, replace(state, bias=bias, temperature=_temperature(own)), say
+    return Fitted(centre, replace(state, bias=bias, temperature=_temperature(own)), say)
 
 
 def _temperature(strengths: np.ndarray) -> float:

@@ -69,8 +69,8 @@ class Graded(Method):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        centre, state, say = fit_graded(cohort, options, log)
-        norms = replace(model.norms, say=say)
+        centre, state, say, doubt = fit_graded(cohort, options, log)
+        norms = replace(model.norms, say=say, doubt=doubt)
         return replace(model, centre=centre, spread=gene_scale(cohort), state=state, norms=norms)
 
     def score(self, markers: MarkerBlock) -> Outcome:

@@ -89,6 +89,19 @@ def fit_network(cohort: Cohort, scale: np.ndarray, guide: np.ndarray | None = No
     return Network(centre, weights, memories, structure, memories.logits(overlaps))
 
 
+def survey_classes(cohort: Cohort) -> tuple[np.ndarray, float]:
+    """Return the point midway between an unlabelled cohort's classes, and its structure.
+
+    That point is an average of samples, so it cannot leave the cohort, however wrong the calls.
+    """
+    varies = cohort.sd > 0
+    usable = cohort.select(cohort.panel.sizes(varies) > 0, varies)
+    network = fit_network(usable, gene_scale(usable))
+    middle = cohort.mean.copy()
+    middle[varies] = network.centre
+    return middle, network.structure
+
+
 def _shares(logits: np.ndarray) -> np.ndarray:
     from hope4genes._kernels.graded import softmax
 
