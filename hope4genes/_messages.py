@@ -1,8 +1,8 @@
 """What a run says about its input. A message is a code and its fields, and its text is made last.
 
-Only the fields in `PRIVATE` may name a sample. A message that has one is never saved in a
-reference, and never shown on another sample's page. What a reader says of a file may quote any of
-it, so that is one private field, `text`.
+Only the fields in `PRIVATE` may name a sample, and a message that has one is never saved in a
+reference. What a reader says of a file may quote any of it, so that is one private field, `text`.
+A patient's page from a cohort shows only the messages that are listed in `ABOUT_THE_MODEL`.
 """
 
 from string import Formatter
@@ -58,6 +58,11 @@ NOTES = {
     "its own.",
     "no_evidence": "No call for {samples:sample} whose markers are all missing or all equal: "
     "{samples}.",
+    "no_risk_scores": "No risk scores are given. They need a baseline from the same platform, and "
+    "{reason}. Classify against a reference= that was fitted on a cohort from your platform.",
+    "thin_risk_scores": "A risk score is given only for a sample with {share:.0%} of its genes.",
+    "groups_as_one": "The groups are too small, or hold too few classes, to be learned apart. So "
+    "all samples were learned as one cohort.",
     "assay_lacks": "{assay} lacks {samples:sample}, called from the other assays: {samples}.",
 }
 WARNINGS = {
@@ -103,8 +108,14 @@ WARNINGS = {
     "if you can.",
     "other_labels": "Labels that are not classes of the signature: {labels}. Their samples count "
     "as unlabelled.",
-    "lone_studies": "Left out what holds one class only, and so cannot tell it from its own "
-    "platform: {labels}.",
+    "lone_studies": "Left out {n:sample} of {labels:group} ({labels}). A study of one class cannot "
+    "tell that class from its own platform. To learn from all as one cohort, leave groups= out.",
+    "lost_classes": "The reference lacks {labels}, found only in studies of one class. Add a study "
+    "that has another class too.",
+    "one_class_studies": "Each study holds one class, so the profiles differ by their platforms "
+    "too. Give studies that hold several classes each.",
+    "lone_patients": "Left out {labels:class} of one sample ({labels}), since the reference would "
+    "hold that sample's own values. Add more samples of each.",
     "lone_samples": "One sample stands for each of: {labels}. So the reference holds that sample's "
     "values, standardised. Mind this if it is a patient's.",
     "outliers": "Flagged as an outlier: {samples:sample} ({samples}), whose values lie far from "
@@ -124,12 +135,24 @@ WARNINGS = {
     'classes, and so do these p-values. Those of method="graded" do not.',
     "few_shuffles": "Few shuffles reached the class of {n:sample}, which puts a floor of up to "
     "{floor:.2g} under the p-value. Raise shuffles= above {shuffles:,}.",
-    "copies": "Some samples have identical values, so they were held out together: {n:sample} went "
+    "copies": "Some samples seem to be the same, so they were held out together: {n:sample} went "
     "to another fold. Check that none is listed twice.",
     "assays_apart": "No sample name is in two assays, so none was joined. Use the same names in "
     "each.",
 }
 _TEXTS = NOTES | WARNINGS
+# These tell how the model was set up for the data's genes. None counts or describes a sample.
+ABOUT_THE_MODEL = frozenset(
+    {
+        *("as_centroids", "as_markers", "as_profiles", "flattened", "weights_ignored"),
+        *("absolute_centroids", "ratio_reference", "small_network", "mixed_energy", "stored"),
+        *("class_dropped", "few_genes", "fewer_genes", "low_coverage", "thin_database"),
+        *("null_genes", "repeated_genes", "set_aside", "shared_genes", "shared_markers"),
+        *("home", "site", "given_centre", "transform_frozen", "no_risk_scores", "thin_risk_scores"),
+        *("few_samples", "one_class", "batches", "one_class_studies", "not_ratios"),
+        *("adapted", "few_to_adapt", "little_to_adapt", "smoothed"),
+    }
+)
 
 
 class Message(NamedTuple):

@@ -26,6 +26,8 @@ from hope4genes._prepare.training import in_natural_order, read_training
 MOST_CLASSES = 300
 # All genes of the fitted samples are held at once, so this bounds the memory.
 _MOST_VALUES, _VALUES_PER_BLOCK = 60_000_000, 8_000_000
+# With fewer samples in every class, the columns are taken for profiles and not for patients.
+_SAMPLES_OF_A_COHORT = 5
 
 
 def profile_cohort(
@@ -39,6 +41,9 @@ def profile_cohort(
         expression, labels, options, log, portable=not is_table, by_shape=not is_table
     )
     expression, loader, sizes = training.expression, training.loader, training.labels.value_counts()
+    if lone := lone_patients(training.labels):
+        log.say("lone_patients", labels=lone)
+        sizes = sizes.drop(lone)
     classes = list(labels) if is_table else in_natural_order(sizes.index)
     _check_classes(classes, is_each_alone=sizes.max() == 1 and not is_table)
     if alone := [name for name in classes if sizes.get(name) == 1]:
@@ -67,6 +72,13 @@ def profile_cohort(
     _, mean, sd, _ = variation(markers.values)
     cohort = Cohort(markers, panel, mean, sd, codes[used], np.zeros(len(classes)))
     return Prepared(expression, loader, cohort, used, Norms(), {})
+
+
+def lone_patients(labels: pd.Series) -> list[str]:
+    """Return the classes of one sample in a cohort. Their profiles would be a patient's values."""
+    sizes = labels.value_counts()
+    is_cohort = sizes.max() >= _SAMPLES_OF_A_COHORT
+    return in_natural_order(sizes.index[sizes == 1]) if is_cohort else []
 
 
 def with_parents(table: Centroids) -> pd.DataFrame:

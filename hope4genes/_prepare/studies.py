@@ -12,11 +12,12 @@ import pandas as pd
 from hope4genes._data.block import dense
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
-from hope4genes._data.values import Block, Samples, Values, in_memory, positions, spans
+from hope4genes._data.values import Block, Samples, SomeSamples, Values, in_memory, positions, spans
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes import match_genes
 from hope4genes._genes.portable import portable_names
 from hope4genes._io.gene_map import read_gene_map
+from hope4genes._io.text.table import check_spellings
 from hope4genes._log import Log
 from hope4genes._prepare.genes import open_matrix, with_unique_samples
 from hope4genes._prepare.samples import labels_of, oriented_by_labels
@@ -106,7 +107,16 @@ def _joined(
         Expression(values, [n for n, _ in places], samples, oriented=True), log
     )
     known_labels = pd.concat(labels).set_axis(whole.samples)
+    check_spellings(known_labels.dropna(), "The list of all studies' labels")
     return whole, known_labels, pd.Series(groups, whole.samples, object)
+
+
+def are_joined(expression: Expression) -> bool:
+    """Return whether these samples came in several matrices, which may differ in scale."""
+    values = expression._values
+    while isinstance(values, SomeSamples):
+        values = values._whole
+    return isinstance(values, _Stacked)
 
 
 def measured_part(expression: Expression) -> Expression:

@@ -23,9 +23,9 @@ from hope4genes._tasks.folds import (
     MOST_FOLDS,
     assign_folds,
     assign_groups,
-    copies_together,
     held_out_calls,
 )
+from hope4genes._tasks.repeats import repeats_together
 
 _FOLDS, _MOST_GROUPS_ALONE = 5, 10
 
@@ -127,7 +127,7 @@ def cross_validate(
     classifier = None if signature is None else as_classifier(signature, None, fitting, log)
     cohort, known, donors = open_studies(expression, labels, groups, options, log)
     known = known.set_axis(cohort.samples)
-    fold = copies_together(_folds(known, donors, folds, options.seed), cohort._values, log)
+    fold = repeats_together(_folds(known, donors, folds, options.seed), cohort, donors, log)
 
     def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
         own = Log(quiet=True)

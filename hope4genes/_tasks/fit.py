@@ -14,13 +14,17 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS, PROFILE, method_named
 from hope4genes._methods.profile.pooling import pooled
+from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.model import Model
 from hope4genes._prepare.genes import open_matrix
-from hope4genes._prepare.studies import measured_part, open_studies
+from hope4genes._prepare.profiles import lone_patients
+from hope4genes._prepare.studies import are_joined, measured_part, open_studies
 from hope4genes._prepare.training import in_natural_order
 from hope4genes._route import fit
 from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.reference import Reference
+
+_SMALL_GROUPS = "the small groups"
 
 
 @documented
@@ -69,7 +73,8 @@ def fit_reference(
     labels : path, Series, mapping or sequence, optional
         Each sample's known class.
     groups : path, Series, mapping or sequence, optional
-        Each sample's study. Profiles are learned in each, and what holds across them is kept.
+        Each sample's study or donor. Profiles are learned in each that is large enough, and what
+        holds across them is kept.
     {options}
 
     Returns
@@ -125,20 +130,50 @@ def fitted_model(
     return _across_studies(cohort, labels, groups, options, log)
 
 
+def _n_learnable(labels: pd.Series) -> int:
+    """Return how many classes a profile can be learned of."""
+    return labels.nunique() - len(lone_patients(labels))
+
+
+def _studies_among(
+    labels: pd.Series, groups: pd.Series, are_matrices: bool, log: Log
+) -> list[np.ndarray]:
+    """Return the positions of the samples of each study that can be learned alone.
+
+    A matrix of its own is always a study. The groups of one matrix may be donors, and those are
+    not dropped: small ones count as one study together, and if the studies of several classes
+    would still leave out a class or most samples, all are learned as one cohort.
+    """
+    table = pd.DataFrame({"label": labels.to_numpy(object), "group": groups.to_numpy(object)})
+    table = table[table["label"].notna()]
+    if not are_matrices:
+        is_small = ~(table["group"].map(table["group"].value_counts()) >= FEW_SAMPLES)
+        table["group"] = table["group"].mask(is_small, _SMALL_GROUPS)
+    has_contrast = table.groupby("group")["label"].transform(_n_learnable) > 1
+    kept, left_out = table[has_contrast], table[~has_contrast]
+    lost_classes = in_natural_order(set(left_out["label"]) - set(kept["label"]))
+    loses_too_much = bool(lost_classes) or len(left_out) > len(kept)
+    if kept.empty or (loses_too_much and not are_matrices):
+        log.say("one_class_studies" if are_matrices else "groups_as_one")
+        return [table.index.to_numpy()]
+    if not left_out.empty:
+        log.say("lone_studies", n=len(left_out), labels=list(left_out["group"].unique()))
+    if lost_classes:
+        log.say("lost_classes", labels=lost_classes)
+    return [study.index.to_numpy() for _, study in kept.groupby("group")]
+
+
 def _across_studies(
     cohort: Expression, labels: pd.Series, groups: pd.Series, options: Options, log: Log
 ) -> Model:
-    """Each study has its own Scale and its own fit. One of a single class tells nothing."""
-    names, known = groups.to_numpy(object), labels.to_numpy(object)
-    n_classes = pd.Series(known).groupby(names).nunique()
-    if (n_classes < 2).any() and (n_classes > 1).any():
-        log.say("lone_studies", labels=list(n_classes.index[n_classes < 2]))
-    if (n_classes > 1).sum() < 2:  # the groups are donors, say, each of one class
-        is_kept = np.isin(names, n_classes.index[n_classes > 1]) | (n_classes < 2).all()
-        return fit(cohort, None, list(np.where(is_kept, known, None)), options, log).model
+    """Return the profiles that hold across the studies. Each has its own scale and its own fit."""
+    known = labels.to_numpy(object)
+    parts = _studies_among(labels, groups, are_joined(cohort), log)
+    if len(parts) == 1:
+        study = measured_part(cohort._some(parts[0]))
+        return fit(study, None, list(known[parts[0]]), options, log).model
     models, own = [], replace(options, n_genes=None)
-    for number, name in enumerate(n_classes.index[n_classes > 1], 1):
-        rows = np.flatnonzero(names == name)
+    for number, rows in enumerate(parts, 1):
         study, said = measured_part(cohort._some(rows)), Log(quiet=True)
         models.append(fit(study, None, list(known[rows]), own, said).model)
         log.repeat(said, f"Study {number}")

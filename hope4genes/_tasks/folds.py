@@ -4,12 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from hope4genes._data.block import cleaned
 from hope4genes._data.columns import COLUMNS
 from hope4genes._data.options import Options
-from hope4genes._data.values import Block, Values
 from hope4genes._decide.calls import benjamini_hochberg, make_calls
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
@@ -17,7 +14,7 @@ from hope4genes._prepare.samples import fit_subset
 from hope4genes._progress import progress
 from hope4genes._route import Applied
 
-MOST_FOLDS, _VALUES_PER_BLOCK = 100, 4_000_000
+MOST_FOLDS = 100
 
 
 def assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) -> np.ndarray:
@@ -31,24 +28,6 @@ def assign_folds(samples: pd.Index, codes: np.ndarray, folds: int, seed: int) ->
     fold = np.full(len(samples), -1)
     fold[order[np.argsort(codes[order], kind="stable")]] = np.arange(len(order)) % folds
     return fold
-
-
-def copies_together(fold: np.ndarray, values: Values, log: Log) -> np.ndarray:
-    """The folds, with all copies of a sample in one, since a copy would give its twin away."""
-    genes, size = np.arange(values.shape[1]), _VALUES_PER_BLOCK // values.shape[1] + 1
-    prints = values.map_blocks(_fingerprints, genes, totals=False, block_size=size, threads=1)
-    copies = pd.Series(fold).where(fold >= 0).groupby(np.concatenate(list(prints)))
-    joined = np.where(fold >= 0, copies.transform("min"), -1).astype(np.int64)
-    if moved := np.count_nonzero(joined != fold):
-        log.say("copies", n=moved)
-    return joined
-
-
-def _fingerprints(block: Block, _: slice) -> np.ndarray:
-    """A sum with random weights, taken in the same order for every sample."""
-    values = sparse.csr_matrix(cleaned(block.values))
-    np.nan_to_num(values.data, copy=False)
-    return values @ np.random.default_rng(0).random(values.shape[1])
 
 
 def assign_groups(groups: pd.Series, folds: int) -> np.ndarray:

@@ -107,3 +107,58 @@ def test_a_pipeline_can_tell_that_a_sample_failed(tmp_path):
 def test_refusals(options, words):
     with refused(words):
         h4g.fit_reference(MATRICES, labels=LABELS, **options)
+
+
+def donors():
+    """60 tumours, each of its own donor, but for one donor who gave two of different classes."""
+    x, labels = simulate.around(TABLE, "ABC" * 20)
+    return x, labels, pd.Series(["d0", "d0", *(f"d{i}" for i in range(2, 60))], labels.index)
+
+
+@pytest.mark.parametrize("unnamed", [0, 10])
+def test_donors_as_groups_lose_no_sample(unnamed):
+    x, labels, groups = donors()
+    reference = h4g.fit_reference(x, labels=labels, groups=groups.iloc[unnamed:])
+    assert reference.n_samples == 60
+    plain = h4g.fit_reference(x, labels=labels)
+    assert_frame_equal(classify(NEW, reference).scores, classify(NEW, plain).scores)
+    assert h4g.cross_validate(x, labels, groups=groups).evaluation.accuracy == 1
+
+
+def test_a_class_that_one_large_donor_has_alone_is_kept():
+    x, labels, _ = donors()
+    groups = np.where(labels == "C", "only C", np.where(np.arange(60) < 30, "first", "second"))
+    reference = h4g.fit_reference(x, labels=labels, groups=groups)
+    assert reference.n_samples == 60 and reference.signature.classes == ("A", "B", "C")
+
+
+def test_a_class_that_goes_with_its_study_is_named():
+    matrices, labels = map(list, zip(study(1, "AB"), study(2, "AB"), study(3, "C"), strict=True))
+    with pytest.warns(h4g.Hope4GenesWarning) as caught:
+        h4g.fit_reference(matrices, labels=labels)
+    heard = " ".join(str(warning.message) for warning in caught)
+    assert "Left out 10 samples" in heard and "The reference lacks C" in heard
+
+
+def test_a_reference_holds_no_class_of_one_patient():
+    x, labels, _ = donors()
+    with pytest.warns(h4g.Hope4GenesWarning, match=r"Left out 1 class of one sample \(rare\)"):
+        reference = h4g.fit_reference(x, labels=labels.mask(labels.index == "s0", "rare"))
+    assert reference.n_samples == 59 and reference.signature.classes == ("A", "B", "C")
+
+
+def test_a_label_that_two_studies_spell_differently_is_refused():
+    with refused("'B' and 'b'"):
+        h4g.fit_reference(MATRICES, labels=[*LABELS[:2], LABELS[2].replace("B", "b")])
+
+
+def test_patients_who_are_in_two_studies_are_held_out_together():
+    x, labels = study(1)
+    again = 2 ** (x + np.random.default_rng(0).normal(0, 0.4, x.shape)).add_prefix("again_")
+    labels_again = labels.add_prefix("again_")
+    with refused("the same patients"):
+        h4g.cross_validate([x, again], [labels, labels_again])
+    found = h4g.cross_validate([x, again.iloc[:, :15], NEW], [labels, labels_again[:15], TRUTH])
+    folds = found.calls["fold"]
+    assert (folds[labels_again.index[:15]] == folds[labels.index[0]]).all()
+    assert (folds[TRUTH.index] != folds[labels.index[0]]).all()

@@ -17,7 +17,8 @@ from hope4genes._prepare.training import Training, in_natural_order, read_traini
 from hope4genes._route import Applied, fit, run
 from hope4genes._tasks.derive.select import Rule, select_markers
 from hope4genes._tasks.evaluate import Evaluation, evaluate
-from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, copies_together, held_out_calls
+from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, held_out_calls
+from hope4genes._tasks.repeats import repeats_together
 
 _FEW_IN_CLASS = 3
 
@@ -109,7 +110,7 @@ def derive_signature(
     training = read_training(cohort, labels, options, log, portable=is_renamed)
     classes, codes = _classes(training.labels, log)
     fold = assign_folds(training.labels.index, codes, folds or 1, options.seed)
-    fold = fold if folds is None else copies_together(fold, training.expression._values, log)
+    fold = fold if folds is None else repeats_together(fold, training.expression, None, log)
     shape = fold.max() + 1, len(classes), len(training.genes)
     groups = np.where(codes >= 0, fold * len(classes) + codes, -1)
     sums = training.moments(groups, shape[0] * shape[1], options.threads)
