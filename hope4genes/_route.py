@@ -249,7 +249,7 @@ def apply(plan: Plan, options: Options, log: Log) -> Applied:
                 yield part
 
     method.review(outcome := Outcome.joined(parts(), n), log)
-    all_considered(outcome, home.foreign(log))
+    all_considered(outcome, model, home.foreign(log))
     store = KeptMarkers(kept) if job.keeps else RereadMarkers(values, loader)
     names = DataNames(expression.genes, expression._annotations, loader.rows)
     return Applied(outcome, RunEvidence(method, store, expression.samples, names), expression, home)

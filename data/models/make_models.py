@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from names import CANCERS, MSIGDB, PEGASUS, RESPELLED
 
+from hope4genes._data.names import HEALTHY, healthy_name
 from hope4genes._io.catalogue import cells, named_entry, ontology, profiles
 
 HERE = Path(__file__).parent
@@ -109,7 +110,7 @@ def write_bulk(wheels: Path) -> None:
     names = dict(sorted(names.items(), key=lambda pair: pair[1]))
     for column in bulk.filter(like="nTPM_"):
         tissue = column.removeprefix("nTPM_").replace("_", " ").capitalize()
-        names[column] = profiles.HEALTHY, f"Healthy {RESPELLED.get(tissue, tissue).lower()}"
+        names[column] = HEALTHY, healthy_name(RESPELLED.get(tissue, tissue).lower())
     organs, classes = zip(*names.values(), strict=True)
     write_profiles("cancer-type", table[list(names)].set_axis(classes, axis=1), parents=organs)
 

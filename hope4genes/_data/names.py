@@ -13,6 +13,9 @@ _GENE = re.compile(
     r"(stable)?(id|symbol|name|identifier)?s?(version)?(?<!^ids)"  # IDS is a gene
     r"|idref|targetid|trackingid|ensg|ilmnid|cpg|hybridizationref|compositeelementref|rownames?"
 )
+# The parent of the healthy organs in an atlas of cancers.
+HEALTHY = "Healthy tissue"
+_NO_TUMOUR_SEEN = " (no tumour seen)"
 
 
 def as_name(value: Any) -> str:
@@ -63,6 +66,17 @@ def as_typed(name: str) -> str:
     return re.sub(r"\s+", " ", plain.replace("\u2013", "-")).rstrip(".")
 
 
+def healthy_name(organ: str) -> str:
+    """Return the class of a sample that resembles a healthy organ, which rules no cancer out."""
+    return f"Healthy {organ}{_NO_TUMOUR_SEEN}"
+
+
+def organ_of(healthy: str) -> str:
+    """Return the organ in such a class's name."""
+    return healthy.removeprefix("Healthy ").removesuffix(_NO_TUMOUR_SEEN)
+
+
 def healthy_class(organ: str, classes: Sequence[str]) -> str:
-    """The class of `cancer-type` or `tissue` for a healthy organ, or "" if there is none."""
-    return next((c for c in classes if key(c) in (key(str(organ)), key(f"healthy {organ}"))), "")
+    """Return the one of these classes that stands for a healthy organ, or "" if none does."""
+    wanted = key(organ_of(str(organ).capitalize()))
+    return next((name for name in classes if key(organ_of(name)) == wanted), "")

@@ -19,6 +19,9 @@ _HALF_MARKERS = 10
 LEAST_MEASURED = 0.4
 # How often a call holds in spite of its flag, or of its looking like another kind.
 _STILL_RIGHT, STILL_AT_HOME = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}, 0.15
+# A tumour holds much of its organ, and a biopsy can miss it. So a sample that resembles the healthy
+# organ is at best as likely as not to come from a patient with no cancer.
+_STILL_HEALTHY = 0.5
 
 
 def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
@@ -81,13 +84,14 @@ def _earned_by_votes(outcome: Outcome, norms: Norms) -> np.ndarray:
     return confidence + norms.doubt * (1 / outcome.scores.shape[1] - confidence)
 
 
-def all_considered(outcome: Outcome, is_foreign: np.ndarray | None) -> None:
+def all_considered(outcome: Outcome, model: Model, is_foreign: np.ndarray | None) -> None:
     """Lower the confidence, which supposed a sound sample of one listed class, by the flags.
 
     A sample of the wrong kind is of none of the classes, whichever is nearest.
     """
     assert outcome.flag is not None
     factors = np.array([_STILL_RIGHT.get(name, 1.0) for name in FLAGS])[outcome.flag]
+    factors[model.sees_no_tumour[outcome.winner]] *= _STILL_HEALTHY
     if is_foreign is not None:
         outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
         factors[is_foreign] = STILL_AT_HOME

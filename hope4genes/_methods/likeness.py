@@ -132,7 +132,7 @@ class LikenessJudge(Judge):
         alike = outcome.logits + self.model.handicaps
         best = alike.argmax(axis=1)
         shares = second_shares(alike, best, self._overlaps, self._is_distinct)
-        is_healthy = self.model.handicaps[best] > 0
+        is_healthy = self.model.sees_no_tumour[best]
         is_mixed = shares > np.where(is_healthy, _SECOND_IN_HEALTHY, _SECOND)
         is_mixed |= is_healthy & (best != outcome.winner)
         is_unknown = outcome.statistic < LEAST_LIKENESS

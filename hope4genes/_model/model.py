@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hope4genes._data.names import HEALTHY
 from hope4genes._data.signature import Signature
 from hope4genes._data.tree import parent_codes, path_to
 from hope4genes._errors import counted
@@ -92,6 +93,11 @@ class Model:
         """Per class: the log odds that it gives up for being rare."""
         rare, paths = dict(self.origin.rare), (path_to(c, self.tree) for c in self.classes)
         return np.array([sum(rare.get(name, 0.0) for name in path) for path in paths])
+
+    @cached_property
+    def sees_no_tumour(self) -> np.ndarray:
+        """Per class: whether it is a healthy organ among cancers."""
+        return np.array([HEALTHY in path_to(name, self.tree) for name in self.classes])
 
     @property
     def listed(self) -> Signature:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.centroids import Atlas, Centroids
+from hope4genes._data.names import HEALTHY, organ_of
 from hope4genes._shipped import shipped
 
-HEALTHY = "Healthy tissue"
 STEPS_PER_DOUBLING = 12
 # A gene that never reaches 30 per million lies in the background of an array.
 _LEAST_PEAK = np.log2(31)
@@ -32,5 +32,12 @@ def bulk_profiles(name: str) -> Centroids:
     if name != "tissue":
         return Centroids(table, Atlas(parents))
     healthy = [own for own, parent in parents.items() if parent == HEALTHY]
-    table = table[healthy].rename(columns=lambda own: own.partition(" ")[2].capitalize())
+    table = table[healthy].rename(columns=lambda own: organ_of(own).capitalize())
     return Centroids(table[table.max(axis=1) >= _LEAST_PEAK])
+
+
+def atlas_levels(codes: tuple[str, ...] = ()) -> pd.Series:
+    """Return each gene's usual level in the cancers with these codes, or else in all tissues."""
+    table = bulk_profiles("cancer-type").table
+    named = [name for name in table if name.endswith(tuple(f"({code})" for code in codes))]
+    return table[named or table.columns].mean(axis=1)

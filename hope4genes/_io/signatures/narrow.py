@@ -45,7 +45,9 @@ def _as_listed(signature: list[str], wanted: Sequence[str]) -> list[str]:
     """The classes as the signature spells them, which may differ in case and in spaces."""
     spellings: dict[str, list[str]] = {}
     for name in signature:
-        spellings.setdefault(as_typed(name), []).append(name)
+        # What stands in brackets at the end of a name, such as a code, may be left out.
+        for spelling in {name, name.rpartition(" (")[0] or name}:
+            spellings.setdefault(as_typed(spelling), []).append(name)
     found = [[w] if w in signature else spellings.get(as_typed(w), []) for w in wanted]
     if absent := [name for name, own in zip(wanted, found, strict=True) if len(own) != 1]:
         raise Hope4GenesError(
