@@ -15,13 +15,24 @@ import numpy as np
 import pandas as pd
 from cohorts import markdown, read_matrix
 
-from hope4genes import Hope4GenesError
+from hope4genes import Hope4GenesError, read_signature
 from hope4genes._data.options import Options
 from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
+from hope4genes._prepare.genes import find_markers
 from hope4genes._prepare.loader import loader_for
 
+ATLAS_GENES = list(read_signature("cancer-type").to_frame()["gene"])
 LOGGED = ("log2", "cpm", "cp10k")
+
+
+def has_known_genes(x: pd.DataFrame) -> bool:
+    """Whether the rows are genes of the atlas, as opposed to probes or numbered features."""
+    try:
+        _, found = find_markers(as_expression(x, Log(True)), ATLAS_GENES, Options(), Log(True))
+    except Hope4GenesError:
+        return False
+    return len(found) > len(x) / 4
 
 
 def forms(x: pd.DataFrame, scale: str) -> Iterator[tuple[str, pd.DataFrame, tuple[str, ...]]]:
@@ -37,7 +48,13 @@ def forms(x: pd.DataFrame, scale: str) -> Iterator[tuple[str, pd.DataFrame, tupl
         yield "logs to base 10", x * np.log10(2), ("none",)
         yield "unlogged, and under 30", 29 * 2 ** (x - x.max(axis=None)), LOGGED
         yield "fold changes", 2 ** x.sub(x.median(axis=1), axis=0), ("ratio",)
-        yield "Ct, of 300 genes", (34 - x.iloc[:: -(-len(x) // 300)]).clip(upper=40), ("ct",)
+        plate = x.iloc[:: -(-len(x) // 300)]
+        yield "Ct, of 300 genes", (34 - plate).clip(upper=40), ("ct",)
+        names = "" if has_known_genes(x) else ", of unknown genes"
+        yield f"logs, of 300 genes{names}", plate, ("none",)
+        yield f"delta Ct{names}", plate.quantile(0.9) - plate, ("ct",)
+        yield f"cycles from 8 on{names}", 8 + plate.max(axis=None) - plate, ("ct",)
+        yield f"rounded cycles{names}", (34 - plate).clip(upper=40).round(), ("ct",)
 
 
 def verdict(x: pd.DataFrame, n_genes: int, right: tuple[str, ...]) -> str:

@@ -143,7 +143,7 @@ class Options:
     value_columns: str | None = _row(
         None, "read", "name",
         'The headings of a table\'s values, as in "LFQ *" or "S1,S2", or "*" for every column of '
-        "numbers. By default, those that behave alike.",
+        "numbers. By default, all but those headed like Length.",
     )  # fmt: skip
     gene_column: str | None = _row(
         None, "match", "name", "The column of gene names, or the genome. By default it is detected."

@@ -157,18 +157,6 @@ class SomeSamples(Values):
         return self._whole.read(self._samples[samples], genes, totals=totals)
 
 
-class Blanked(Values):
-    """Another source, with every value of some samples missing."""
-
-    def __init__(self, whole: Values, is_blank: np.ndarray) -> None:
-        self._whole, self._is_blank, self.shape = whole, is_blank, whole.shape
-
-    def read(self, samples: Samples, genes: np.ndarray, *, totals: bool = False) -> Block:
-        block, is_blank = self._whole.read(samples, genes, totals=totals), self._is_blank[samples]
-        sums = None if block.totals is None else block.totals * ~is_blank
-        return Block(np.where(is_blank[:, None], np.nan, dense(block.values)), sums)
-
-
 class SomeGenes(Values):
     """Another source without some rows, such as unassigned reads, that would distort the totals."""
 

@@ -11,6 +11,11 @@ from hope4genes._model.model import Model
 
 # Times the usual figure. Natural and binary logarithms differ by 1.44.
 _FAR, _NEAR, _SDS = 1.3, 1 / 3, 4
+ADVICE = (
+    'If they were logs already, pass transform="none". If they are not logs, set transform=, and '
+    "if their logs have another base, convert them. For a cohort from another platform, pass "
+    "adapt=True. For one sample, use a reference fitted with labels= and no signature."
+)
 
 
 def drift_figures(model: Model, markers: MarkerBlock) -> np.ndarray:

@@ -83,10 +83,11 @@ def _estimated_centre(cohort: Cohort, start: np.ndarray, handicaps: np.ndarray) 
         # of the genes with the classes that the other half gives, and on noise it is about 0.
         half = present & (np.cumsum(present) % 2 == 0)
         other = present & ~half
-        covariance, variance = sum(
+        terms = [
             _slope_terms(cohort, _guessed_shares(cohort, guide, start, handicaps), tested)
             for guide, tested in ((half, other), (other, half))
-        )
+        ]
+        covariance, variance = np.sum(terms, axis=0)
     gain = max(covariance, 0) / max(variance, 1e-12)
     mix = shares.sum(axis=0) / shares.sum()
     centre = mix @ cohort.class_means(shares) - gain * (mix @ centroids)

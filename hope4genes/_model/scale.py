@@ -41,6 +41,15 @@ class Scale(NamedTuple):
     gain: float = 1.0
     # What `ct` gives a well that was not detected: a cycle less than any that was.
     floor: float = 0.0
+    # Whether the cycles are differences from a housekeeping gene, and so may be 0 or less.
+    is_delta_ct: bool = False
+    # Whether a gene's rows are logs of shares of it, which are unlogged to be summed.
+    sums_logs: bool = False
+
+    @property
+    def are_counts(self) -> bool:
+        """Whether the values were seen to be raw counts, which grow with a gene's length."""
+        return self.reason.startswith("raw counts")
 
     @property
     def needs_totals(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.signature import Signature
 from hope4genes._decide.outliers import screen, usual_in_batches
 from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._io.catalogue.profiles import atlas_levels
 from hope4genes._log import Log
 from hope4genes._methods._base import Method
 from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES, Cohort
@@ -30,6 +32,7 @@ from hope4genes._prepare.coverage import (
     types_to_keep,
     usable_classes,
 )
+from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import find_markers
 from hope4genes._prepare.home import Home
 from hope4genes._prepare.loader import Loader, loader_for
@@ -78,7 +81,9 @@ def marker_cohort(
     subset, order = fit_subset(samples, options.seed, options.max_fit_samples, groups)
     if len(subset) < len(samples):
         log.say("subset", n=len(subset), of=len(samples))
-    loader, block = loader_for(expression, found, subset, options, log)
+    homes = (options.home,) if options.home else signature._credit.home if signature._credit else ()
+    expected = Expected(partial(atlas_levels, homes))
+    loader, block = loader_for(expression, found, subset, options, log, expected=expected)
     if batches is None and options.transform is None and not loader.scale.sparse:
         refuse_two_scales(block.values, samples[subset])
     home = find_home(expression, loader.scale)

@@ -1,8 +1,7 @@
 """Turn a block as it was read into the values that a method takes."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,18 +11,15 @@ from scipy import sparse
 
 from hope4genes._data.block import MarkerBlock, as_rows, cleaned, dense
 from hope4genes._data.expression import Expression
+from hope4genes._data.names import as_names
 from hope4genes._data.options import Options
 from hope4genes._data.values import Block, Samples, Values
-from hope4genes._decide.outliers import medians
-from hope4genes._errors import Hope4GenesError
 from hope4genes._genes.spelling import are_transcripts
-from hope4genes._io.catalogue.profiles import bulk_profiles
 from hope4genes._log import Log
-from hope4genes._model.scale import EACH, Scale
-from hope4genes._prepare.genes import RowsByGene, columns_of, duplicates_rule, find_markers
+from hope4genes._model.scale import EACH, Scale, unlogged
+from hope4genes._prepare.direction import Expected, are_cycles
+from hope4genes._prepare.genes import RowsByGene, columns_of, duplicates_rule
 from hope4genes._prepare.scale import apply_transform, decide_scale, log_each
-
-_MOST_ON_A_PLATE, _SURE_Z = 1000, 2.5
 
 
 class Shifts(NamedTuple):
@@ -169,7 +165,9 @@ class Loader:
         """One value from samples x copies: a sum before the transform, the others after it."""
         copies.sort(axis=1)  # so that the order of the rows cannot reach the last bit
         observed = np.count_nonzero(~np.isnan(copies), axis=1)
-        if self.scale.duplicates == "sum":
+        if self.scale.sums_logs:
+            copies = _log_of_sum(copies, self.scale.unit)
+        elif self.scale.duplicates == "sum":
             copies = np.nansum(copies, axis=1, keepdims=True)
         apply_transform(copies, totals, self.scale)
         if self.scale.duplicates == "mean":
@@ -177,6 +175,11 @@ class Loader:
         else:
             value = np.fmax.reduce(copies, axis=1)
         return np.where(observed > 0, value, np.nan)
+
+
+def _log_of_sum(logs: np.ndarray, unit: float) -> np.ndarray:
+    """Return log(1 + the sum of the amounts) for each row of log(1 + amount), as one column."""
+    return np.log1p(np.nansum(unlogged(logs, unit), axis=1, keepdims=True)) / unit
 
 
 def loader_for(
@@ -187,6 +190,7 @@ def loader_for(
     log: Log,
     *,
     by_shape: bool = True,
+    expected: Expected | None = None,
 ) -> tuple[Loader, Block]:
     """A loader of these genes that suits the `samples` (ascending), and their values as read."""
     values, columns = expression._values, columns_of(found)
@@ -194,10 +198,15 @@ def loader_for(
     totals: Any = cache(lambda: values.read(span, columns[:1], totals=True).totals)
     block = values.read(span, columns)
     given = options.transform or ("ct" if by_shape and expression._unit == "Ct" else None)
-    follows = partial(_follows_atlas, expression, samples, options) if by_shape else None
-    scale = decide_scale(block.values, totals, given, log, follows)
-    if scale.transform == "log2" and are_parts(expression):
-        scale = scale._replace(duplicates="sum")
+
+    def run_downwards(missing: float | None) -> bool:
+        are_ratios = options.center_word == "none"
+        return not are_ratios and are_cycles(
+            expression, samples, missing, expected or Expected(), options
+        )
+
+    scale = decide_scale(block.values, totals, given, log, run_downwards if by_shape else None)
+    scale = _with_parts_summed(scale, expression, options)
     scale = scale._replace(
         n_genes=values.shape[1],
         duplicates=duplicates_rule(found, options.duplicates or scale.duplicates, log),
@@ -208,28 +217,21 @@ def loader_for(
     return Loader(columns, list(found.values()), scale), block
 
 
-def are_parts(expression: Expression) -> bool:
-    """Whether a gene's rows are shares of it, which add up."""
-    return expression._unit in ("TPM", "FPKM") or are_transcripts(expression.genes)
+def _with_parts_summed(scale: Scale, expression: Expression, options: Options) -> Scale:
+    """Return the scale, set to add up a gene's rows if they are shares of it, like transcripts."""
+    names = (expression.genes, *expression._annotations.values())
+    has_transcripts = any(are_transcripts(as_names(_some(column))) for column in names)
+    if scale.transform == "log2" and (has_transcripts or expression._unit in ("TPM", "FPKM")):
+        return scale._replace(duplicates="sum")
+    are_logs_of_amounts = scale.transform == "none" and scale.is_absolute and scale.unit > 0
+    if are_logs_of_amounts and has_transcripts and options.duplicates is None:
+        return scale._replace(duplicates="sum", sums_logs=True)
+    return scale
 
 
-def _follows_atlas(expression: Expression, samples: np.ndarray, options: Options) -> bool | None:
-    """Whether the genes that are high in most tissues are high here. None if it cannot be told."""
-    if (
-        len(expression.genes) > _MOST_ON_A_PLATE
-        or "intensity" in str(expression.samples[0]).lower()
-    ):
-        return True
-    usual, found = bulk_profiles("tissue").table.mean(axis=1), dict[str, tuple[int, ...]]()
-    with suppress(Hope4GenesError):
-        found = find_markers(expression, list(usual.index), options, Log(quiet=True))[1]
-    if not found:
-        return None
-    rows = np.unique([own[0] for own in found.values()], return_index=True)
-    levels = medians(cleaned(dense(expression._values.read(samples, rows[0]).values)))
-    ranks = pd.DataFrame({"here": levels, "usual": usual[list(found)].to_numpy()[rows[1]]})
-    z = ranks.corr("spearman").to_numpy()[0, 1] * np.sqrt(len(levels) - 1)
-    return bool(z > 0) if abs(z) > _SURE_Z else None
+def _some(names: Any) -> Any:
+    """Return about 200 of a column's cells, evenly spaced."""
+    return names[:: max(1, len(names) // 200)]
 
 
 def _centred_ranks(values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.cohort import FEW_SAMPLES
 from hope4genes._model.scale import DESCRIPTIONS, EACH, LAST_CYCLE, Scale
+from hope4genes._prepare.direction import FIRST_CYCLE, USUAL_CYCLE
 
 LOGS, LINEAR, COUNTS = range(3)
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
@@ -28,8 +29,6 @@ _MOST_NATURAL, MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
 _AT_FLOOR, _FEWEST_IN_TAIL = 0.25, 4
 # Logs never have so long a tail as unlogged values do. Fold changes lie about 1 besides.
 _LINEAR_SKEW, _RATIO_SKEW, _ABOUT_ONE, _FEWEST_FOR_SHAPE = 3.0, 1.0, 0.5, 20
-# No well is read before the first, logs seldom average the second, and plates run past the third.
-_FIRST_CYCLE, _USUAL_CYCLE, _LATE_CYCLE = 3.0, 17.0, 33.0
 _ABOVE_NOTHING = 10.0  # a 0 among logs that are all above this was not measured
 # A sample that is logged alone gets about the typical value of counts per million.
 _TYPICAL = 6.0
@@ -40,13 +39,13 @@ def decide_scale(
     totals: Callable[[], np.ndarray],
     given: str | None,
     log: Log,
-    follows_atlas: Callable[[], bool | None] | None = None,
+    are_cycles: Callable[[float | None], bool] | None = None,
 ) -> Scale:
     """From samples x the genes in use, so that a table and its marker rows get the same answer.
 
     `given` is the user's transform, and `totals` reads the sum of each of these samples.
-    `follows_atlas` says whether the genes that are usually high are high here, if that is known.
-    Without it, the values are taken for counts, large unlogged values or logs, and nothing else.
+    `are_cycles` says whether the values run downwards, given the number that stands for a missing
+    one. Without it, the values are taken for counts, large unlogged values or logs alone.
     """
     if np.isinf(stored_values(values)).any():
         log.say("infinite")
@@ -58,9 +57,12 @@ def decide_scale(
     transform, reason = (given, "") if given else _transform(kind, totals)
     gain, floor = 1.0, 0.0
     is_open = not given and density > _OFTEN_ZERO
-    if is_open and follows_atlas and (shape := _shape(values, usual, follows_atlas)):
-        transform, reason, gain = shape
-    elif follows_atlas and reason == "logs" and not is_open and _have_a_tail(values, usual):
+    if are_cycles and is_open:
+        if shape := _shape(values, usual):
+            transform, reason, gain = shape
+        elif kind == LOGS and are_cycles(missing):
+            transform, reason = "ct", "qPCR cycles, where lower is more"
+    elif are_cycles and reason == "logs" and _have_a_tail(values, usual):
         transform, reason = "log2", "unlogged values of cells"
     if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
         floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)
@@ -82,6 +84,7 @@ def decide_scale(
         transform, reason, missing=missing, sparse=bool(density < 0.5), gain=gain, floor=floor
     )
     return scale._replace(
+        is_delta_ct=transform == "ct" and _are_delta_ct(listed),
         is_absolute=are_absolute(listed) if transform == "none" else transform != "ratio",
         unit=float(unit) if transform != "none" or top <= MOST_BINARY else 0.0,
         duplicates="sum" if scale.needs_totals else "mean",
@@ -131,23 +134,19 @@ def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:
     return "log2", "unlogged values, such as TPM or intensities"
 
 
-def _shape(
-    values: Any, usual: np.ndarray, follows_atlas: Callable[[], bool | None]
-) -> tuple[str, str, float] | None:
-    """The transform, reason and gain for cycles, fold changes and small unlogged values."""
+def _are_delta_ct(cycles: np.ndarray) -> bool:
+    """Return whether cycles reach down to 0. Among raw ones, 0 or -1 marks an undetected well."""
+    early = np.unique(cycles[cycles < FIRST_CYCLE])
+    return len(early) > 1 or bool((early > 0).any())
+
+
+def _shape(values: Any, usual: np.ndarray) -> tuple[str, str, float] | None:
+    """The transform, reason and gain for fold changes and small unlogged values."""
     values = dense(values)[usual]
     seen = values[values == values]
     if len(seen) < _FEWEST_FOR_SHAPE or (low := seen.min()) < 0 or not (seen % 1).any():
         return None
-    top, mean = seen.max(), seen.mean()
-    if low >= _FIRST_CYCLE and top <= MOST_BINARY and mean > _USUAL_CYCLE:
-        is_capped = top % 1 == 0 and top >= _LATE_CYCLE and np.mean(seen == top) > _ODD_CELLS
-        if (follows := False if is_capped else follows_atlas()) is None:
-            raise Hope4GenesError(
-                f"The values go from {low:.0f} to {top:.0f}. They could be qPCR cycles, where "
-                'lower is more, or logs, where higher is. Pass transform="ct" or transform="none".'
-            )
-        return None if follows else ("ct", "qPCR cycles, where lower is more", 1.0)
+    top = seen.max()
     if low == top or values.shape[1] < _FEWEST_FOR_SHAPE:
         return None
     if (skew := _skew(seen)) > _RATIO_SKEW and 0 < low < 2**-_ABOUT_ONE:
@@ -191,7 +190,7 @@ def _missing_code(values: Any, log: Log) -> float | None:
     listed = stored_values(values)
     has_zeros = np.count_nonzero(listed) < values.shape[0] * values.shape[1]
     rest = listed[np.isfinite(listed) & (listed != 0)] if has_zeros else listed[:0]
-    are_high = len(rest) > _FEWEST_FOR_SHAPE and _USUAL_CYCLE < rest.mean() < MOST_BINARY
+    are_high = len(rest) > _FEWEST_FOR_SHAPE and USUAL_CYCLE < rest.mean() < MOST_BINARY
     if are_high and rest.min() > _ABOVE_NOTHING and (rest % 1).any():
         log.say("missing_code", number=0.0)
         return 0.0
@@ -231,7 +230,8 @@ def apply_transform(values: Any, totals: np.ndarray | None, scale: Scale) -> Non
         return
     if scale.transform in ("ct", "ratio"):
         x = stored_values(values)
-        x[x <= 0] = np.nan if scale.transform == "ratio" else LAST_CYCLE
+        if not scale.is_delta_ct:
+            x[x <= 0] = np.nan if scale.transform == "ratio" else LAST_CYCLE
         x[:] = np.log2(x) if scale.transform == "ratio" else np.maximum(LAST_CYCLE - x, scale.floor)
         return
     factors = np.full(values.shape[0], scale.gain)

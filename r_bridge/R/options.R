@@ -36,8 +36,8 @@
 #' \item{`decimal`}{A text file's decimal mark. By default it is detected.
 #'   Takes `"."`, `","`.}
 #' \item{`valueColumns`}{The headings of a table's values, as in `"LFQ *"` or
-#'   `"S1,S2"`, or `"*"` for every column of numbers. By default, those that
-#'   behave alike.}
+#'   `"S1,S2"`, or `"*"` for every column of numbers. By default, all but those
+#'   headed like Length.}
 #' \item{`geneColumn`}{The column of gene names, or the genome. By default it
 #'   is detected.}
 #' \item{`geneMap`}{A table or mapping that translates gene ids.}

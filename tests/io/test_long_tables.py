@@ -115,9 +115,9 @@ def test_measures_in_rows_are_no_samples(read):
 @pytest.mark.parametrize(
     ("heading", "unit"),
     [("Ct", "Ct"), ("Cq", "Ct"), ("C(t)", "Ct")]
-    + [(name, "") for name in ("dCt", "delta Ct", "ΔΔCq", "∆Ct", "-dCt", "Ct Mean")],
+    + [(name, "dCt") for name in ("dCt", "delta Ct", "ΔΔCq", "∆Ct", "-dCt", "Ct Mean")],
 )
-def test_only_plain_cycles_are_marked_as_cycles(read, heading, unit):
+def test_plain_cycles_are_told_from_those_that_may_be_negated(read, heading, unit):
     found = read(long().rename(columns={"level": heading}).assign(SD=0.25))
     assert (found._unit, found.to_frame().loc["G1", "P2"]) == (unit, 9.5)
 

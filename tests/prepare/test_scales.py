@@ -1,5 +1,7 @@
 """Each scale is told by the shape of its values, and gets the calls of the plain logs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,3 +88,70 @@ def test_a_reference_of_unturned_cycles_keeps_its_calls():
     cycles = 33 - X
     reference = h4g.fit_reference(cycles, labels=LABELS, transform="none")
     assert classify(cycles, reference).calls["prediction"].tolist() == LABELS
+
+
+CYCLES = {
+    "delta Ct, on both sides of 0": lambda x: 6 - x,
+    "early cycles, as after preamplification": lambda x: 22 - x,
+    "rounded cycles": lambda x: (33 - x).round(),
+}
+
+
+@pytest.mark.parametrize("form", CYCLES)
+@pytest.mark.parametrize("n", [1, 20])
+@pytest.mark.parametrize("kind", ["by name", "profiles", "markers"])
+def test_cycles_are_told_by_the_genes_usual_levels_wherever_they_lie(form, n, kind):
+    given = {"labels": LABELS} if kind == "profiles" else {"signature": ER}
+    model = ER if kind == "by name" else simulate.quietly(h4g.fit_reference, X, **given)
+    result = classify(CYCLES[form](X.iloc[:, :n]), model)
+    assert result.provenance["options"]["transform"] == "ct"
+    if kind == "markers":  # which belongs to its platform, and so cannot know the shift
+        assert "another scale" in said(result)
+    else:
+        assert result.calls["prediction"].tolist() == LABELS[:n]
+
+
+def test_delta_ct_below_0_is_a_high_level_and_not_an_undetected_well():
+    np.testing.assert_allclose(classify(6 - X, ER).scores, classify(33 - X, ER).scores, atol=0.01)
+
+
+def test_a_heading_of_delta_ct_stops_the_run_unless_the_genes_show_the_direction(tmp_path):
+    def as_long(x):
+        table = x.rename_axis("gene").reset_index().melt("gene", None, "sample", "dCt")
+        return put(tmp_path, table.to_csv(index=False))
+
+    x, signature, _ = simulate.cohort()
+    with refused("which way they run"):
+        classify(as_long(10 - x), signature)
+    for values in (6 - X, X - 6):  # labs write both under that heading
+        assert classify(as_long(values), ER).calls["prediction"].tolist() == LABELS
+
+
+def test_a_reference_that_was_learned_from_delta_ct_as_logs_keeps_its_calls():
+    model = h4g.fit_reference(14 - X, labels=LABELS, transform="none")._model
+    as_stored = replace(model, scale=model.scale._replace(reason="logs"))
+    assert classify(14 - X, h4g.Reference(as_stored)).calls["prediction"].tolist() == LABELS
+
+
+def as_transcripts(amounts):
+    """Each gene split unevenly over 1 to 4 rows."""
+    parts = np.arange(len(amounts)) % 4 + 1
+    rows = amounts.div(parts, axis=0).iloc[np.repeat(np.arange(len(amounts)), parts)]
+    rows = rows.rename_axis("gene_id").reset_index()
+    return rows.set_axis([f"ENST{i:011}" for i in range(len(rows))]).rename_axis("tx").reset_index()
+
+
+@pytest.mark.parametrize("kind", ["markers", "profiles", "reference of markers"])
+@pytest.mark.parametrize("unit", ["TPM", "logs", "counts"])
+def test_transcripts_add_up_under_every_model(kind, unit):
+    amounts = 12 * (2**X).round() if unit == "counts" else 2**X
+    genes, transcripts = amounts, as_transcripts(amounts)
+    if unit == "counts":  # repeated rows of counts add up with no word of transcripts
+        transcripts = transcripts.drop(columns="tx")
+    if unit == "logs":
+        genes = np.log2(1 + genes)
+        transcripts[list(X)] = np.log2(1 + transcripts[list(X)])
+    given = {"labels": LABELS} if kind == "profiles" else {"signature": ER}
+    model = ER if kind == "markers" else simulate.quietly(h4g.fit_reference, genes, **given)
+    expected = classify(genes, model).scores
+    np.testing.assert_allclose(classify(transcripts, model).scores, expected, atol=1e-6)

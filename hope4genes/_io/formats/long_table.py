@@ -27,10 +27,8 @@ _MOST_ROWS_ABOVE = 60
 _FEW_ROWS = 12
 _GENES = re.compile(r"assay|(target|detector|protein)(name)?")
 # The headings of values, the best first: as measured, and then as derived from those.
-_VALUES = (
-    re.compile(r"npx|c[tq]"),
-    re.compile(r"(mean|avg)?(d|delta|\u03b4){0,2}c[tqp\u0442](mean|avg|value)?"),
-)
+_ANY_CYCLES = re.compile(r"(mean|avg)?(d|delta|\u03b4){0,2}c[tqp\u0442](mean|avg|value)?")
+_VALUES = (re.compile(r"npx|c[tq]"), _ANY_CYCLES)
 # Cycles as measured. The `key` would not do, since it drops a minus sign or an increment sign.
 _PLAIN_CYCLES = re.compile(r"c[ _.(]?[tq]\)?", re.IGNORECASE)
 
@@ -94,8 +92,15 @@ def widened(table: pd.DataFrame, chosen: str | None, log: Log) -> pd.DataFrame |
     if _are_counts_without_zeros(pairs["value"]):
         wide = wide.apply(pd.to_numeric).fillna(0)
     wide.columns = pd.Index(names, name="sample")
-    wide.attrs["unit"] = "Ct" if _PLAIN_CYCLES.fullmatch(title) else ""
+    wide.attrs["unit"] = _unit_of(title)
     return wide
+
+
+def _unit_of(title: str) -> str:
+    """Return "Ct" for raw cycles, or "dCt" for any others, which may also have been negated."""
+    if _PLAIN_CYCLES.fullmatch(title):
+        return "Ct"
+    return "dCt" if _ANY_CYCLES.fullmatch(key(title)) else ""
 
 
 def _values_title(others: dict[str, pd.Series], chosen: str | None) -> str:

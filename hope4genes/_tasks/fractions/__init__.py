@@ -13,6 +13,7 @@ from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._pool import available_cores
+from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import (
     RowsByGene,
     columns_of,
@@ -121,7 +122,8 @@ def _mixer(
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    loader, block = loader_for(expression, found, some, options, seen)
+    expected = Expected(lambda: pd.Series(amounts.values.mean(axis=0), list(amounts.genes)))
+    loader, block = loader_for(expression, found, some, options, seen, expected=expected)
     scale = loader.scale
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
     if not scale.is_absolute or scale.transform == "ct":
@@ -135,7 +137,7 @@ def _mixer(
             "The values were taken for logs, but some are too large for that. Put every sample "
             'on one scale, or pass transform="log2" if none is logged.'
         )
-    rule = duplicates_rule(found, options.duplicates or ("mean" if unit else "sum"), log)
+    rule = duplicates_rule(found, options.duplicates or (scale.duplicates if unit else "sum"), log)
     scale = scale._replace(transform="none", duplicates=rule, sparse=False)
     loader = replace(loader, scale=scale)
     if unit:
