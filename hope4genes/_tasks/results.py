@@ -38,7 +38,7 @@ def as_result(
     if model.origin.of_cells:
         calls["ontology_id"] = ids_of(calls["prediction"])
     if model.origin.name == "pam50" and model.method in ("centroid", "spearman"):
-        risks = risk_scores(evidence)  # which mean nothing for another kind of sample
+        risks = risk_scores(evidence, log)  # which mean nothing for another kind of sample
         calls = calls.join(risks[calls["flag"][risks.index] != "unknown"])
     coverage = with_status(coverage_of(model), calls, model)
     record = provenance(model, classifier, len(calls), options, log)

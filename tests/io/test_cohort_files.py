@@ -27,7 +27,7 @@ def rcc(column):
 
 
 def gdc(column):
-    rows = "".join(f"{gene}\tx\tprotein_coding\t{n}\t1\t2\t0.5\n" for gene, n in column.items())
+    rows = "".join(f"{gene}\tx\tprotein_coding\t5\t1\t2\t{n}\n" for gene, n in column.items())
     return (
         "# gene-model: GENCODE v36\ngene_id\tgene_name\tgene_type\tunstranded\tstranded_first\t"
         f"stranded_second\ttpm_unstranded\nN_unmapped\t\t\t9\t9\t9\t\n{rows}"

@@ -1,7 +1,5 @@
 """One patient with no cohort, a cohort of one class, and the wrong kind of sample."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,7 +64,7 @@ def test_a_lone_sample_with_no_home_is_told_why():
 
 def test_a_biopsys_site_is_allowed_for():
     table = 2 ** simulate.atlas() - 1
-    liver = table.filter(regex="(?i)healthy liver$").squeeze()
+    liver = table.filter(regex="(?i)healthy liver").squeeze()
     biopsy = 0.6 * table.filter(like="(PRAD)").squeeze() + 0.4 * liver
     assert classify(liver, "cancer-type").calls["level_1"].item() == "Healthy tissue"
     assert "PRAD" in classify(biopsy, "cancer-type", site="liver").calls["prediction"].item()
@@ -75,12 +73,37 @@ def test_a_biopsys_site_is_allowed_for():
         classify(biopsy, "cancer-type", site="Mars")
 
 
-def test_the_risk_scores_are_those_of_the_published_formula():
+def like_pam50():
+    """Centroids with the genes of proliferation among them, under PAM50's name, and a cohort."""
     table = simulate.centroids(50, ["Basal", "Her2", "LumA", "LumB", "Normal"])
-    table.index = [*_PROLIFERATION, *table.index[11:]]
-    x, _ = simulate.around(table, list(table) * 6)
-    reference = h4g.fit_reference(x, table, method="spearman")._model
-    named = h4g.Reference(replace(reference, origin=replace(reference.origin, name="pam50")))
+    table.index = [*_PROLIFERATION, *simulate.atlas().index[::400][:39]]
+    signature = h4g.read_signature(table)
+    signature._credit = h4g.read_signature("breast-er")._credit._replace(name="pam50")
+    return signature, table, simulate.around(table, list(table) * 6)[0]
+
+
+def test_risk_scores_are_withheld_without_a_baseline_from_the_same_platform():
+    signature, _, x = like_pam50()
+    alone = classify(x["s0"], signature, transform="none")
+    assert alone.calls[["proliferation", "ror_s", "ror_p"]].isna().all(axis=None)
+    assert "No risk scores" in said(alone, "decisions")
+    reference = h4g.fit_reference(100 * 2**x, signature)
+    assert classify(100 * 2 ** x["s0"], reference).calls["ror_p"].notna().all()
+    counts = classify((100 * 2 ** x["s0"]).round(), reference)
+    assert counts.calls["ror_p"].isna().all() and "raw counts" in said(counts)
+
+
+def test_a_risk_score_needs_most_of_its_genes():
+    signature, _, x = like_pam50()
+    x.loc[list(_PROLIFERATION[:4]), "s0"] = np.nan
+    x.iloc[30:, 1] = np.nan
+    is_given = classify(x, signature, home="none").calls[["ror_s", "ror_p"]].notna()
+    assert is_given.to_numpy()[:3].tolist() == [[True, False], [False, False], [True, True]]
+
+
+def test_the_risk_scores_are_those_of_the_published_formula():
+    signature, table, x = like_pam50()
+    named = h4g.fit_reference(x, signature, method="spearman")
     y = x.sub(x.median(axis=1), axis=0)
     y = (y - y.mean()) / y.std()
     basal, her2, a, b, _ = (y.rank().corrwith(table[name].rank()) for name in table)
@@ -96,3 +119,15 @@ def test_a_cohort_moves_the_centre_as_far_as_it_has_evidence():
     few, many, one = np.arange(12) % 3 == 0, np.arange(120) % 3 == 0, np.zeros(500, int)
     assert own_say(few * 1, 0.5) == 0 and own_say(many * 1, 0.5) == 1
     assert own_say(one, 0.3) == 0 and own_say(one, 1.0) == 1  # a shift can hide clear clusters
+
+
+def test_healthy_is_never_a_confident_finding(tmp_path):
+    liver = simulate.atlas().filter(like="Healthy liver").squeeze()
+    result = classify(liver, "cancer-type")
+    assert result.calls["prediction"].item() == "Healthy liver (no tumour seen)"
+    assert 0.3 < result.calls["confidence"].item() <= 0.5
+    h4g.plot.report(result, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert "No tumour was seen in this sample, which resembles healthy liver." in page
+    narrowed = h4g.read_signature("cancer-type", classes=["Healthy liver", "Hepatoblastoma"])
+    assert classify(liver, narrowed).calls["confidence"].item() <= 0.5

@@ -61,6 +61,7 @@ _MEASURES = {
     "RSEM": ("tpm", "expectedcount", "fpkm"),
     "StringTie": ("tpm", "fpkm", "coverage"),
     "Cufflinks": ("fpkm", "fpkmconflo", "fpkmconfhi"),
+    "GDC": ("tpmunstranded", "unstranded"),
     "STAR": ("unstranded", "strandedfirst", "strandedsecond"),
 }
 
