@@ -96,6 +96,14 @@ class RunEvidence:
     def holds(self, samples: np.ndarray) -> np.ndarray:
         return np.ones(len(samples), bool) if self.held is None else self.held[samples]
 
+    def only(self, sample: int) -> "RunEvidence":
+        return self.of_samples(np.array([sample]))
+
+    def of_samples(self, samples: np.ndarray) -> "RunEvidence":
+        """Return the evidence of the samples at these positions, and of no others."""
+        store = KeptMarkers([self.store.take(samples)])
+        return RunEvidence(self.method, store, self.samples[samples], self.names)
+
     def values(self, samples: np.ndarray) -> pd.DataFrame:
         return self._table(samples, MarkerBlock.to_array)
 
@@ -148,6 +156,14 @@ class JointEvidence:
     def row_names(self) -> dict[str, RowName]:
         named = ((name, assay.row_names()) for name, assay in self.assays.items())
         return {f"{name}:{gene}": row for name, rows in named for gene, row in rows.items()}
+
+    def only(self, sample: int) -> "JointEvidence":
+        name = self.samples[[sample]]
+        assays = {
+            title: assay.of_samples(np.flatnonzero(assay.samples.isin(name)))
+            for title, assay in self.assays.items()
+        }
+        return JointEvidence(assays, self.classes, name, self.pairs[[sample]])
 
     def values(self, samples: np.ndarray) -> pd.DataFrame:
         return self._table(self.samples[samples], RunEvidence.values)

@@ -49,6 +49,9 @@ class Evidence(Protocol):
     def holds(self, samples: np.ndarray) -> np.ndarray:
         """Whether it has each one's values. A large result that R has saved lacks most."""
 
+    def only(self, sample: int) -> "Evidence":
+        """The evidence of one sample, which is then at position 0."""
+
     def values(self, samples: np.ndarray) -> pd.DataFrame:
         """Marker genes x samples, on the log scale."""
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
+from hope4genes._data.names import HEALTHY, organ_of
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two
 from hope4genes._decide.calibrate import STILL_AT_HOME
@@ -13,13 +14,13 @@ from hope4genes._errors import counted
 from hope4genes._figures.standing import draw_standing
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
-from hope4genes._messages import can_be_shared
 from hope4genes._report.figures import picture
 from hope4genes._report.frame import byline, document, methods_section, section, warning_list
 from hope4genes._report.markup import Html, bullets, chip, definitions, join, table, tag
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.digest import Gene, digest_of
 from hope4genes._views.facts import as_probability, description, has_runs, result_colors
+from hope4genes._views.patient import one_patient
 from hope4genes._views.prose import evidence_terms, glossary, settings, was_homed
 from hope4genes._views.standing import nearest_classes, standing
 
@@ -40,21 +41,27 @@ _NO_CALL = {
 }
 
 
-def patient_page(result: Result, position: int, labels: Any) -> str:
-    """The page of the sample at this position."""
-    sample, call = result.calls.index[position], result.calls.iloc[position]
-    log = Log(quiet=True)
-    known = None if labels is None else as_labels(labels, result.calls.index, log).iloc[position]
-    has_evidence = call["status"] != "no_evidence"
+def patient_page(whole: Result, position: int, labels: Any) -> str:
+    """Return the page of the sample at this position, which tells nothing of any other."""
+    known = None
+    if labels is not None:
+        known = as_labels(labels, whole.calls.index, Log(quiet=True)).iloc[position]
+    return _page(one_patient(whole, position), known)
+
+
+def _page(result: Result, known: str | None) -> str:
+    """Return the page of a result that holds one sample."""
+    sample = result.calls.index[0]
+    has_evidence = result.calls["status"].item() != "no_evidence"
     used = ", ".join(f"{name} = {value}" for name, value in settings(result).items())
-    decisions = _own_lines(result, "decisions")
+    decisions = _as_many_as_fit(result.provenance["decisions"])
     body = join(
         tag("h1", f"Sample {sample}"),
-        byline(result, labels),
-        section("Call", _call(result, position, known)),
-        section("Warnings", warning_list(_own_lines(result, "warnings"))),
-        section("Among the classes", _among(result, position)) if has_evidence else "",
-        section("Main genes", _genes(result, position)) if has_evidence else "",
+        byline(result, None),
+        section("Call", _call(result, known)),
+        section("Warnings", warning_list(_as_many_as_fit(result.provenance["warnings"]))),
+        section("Among the classes", _among(result)) if has_evidence else "",
+        section("Main genes", _genes(result)) if has_evidence else "",
         section("Methods", methods_section(result)),
         section(
             "Provenance", bullets(decisions) if decisions else "", tag("p", f"Settings: {used}.")
@@ -71,6 +78,11 @@ def _sentence(result: Result, call: pd.Series) -> str:
     if call["flag"] == "unknown" and home and not call["confidence"] > STILL_AT_HOME:
         like = f" It is most like {call['resembles']}." * pd.notna(call.get("resembles"))
         return f"This sample does not look like {home}, so no class is given.{like}"
+    if call.get("level_1") == HEALTHY and call["flag"] in ("none", "mixed"):
+        return (
+            f"No tumour was seen in this sample, which resembles healthy {organ_of(first)}. That "
+            "does not rule out cancer: a tumour can be missed, or be hidden by its organ."
+        )
     if call["flag"] in _DOUBTED:
         return _DOUBTED[call["flag"]].format(first)
     if call["confidence"] < _LIKELY and pd.notna(second):
@@ -82,8 +94,8 @@ def _sentence(result: Result, call: pd.Series) -> str:
     return f"This sample is {'very likely' if call['confidence'] > _SURE else 'probably'} {first}."
 
 
-def _call(result: Result, position: int, known: str | None) -> Html:
-    call, colors, terms = result.calls.iloc[position], result_colors(result), glossary(result)
+def _call(result: Result, known: str | None) -> Html:
+    call, colors, terms = result.calls.iloc[0], result_colors(result), glossary(result)
     entries: dict[str, object] = {}
     if pd.notna(call["nearest"]):
         entries["Nearest class"] = chip(call["nearest"], colors[call["nearest"]])
@@ -136,24 +148,21 @@ def _basis(result: Result, n_markers: int) -> str:
     return f"{basis}. {counted(n_markers, 'marker')} of the model were detected in this sample."
 
 
-def _own_lines(result: Result, kind: str) -> list[str]:
-    """Those that can name no other sample, as far as the page has room."""
-    record = result.provenance
-    every, codes = record[kind], record.get("codes", {}).get(kind, ())
-    is_alone = record.get("n_samples") == 1 and record["options"]["value_columns"] is None
-    lines = [t for t, code in zip(every, codes, strict=False) if is_alone or can_be_shared(code)]
-    lines = lines[: int(np.searchsorted(np.cumsum(list(map(len, lines))), _MOST_TEXT)) + 1]
-    if left := len(every) - len(lines):
-        lines.append(f"The report of the whole run lists {left} that this page leaves out.")
+def _as_many_as_fit(every: list[str]) -> list[str]:
+    """Return as many of the lines as the page has room for, and say if that is not all."""
+    n_fitting = int(np.searchsorted(np.cumsum(list(map(len, every))), _MOST_TEXT)) + 1
+    lines = every[:n_fitting]
+    if n_left := len(every) - len(lines):
+        lines.append(f"The report of the whole run lists {n_left} that this page leaves out.")
     return lines
 
 
-def _among(result: Result, position: int) -> Html:
-    colors, classes = result_colors(result), nearest_classes(result, position)
-    scores, about, rest = result.scores.iloc[position], description(result), 0.0
+def _among(result: Result) -> Html:
+    colors, classes = result_colors(result), nearest_classes(result, 0)
+    scores, about, rest = result.scores.iloc[0], description(result), 0.0
     if about.scores_are_shares:  # as the confidence has them: with those below, and with its doubt
         scores = pd.Series(best_two(scores.to_numpy()[None], result._parents)[2][0], scores.index)
-        call = result.calls.iloc[position]
+        call = result.calls.iloc[0]
         if (kept := call["confidence"] / scores.get(call["nearest"], np.nan)) < 0.999:
             scores, rest = scores * kept, 1 - kept
     scores = scores[classes]
@@ -168,13 +177,13 @@ def _among(result: Result, position: int) -> Html:
         more
     )
     return join(
-        picture(caption, draw_standing, standing(result, position), colors, among),
+        picture(caption, draw_standing, standing(result, 0), colors, among),
         table(["Class", about.score], rows, text=[0]),
     )
 
 
-def _genes(result: Result, position: int) -> Html:
-    digest = digest_of(result, result.calls.index[position], _GENES_PER_SIDE)
+def _genes(result: Result) -> Html:
+    digest = digest_of(result, result.calls.index[0], _GENES_PER_SIDE)
     last = "Ends on" if has_runs(result) else "Contribution"
 
     def side(title: str, genes: list[Gene]) -> Html:

@@ -19,7 +19,11 @@ def test_it_names_the_patient_and_prints_on_two_sheets(browser, show, name):
     assert len(sheets) <= 2 and sheets[0].startswith(f"Sample {sample}")
     verdict = call["prediction"] if call["status"] == "ok" else "No class is given"
     assert verdict in contents(browser, ".verdict")[0]
-    assert set(result.provenance["warnings"]) <= set(contents(browser, "#warnings li"))
+    warnings = zip(
+        result.provenance["codes"]["warnings"], result.provenance["warnings"], strict=True
+    )
+    of_the_model = {line for code, line in warnings if code != "few_shuffles"}
+    assert of_the_model <= set(contents(browser, "#warnings li"))
     assert "100.0%" not in find(browser, "body").text
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
 
