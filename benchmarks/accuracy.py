@@ -25,9 +25,15 @@ METHODS = ("classic", "ntp", "graded")
 Row = dict[str, Any]
 
 
+def small_null(method: str | None) -> dict[str, int]:
+    """The null changes no call, so it is kept small for the methods that simulate one."""
+    return {"shuffles": 1} if method in ("classic", "ntp") else {}
+
+
 def classify(cohort: Cohort, **options: Any) -> h4g.Result:
-    # The null changes no call, so it is kept small.
-    defaults = {"use_weights": False, "shuffles": 1, "on_missing_class": "drop"}
+    defaults = {"use_weights": False, "on_missing_class": "drop"} | small_null(
+        options.get("method")
+    )
     return h4g.classify(cohort.expression, cohort.signature, **{**defaults, **options})
 
 
@@ -129,7 +135,7 @@ def references(cohorts: list[Cohort]) -> pd.DataFrame:
                     *training, labels=labels, method=method, use_weights=False
                 )
                 # A call against a reference does not depend on the other samples; tests hold that.
-                result = h4g.classify(cohort.expression, reference=frozen, shuffles=1)
+                result = h4g.classify(cohort.expression, reference=frozen, **small_null(method))
                 row[f"{name} reference"] = accuracies(result, cohort)[0]
             rows.append(tag(cohort) | {"method": method} | row)
     table = pd.DataFrame(rows).drop(columns=["kind", "cohort"])

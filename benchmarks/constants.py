@@ -50,7 +50,6 @@ DATABASE: Grid = {
 }
 CENTROID: Grid = {
     "_methods.centroid.TEMPERATURE": (0.03, 0.1, 0.2),
-    "_methods.centroid._ROUNDS": (5, 20),
 }
 PROFILE: Grid = {
     "_methods.profile.state._GENES": (300, 600, 1200),
@@ -63,9 +62,9 @@ FLAGS: Grid = {
     "_decide.judge._SPREADS": (2.3, 3.0),
 }
 HOME: Grid = {
-    "_model.cohort._HOME_SHARE": (0.25, 0.5, 1.0),
-    "_model.cohort._EVIDENCE": ((0.04, 0.08), (0.08, 0.12), (0.13, 0.2)),
-    "_model.cohort._HALF_SAMPLES": (0, 20),
+    "_model.centre._BELIEF_IN_ATLAS": (0.25, 0.5, 1.0),
+    "_model.centre._EVIDENCE_RANGE": ((0.04, 0.08), (0.08, 0.12), (0.13, 0.2)),
+    "_model.centre._SAMPLES_FOR_HALF": (0, 20),
 }
 LIKENESS: Grid = {
     "_methods.likeness._SHARED_VARIANCE": (0.5, 2.0, 8.0),

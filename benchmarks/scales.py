@@ -16,11 +16,14 @@ import pandas as pd
 from cohorts import markdown, read_matrix
 
 from hope4genes import Hope4GenesError, read_signature
+from hope4genes._data.card import Card
 from hope4genes._data.options import Options
 from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
+from hope4genes._prepare.atlas import AtlasMatch
+from hope4genes._prepare.detect import loader_for
+from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import find_markers
-from hope4genes._prepare.loader import loader_for
 
 ATLAS_GENES = list(read_signature("cancer-type").to_frame()["gene"])
 LOGGED = ("log2", "cpm", "cp10k")
@@ -60,8 +63,10 @@ def forms(x: pd.DataFrame, scale: str) -> Iterator[tuple[str, pd.DataFrame, tupl
 def verdict(x: pd.DataFrame, n_genes: int, right: tuple[str, ...]) -> str:
     rows = np.random.default_rng(0).permutation(len(x))[:n_genes]
     found, log = {str(row): (row,) for row in rows}, Log(quiet=True)
+    matrix = as_expression(x, log)
     try:
-        loader, _ = loader_for(as_expression(x, log), found, np.arange(x.shape[1]), Options(), log)
+        expected = Expected(AtlasMatch(matrix, Card(), Options()))
+        loader, _ = loader_for(matrix, found, np.arange(x.shape[1]), Options(), log, expected)
     except Hope4GenesError:
         return "asks"
     return "right" if loader.scale.transform in right else "wrong"

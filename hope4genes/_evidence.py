@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.block import MarkerBlock
+from hope4genes._data.card import Card
 from hope4genes._data.evidence import Explained, Explanation, Pair, RowName
 from hope4genes._data.names import as_names
 from hope4genes._data.options import DEFAULTS
@@ -85,6 +86,10 @@ class RunEvidence:
     def panel(self) -> Panel:
         return self.method.shown_panel()
 
+    @property
+    def card(self) -> Card:
+        return self.model.card
+
     def markers(self) -> pd.DataFrame:
         table = self.panel.to_frame()
         dropped = self.model.dropped
@@ -156,6 +161,10 @@ class JointEvidence:
     def row_names(self) -> dict[str, RowName]:
         named = ((name, assay.row_names()) for name, assay in self.assays.items())
         return {f"{name}:{gene}": row for name, rows in named for gene, row in rows.items()}
+
+    @property
+    def card(self) -> Card:
+        return self.first.card
 
     def only(self, sample: int) -> "JointEvidence":
         name = self.samples[[sample]]

@@ -44,7 +44,7 @@ NOTES = {
     """If they are distances from a cohort's centre, set method="centroid".""",
     "home": "The samples were set against what is usual for {home}, {how}. The cohort's own centre "
     "counted for {say:.0%}. Set home= to override.",
-    "site": "Left out the genes that are high in {site}, where the biopsy was taken.",
+    "site": "Left out {n:gene} that the healthy {site} is rich in, since the biopsy is from there.",
     "just_profiles": "Absolute profiles need no cohort, so the reference holds just the profiles.",
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
     "studies": "Kept what holds across {n} studies, for {genes:gene}.",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import hope4genes as h4g
+from hope4genes._methods import options_unused_by
 
 METHODS = ("graded", "classic", "ntp")
 
@@ -52,6 +53,12 @@ def quietly(function, *arguments, **options):
 def classify(*arguments, **options):
     """`h4g.classify`, with its warnings left in the provenance alone."""
     return quietly(h4g.classify, *arguments, **options)
+
+
+def with_method(method, **options):
+    """The method, and those of the options that it takes. It would refuse the others."""
+    unused = options_unused_by(method)
+    return {"method": method} | {name: v for name, v in options.items() if name not in unused}
 
 
 def said(result, kind="warnings"):

@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from hope4genes._io.catalogue.recipes._profiles import STEPS_PER_DOUBLING
+from hope4genes._io.catalogue.recipes.cancer_type import HEALTHY
 from names import CANCERS, MSIGDB, PEGASUS, RESPELLED
 
-from hope4genes._data.names import HEALTHY, healthy_name
-from hope4genes._io.catalogue import cells, named_entry, ontology, profiles
+from hope4genes._data.names import healthy_name
+from hope4genes._io.catalogue import make, named_entry, ontology
 
 HERE = Path(__file__).parent
 COLUMNS = ["gene", "class", "direction", "parent"]
@@ -135,7 +137,7 @@ def write_msi(wheels: Path, tcgabiolinks: Path) -> None:
 
 def write_profiles(name: str, table: pd.DataFrame, **more: Any) -> None:
     """As whole steps of log2(1 + per million), which pack well."""
-    steps = (table * profiles.STEPS_PER_DOUBLING).round().to_numpy(np.uint8)
+    steps = (table * STEPS_PER_DOUBLING).round().to_numpy(np.uint8)
     names = {"genes": table.index.to_numpy(str), "classes": table.columns.to_numpy(str)}
     np.savez_compressed(HERE / f"{name}.npz", steps=steps, **names, **more)
 
@@ -174,9 +176,8 @@ def main() -> None:
     write_bulk(arguments.wheels)
     write_cells(arguments.wheels)
     write_msi(arguments.wheels, arguments.tcgabiolinks)
-    for name in ("cancer-type", "tissue", "colorectal-msi"):
-        classes[name] = list(profiles.bulk_profiles(name).classes)
-    classes["cell-type"] = list(cells.cell_profiles(named_entry("cell-type")).classes)
+    for name in ("cancer-type", "tissue", "colorectal-msi", "cell-type"):
+        classes[name] = list(make(named_entry(name)).classes)
     (HERE / "classes.json").write_text(json.dumps(classes, indent=1) + "\n")
 
 

@@ -137,7 +137,7 @@ def _assay(
     options: Options,
     classes: dict[str, str],
 ) -> RunEvidence:
-    model = from_bytes(flat["reference"]).renamed(classes)
+    model = from_bytes(flat["reference"]).with_classes_renamed(classes)
     kept, present, detected, informative = map(_unpacked, flat["census"])
     arrays, shape = tuple(map(_unpacked, flat["values"])), (len(kept), len(present))
     values = arrays[0].reshape(shape) if len(arrays) == 1 else sparse.csr_matrix(arrays, shape)

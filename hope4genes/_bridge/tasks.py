@@ -10,12 +10,11 @@ import hope4genes
 from hope4genes._bridge.job import Ask
 from hope4genes._bridge.remote import remote_expression
 from hope4genes._bridge.results import flat_evaluation, flattened
-from hope4genes._data.centroids import Centroids
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.catalogue import entry_for, named_entry
 from hope4genes._io.r.wire import Matrix
 from hope4genes._io.reference_file import from_bytes, to_bytes
-from hope4genes._io.signatures.read import refuse_reading_options
+from hope4genes._io.signatures.read import as_named_model, refuse_reading_options
 from hope4genes._log import Log
 from hope4genes._tasks.reference import Reference
 from hope4genes._views.facts import commonest
@@ -98,7 +97,7 @@ def derive(expression: Any, signature: None, options: Message) -> Message:
 
 def read_signature(signature: Message, options: Message) -> Message:
     found = _call(hope4genes.read_signature, _signature_of(signature), **options)
-    return {"table": found.to_frame(), "model": found._credit and found._credit.name}
+    return {"table": found.to_frame(), "model": found._card.name or None}
 
 
 def models(name: str | None, fetch: bool) -> pd.DataFrame:
@@ -153,11 +152,7 @@ def _signature_of(message: Message | None) -> Any:
     for line in message.get("notes", ()):
         Log().note(line)
     if message.get("model"):
-        signature = hope4genes.read_signature(message["table"])
-        signature._credit = (entry := named_entry(message["model"])).credit
-        if isinstance(signature, Centroids) and entry.kind == "profiles" and not entry.sha256:
-            signature._atlas = hope4genes.read_signature(entry.name)._atlas  # type: ignore[attr-defined]
-        return signature
+        return as_named_model(message["table"], named_entry(message["model"]))
     return message["path"] if "path" in message else message["table"]
 
 

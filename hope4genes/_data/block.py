@@ -29,6 +29,14 @@ class MarkerBlock:
     others: Any = None
 
     @classmethod
+    def of_array(cls, values: np.ndarray) -> "MarkerBlock":
+        """Return the block of a dense array of log values, which has every gene."""
+        from hope4genes._kernels.rows import census
+
+        n_genes = values.shape[1]
+        return cls(values, np.ones(n_genes, bool), *census(as_rows(values), n_genes))
+
+    @classmethod
     def joined(cls, blocks: "list[MarkerBlock]") -> "MarkerBlock":
         """The markers of these blocks, one under another."""
         if len(blocks) == 1:

@@ -1,33 +1,32 @@
 """A value for every gene in every class."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._data.block import are_absolute
+from hope4genes._data.card import Card
 from hope4genes._data.signature import Signature
 from hope4genes._data.tree import MarkersByClass
 from hope4genes._errors import counted, examples
 
 
-class Atlas(NamedTuple):
-    """What the catalogue knows of a table of profiles, besides its values."""
-
-    # A parent that is no column of the table only gathers its children.
-    parents: Mapping[str, str] = {}
-    # Of each gene about its class's profile, between samples or between studies.
-    variance: pd.Series | None = None
-
-
 class Centroids(Signature):
     """As a signature, each class lists every gene, with the size and the sign of its value."""
 
-    def __init__(self, table: pd.DataFrame, atlas: Atlas | None = None) -> None:
-        """`table` is genes x classes, with distinct names and finite values."""
-        self.table, self._atlas = table, atlas or Atlas()
+    def __init__(
+        self, table: pd.DataFrame, variance: pd.Series | None = None, card: Card | None = None
+    ) -> None:
+        """`table` is genes x classes, with distinct names and finite values.
+
+        `variance` is each gene's about its class's profile, if that is known. On the `card`, a
+        parent that is no column of the table only gathers its children.
+        """
+        self.table = table
+        self._variance = variance
+        self._card = card or Card()
         # The models that were made of it, by method. They are shared with its copies.
         self._models: dict[str, Any] = {}
 
@@ -43,7 +42,11 @@ class Centroids(Signature):
     def classes(self) -> tuple[str, ...]:
         return tuple(self.table.columns)
 
-    @property
+    def _with_classes(self, classes: list[str]) -> "Centroids":
+        """Return the table of just these classes."""
+        return Centroids(self.table[classes], self._variance, self._card)
+
+    @cached_property
     def are_absolute(self) -> bool:
         """Whether the values are levels, as opposed to distances from a cohort's centre."""
         values = self.table.to_numpy()
@@ -60,7 +63,7 @@ class Centroids(Signature):
         classes, genes = np.nonzero(highest(leads.T))
         columns = {"gene": self.table.index[genes], "class": self.table.columns[classes]}
         markers = Signature(pd.DataFrame({**columns, "weight": np.abs(leads[genes, classes])}))
-        markers._credit = self._credit
+        markers._card = self._card
         return markers
 
     def __len__(self) -> int:

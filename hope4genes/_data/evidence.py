@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import Card
+
 # The positions of a winner and a runner-up, or -1.
 Pair = tuple[int, int]
 _VALUES_AT_ONCE = 1_000_000
@@ -39,6 +41,10 @@ class RowName(NamedTuple):
 
 class Evidence(Protocol):
     """Samples go by position."""
+
+    @property
+    def card(self) -> Card:
+        """What the model says of itself."""
 
     def markers(self) -> pd.DataFrame:
         """The markers in use, by class: `gene`, `class`, `weight`, `direction`."""

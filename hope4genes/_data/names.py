@@ -13,8 +13,6 @@ _GENE = re.compile(
     r"(stable)?(id|symbol|name|identifier)?s?(version)?(?<!^ids)"  # IDS is a gene
     r"|idref|targetid|trackingid|ensg|ilmnid|cpg|hybridizationref|compositeelementref|rownames?"
 )
-# The parent of the healthy organs in an atlas of cancers.
-HEALTHY = "Healthy tissue"
 _NO_TUMOUR_SEEN = " (no tumour seen)"
 
 

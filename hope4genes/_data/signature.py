@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.names import as_name, as_names
 from hope4genes._data.tree import MarkersByClass, as_tree, joined, parents_of, path_to
 from hope4genes._errors import Hope4GenesError, counted, examples
@@ -19,19 +21,6 @@ _SIGNS = {
 }
 # What makes a list a database, most of whose types may be absent.
 LEAST_CLASSES, _LEAST_MARKERS, _SURELY_CLASSES = 8, 100, 50
-
-
-class Credit(NamedTuple):
-    """Which of the catalogue's models something is."""
-
-    name: str
-    version: str
-    citation: str
-    # The kinds of sample that it is made for, as classes of `cancer-type` or of `cell-type`.
-    home: tuple[str, ...] = ()
-    of_cells: bool = False
-    # The log odds that a class gives up, with those below it, since it is seldom the answer.
-    rare: tuple[tuple[str, float], ...] = ()
 
 
 class Signature(Mapping[str, tuple[str, ...]]):
@@ -55,14 +44,16 @@ class Signature(Mapping[str, tuple[str, ...]]):
 
     # What its reader decided, repeated in the provenance of each result.
     _log: Log | None = None
-    _credit: Credit | None = None
+    # What it says of itself, if it is from the catalogue.
+    _card: Card = Card()
     # Empty unless the classes form a tree.
     _parents: Mapping[str, str] = MappingProxyType({})
 
     def __init__(self, markers: "Mapping[Any, Any] | pd.DataFrame") -> None:
         if isinstance(markers, Signature):
             self._markers: MarkersByClass = markers._markers
-            self._parents, self._credit = dict(markers._parents), markers._credit
+            self._parents = dict(markers._parents)
+            self._card = markers._card
         elif isinstance(markers, pd.DataFrame):
             self._markers = _collect(_table_rows(markers))
             if parents := _parents_in(markers):
@@ -102,6 +93,11 @@ class Signature(Mapping[str, tuple[str, ...]]):
         if self._parents:
             table["parent"] = [self._parents.get(name, "") for name in table["class"]]
         return table
+
+    @cached_property
+    def _genes(self) -> list[str]:
+        """Every marker once, in alphabetical order."""
+        return sorted({gene for genes in self._markers.values() for gene in genes})
 
     def _flattened(self) -> "Signature":
         """The classes that have no children, each with its ancestors' markers too."""

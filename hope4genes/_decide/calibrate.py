@@ -63,8 +63,10 @@ def calibrate(
         running = logits > -np.inf
         shares += norms.doubt * (running / running.sum(1, keepdims=True).clip(1) - shares)
     if outcome.scores is logits:  # of an atlas, they are most of a result's memory
-        outcome.scores = shares.astype(np.float32) if descent is not None and model.tree else shares
-    if descent is not None and model.tree:
+        outcome.scores = (
+            shares.astype(np.float32) if descent is not None and model.is_tree else shares
+        )
+    if descent is not None and model.is_tree:
         outcome.winner, outcome.second, shares = best_two(shares, model.parents, descent)
     outcome.confidence, outcome.energy = shares[rows, outcome.winner], -log_sums
 
@@ -79,12 +81,13 @@ def _earned_by_votes(outcome: Outcome, norms: Norms) -> np.ndarray:
 
     The runs of a network agree even on noise, since they all start from the same state.
     """
-    odds = 1 + _most_odds(outcome, norms)
-    confidence = np.minimum(np.asarray(outcome.confidence), odds / (1 + odds))
+    with np.errstate(divide="ignore"):
+        odds = 1 + _most_odds(outcome, norms)
+    confidence = np.minimum(np.asarray(outcome.confidence), 1 - 1 / (1 + odds))
     return confidence + norms.doubt * (1 / outcome.scores.shape[1] - confidence)
 
 
-def all_considered(outcome: Outcome, model: Model, is_foreign: np.ndarray | None) -> None:
+def lower_by_flags(outcome: Outcome, model: Model, is_foreign: np.ndarray | None) -> None:
     """Lower the confidence, which supposed a sound sample of one listed class, by the flags.
 
     A sample of the wrong kind is of none of the classes, whichever is nearest.

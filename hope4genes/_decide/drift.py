@@ -34,7 +34,7 @@ def drift_of(model: Model, markers: MarkerBlock) -> str:
         return ""
     (mean, sd), (size_mean, size_sd) = model.norms.drift
     distance, size = np.median(drift_figures(model, markers), axis=1)
-    root, n = np.sqrt(len(markers)), model.origin.n_samples
+    root, n = np.sqrt(len(markers)), model.training.n_samples
     if abs(size - size_mean) > max(np.log(_FAR), (1 + (_SDS - 1) / root) * size_sd):
         return f"are {np.exp(size - size_mean):.2g} times the size of its own cohort's"
     # A sample that the fit has not seen lies further out, by the variance of a Student's t.

@@ -109,7 +109,7 @@ class Judge:
         rise, broad_rise, count = self.rises(markers, units, called)
         unmeasured |= self.is_thin(markers, outcome) | (count < 2)
         # The classes of a model with a home cover that kind, and the atlas tells any other.
-        if not self.model.origin.home:
+        if not self.model.card.covers_home:
             gain = self.gain[called]
             unknown |= (gain * rise < self.least[0]) | (gain * broad_rise < self.least[1])
         if len(self.seen) > 1:

@@ -25,7 +25,7 @@ def with_norms(model: Model, cohort: Cohort, outcome: Outcome, weights: np.ndarr
     markers = cohort.markers.take(slice(n := len(outcome.winner)))
     classes = outcome.winner if cohort.labels is None else cohort.labels[:n]
     floor = np.zeros(n) if outcome.least_p is None else outcome.least_p
-    say = 1.0 if model.norms.home is None else model.norms.say
+    say = 1.0 if model.norms.baseline is None else model.norms.cohort_weight
     doubt = max(model.norms.doubt, _DOUBT_PER_SAMPLE * max(0, FEW_SAMPLES - n) * say)
     # Too few samples to be a cohort cannot tell against the model.
     trust = _trust(outcome.chances, floor) if n >= FEWEST_SAMPLES else 1.0

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hope4genes._data.block import are_absolute
+from hope4genes._data.card import Card
 from hope4genes._data.signature import Signature
+from hope4genes._io.catalogue import entries
+from hope4genes._io.catalogue.ontology import with_terms
 from hope4genes._methods.tree.state import fork_masks
 from hope4genes._model.panel import Panel
 from hope4genes._model.state import checked_numbers, require
@@ -26,7 +30,8 @@ def migrated(old: Document, panel: Panel, signature: Signature | None) -> Docume
     version = old["format_version"]
     old = _from_format_1(old) if version < 2 else old
     old = _with_forks(old, panel, _from_format_2) if version < 3 else old
-    return _from_format_3(old, panel, signature) if version < 4 else old
+    old = _from_format_3(old, panel, signature) if version < 4 else old
+    return _from_format_4(old, panel, signature) if version < 5 else old
 
 
 def _from_format_1(old: Document) -> Document:
@@ -98,4 +103,36 @@ def _from_format_3(old: Document, panel: Panel, signature: Signature | None) -> 
         "scale": old["preprocessing"] | known,
         "background": (others := old["background"]) and others | {"spread": others["scale"]},
         "is_database": bool(is_long or "found" in state),
+    }
+
+
+def _from_format_4(old: Document, panel: Panel, signature: Signature | None) -> Document:
+    """Format 5 has a card, for what was in `origin` and `tree` or went by the model's name."""
+
+    def with_new_names(part: Document, _: Panel) -> Document:
+        new_names = {"say": "cohort_weight", "home": "baseline"}
+        norms = {new_names.get(name, name): value for name, value in part["norms"].items()}
+        return part | {"norms": norms}
+
+    origin = old["origin"]
+    parents = dict(old.get("tree", {}) if signature is None else signature._parents)
+    # A model that kept its name from the catalogue gets what used to go by that name.
+    entry = entries().get(origin["name"])
+    card = replace(
+        Card() if entry is None else entry.card,
+        name=origin["name"] or "",
+        version=origin.get("version") or "",
+        citation=origin["citation"] or "",
+        validation=origin.get("validation") or "",
+        home=tuple(origin.get("home", ())),
+        covers_home=bool(origin.get("home")),
+        of_cells=bool(origin.get("of_cells")),
+        rare=dict(origin.get("rare", ())),
+        parents=parents,
+        no_tumour=tuple(name for name in parents if parents[name] == "Healthy tissue"),
+    )
+    return _with_forks(old, panel, with_new_names) | {
+        "card": with_terms(card, panel.classes).to_document(),
+        "training": {name: origin[name] for name in ("n_samples", "provenance", "warnings")},
+        "gathering": old.get("gathering", ()),
     }

@@ -14,6 +14,7 @@ from typing import Any, get_type_hints
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import card_from
 from hope4genes._data.centroids import Centroids
 from hope4genes._data.options import OPTIONS
 from hope4genes._data.signature import Signature
@@ -22,13 +23,14 @@ from hope4genes._io.guard import about_to_read
 from hope4genes._io.migrate import migrated
 from hope4genes._messages import Message
 from hope4genes._methods import method_named, method_names
-from hope4genes._model.model import Background, Model, Origin
+from hope4genes._model.model import Background, Model, Training
 from hope4genes._model.norms import Norms
 from hope4genes._model.panel import Panel
 from hope4genes._model.scale import DESCRIPTIONS, Scale
 from hope4genes._model.state import checked_names, checked_numbers, require
 
-FORMAT, FORMAT_VERSION = "hope4genes-reference", 4
+FORMAT = "hope4genes-reference"
+FORMAT_VERSION = 5
 _MOST_BYTES = 1 << 28
 
 
@@ -50,8 +52,9 @@ def to_bytes(model: Model) -> bytes:
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
+        "card": model.card.to_document(),
         "method": model.method,
-        "origin": vars(model.origin),
+        "training": vars(model.training),
         "scale": model.scale._asdict(),
         "signature": _signature_document(signature),
         "dropped": model.dropped,
@@ -67,7 +70,6 @@ def to_bytes(model: Model) -> bytes:
         "spread": model.spread,
         "state": model.state and model.state.to_document(),
         "is_database": model.is_database,
-        "tree": dict(model.tree),
         "gathering": model.gathering,
         "background": None if background is None else background._asdict(),
         "norms": model.norms.to_document(),
@@ -116,20 +118,20 @@ def _read(document: dict[str, Any]) -> Model:
         spread = checked_numbers(others["spread"], (len(names),), positive=True)
         background = Background(names, checked_numbers(others["centre"], (len(names),)), spread)
     model = Model(
-        document["method"],
-        signature,
-        panel,
-        _scale(document["scale"]),
-        checked_numbers(document["centre"], (n,)),
-        checked_numbers(document["spread"], (n,), positive=True),
-        state,
-        dict(document["dropped"]),
-        _origin(document["origin"]),
-        Norms.from_document(document["norms"], panel),
-        background,
-        bool(document["is_database"]),
-        {name: str(parent) for name, parent in document.get("tree", {}).items()},
-        checked_names(document.get("gathering", ())),
+        card=card_from(document["card"]),
+        method=document["method"],
+        signature=signature,
+        training=_training(document["training"]),
+        panel=panel,
+        dropped=dict(document["dropped"]),
+        scale=_scale(document["scale"]),
+        centre=checked_numbers(document["centre"], (n,)),
+        spread=checked_numbers(document["spread"], (n,), positive=True),
+        state=state,
+        norms=Norms.from_document(document["norms"], panel),
+        background=background,
+        is_database=bool(document["is_database"]),
+        gathering=checked_names(document["gathering"]),
     )
     require((model.parents < np.arange(len(panel.classes))).all())
     method.check(model)
@@ -171,15 +173,10 @@ def _panel(document: dict[str, Any]) -> Panel:
     return Panel(classes, genes, class_of, gene_of, ways.astype(np.int8), weight)
 
 
-def _origin(fields: dict[str, Any]) -> Origin:
+def _training(fields: dict[str, Any]) -> Training:
     provenance = dict(fields["provenance"])
-    texts = fields["name"], fields["citation"], fields.get("version")
-    validation = fields.get("validation")
-    require(all(isinstance(text, str | None) for text in (*texts, validation)))
     require("use_weights" in provenance)
-    warnings = tuple(Message(code, dict(own)) for code, own, *_ in fields["warnings"])
-    home = checked_names(fields.get("home", ())), bool(fields.get("of_cells"))
-    rare = tuple((str(name), float(odds)) for name, odds in fields.get("rare", ()))
-    origin = Origin(int(fields["n_samples"]), provenance, warnings, *texts, *home, rare, validation)
-    require(all(message.text for message in origin.warnings))
-    return origin
+    warnings = tuple(Message(code, dict(values)) for code, values, *_ in fields["warnings"])
+    training = Training(int(fields["n_samples"]), provenance, warnings)
+    require(all(message.text for message in training.warnings))
+    return training

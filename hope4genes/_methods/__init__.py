@@ -19,6 +19,7 @@ from hope4genes._decide.outliers import screen
 from hope4genes._errors import Hope4GenesError, check_choice
 from hope4genes._log import Log
 from hope4genes._methods._base import Method
+from hope4genes._model.centre import blend
 from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
@@ -34,13 +35,20 @@ def method_for(signature: Signature, given: str | None) -> str:
         return TREE
     if given is not None or not isinstance(signature, Centroids):
         return DEFAULT_METHOD if given is None else given
-    is_large = len(signature) > _MOST_FOR_PAIRS or signature._atlas.parents
+    is_large = len(signature) > _MOST_FOR_PAIRS or signature._card.parents
     return (LIKENESS if is_large else PROFILE) if signature.are_absolute else "centroid"
 
 
 def method_names() -> list[str]:
     """Every method's name."""
     return [found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"]
+
+
+def options_unused_by(name: str) -> set[str]:
+    """Return the options that some method uses, but not the one of this name."""
+    method = method_named(name)
+    special = {option for other in method_names() for option in method_named(other).options}
+    return special - set(method.options) | set(method.ignores)
 
 
 def method_named(name: str) -> type[Method]:
@@ -62,12 +70,12 @@ def learned(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
     figures, drift = drift_figures(model, cohort.markers), None
     if len(cohort.markers) >= FEWEST_SAMPLES:
         drift = np.column_stack([figures.mean(axis=1), figures.std(axis=1, ddof=1)])
-    return _with_norms(replace(model, norms=replace(model.norms, drift=drift)), cohort)
+    return _with_norms(model.with_norms(drift=drift), cohort)
 
 
 def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> Model:
     """The model, moved to the platform of these samples. Each has evidence."""
-    from hope4genes._methods._correlation import Correlating
+    from hope4genes._methods._correlation import Correlating, weight_against
     from hope4genes._methods.graded.adapt import recentred
     from hope4genes._methods.profile.method import Profile
 
@@ -82,10 +90,10 @@ def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> M
     limits, is_usual = screen(markers)
     cohort = Cohort.of(markers.take(is_usual), model.panel, model.centre)
     if issubclass(method, Correlating):
-        own = method.fit(model, cohort, options, Log(quiet=True)).centre
+        own_centre = method.fit(model, cohort, options, Log(quiet=True)).centre
         is_other_kind = model.scale.is_absolute != cohort.is_absolute
-        say = 1.0 if is_other_kind else method.say_of(cohort, model.centre, model)
-        moved = replace(model, centre=model.centre + say * (own - model.centre))
+        weight = 1.0 if is_other_kind else weight_against(model.centre, cohort, model.handicaps)
+        moved = replace(model, centre=blend(model.centre, own_centre, weight))
     elif (moved := recentred(model, cohort, _quick(model, cohort.markers).winner, log)) is model:
         return model
     return _with_norms(replace(moved, norms=limits, background=None), cohort)

@@ -57,6 +57,7 @@ def join(assays: list[Assay], n: int, are_shares: bool) -> Outcome:
         )
     for name, values in joint.items():
         values[count == 1] = own[name][has.argmax(axis=0), rows][count == 1]
+    joint["scores"] = joint["scores"].astype(assays[0].outcome.scores.dtype)
     n_markers = np.nansum(own["n_markers"], axis=0).astype(np.int64)
     return Outcome(**joint, informative=count > 0, n_markers=n_markers)
 

@@ -22,6 +22,9 @@ from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
 from hope4genes._model.state import State
 
+# The positions of one gene's rows in a matrix.
+Rows = tuple[int, ...]
+
 PAPER = (
     'Cantini and Caselle, "Hope4Genes: a Hopfield-like class prediction algorithm for '
     'transcriptomic data"'
@@ -50,7 +53,7 @@ class Method(ABC):
     takes: ClassVar[Literal["markers", "centroids", "profiles", "trees"]] = "markers"
     # The options of the table that only some methods use.
     options: ClassVar[tuple[str, ...]] = ()
-    # The options that most methods use, and this one does not.
+    # The options that most methods use, and this one refuses.
     ignores: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
     uses_background: ClassVar[bool] = False
@@ -62,8 +65,8 @@ class Method(ABC):
     # Whether its cost grows only as fast as the markers, and not as the classes times the genes.
     is_linear: ClassVar[bool] = False
 
-    # Whether a home can stand in for the cohort's centre.
-    uses_home: ClassVar[bool] = False
+    # Whether the atlas's baseline can stand in for the cohort's centre.
+    uses_baseline: ClassVar[bool] = False
     # Whether its published rule standardises over every sample, however odd.
     keeps_outliers: ClassVar[bool] = False
     # What its logits are divided by.
@@ -91,18 +94,29 @@ class Method(ABC):
 
     @staticmethod
     def wanted_genes(model: Model) -> Sequence[str]:
-        """The genes to look for in new data."""
-        return model.panel.genes
+        """Return the genes to look for in the data."""
+        return model.panel.genes if model.is_fitted else model.listed._genes
 
     @staticmethod
-    def aligned(model: Model, found: Collection[str], options: Options, log: Log) -> Model:
-        """The model for data that has the `found` ones of those genes."""
+    def genes_to_use(model: Model, found: dict[str, Rows], log: Log) -> dict[str, Rows]:
+        """Return those to use of the genes that were `found`, each with its rows in the data."""
+        return found
+
+    @staticmethod
+    def for_genes(model: Model, genes: Collection[str]) -> Model:
+        """Return a fitted model as it is to be applied to just those genes."""
         return model
+
+    @staticmethod
+    def usual_levels(model: Model, genes: Collection[str]) -> list[float]:
+        """Return the level of each of those genes in the samples that a model was fitted on."""
+        levels = dict(zip(model.panel.genes, model.centre.tolist(), strict=True))
+        return [levels[gene] for gene in genes]
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
         """Each marker's say in whether its class is on, with its sign."""
-        return panel.direction * (panel.say > 0)
+        return panel.direction * (panel.usable_weight > 0)
 
     @cached_property
     def judge(self) -> Judge:

@@ -1,7 +1,6 @@
 """What the methods share that call the centroid with the highest correlation."""
 
 from abc import abstractmethod
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,11 @@ from hope4genes._data.evidence import Explanation, Pair
 from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
+from hope4genes._methods._linear import LinearScorer, Scores
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.graded.network import survey_classes
-from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, one_class_doubt, own_say
+from hope4genes._model.centre import cohort_weight, one_class_doubt
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
@@ -24,29 +25,23 @@ TEMPERATURE = 0.1
 _LEAST_CORRELATION = 0.5
 
 
-class Correlations(NamedTuple):
-    values: np.ndarray  # samples x classes
-    n_genes: np.ndarray  # observed in each sample
-    skew: np.ndarray  # of each sample
-
-
 class Correlating(Method):
     """The centroids are the panel's signed weights."""
 
     takes = "centroids"
     options = ("balance",)
-    ignores = ("use_weights", "database", "min_markers", "on_missing_class")
+    ignores = ("use_weights", "database")
     is_quick = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
         self.centroids = centroids_of(model.panel)
         # A published rule is left as it is.
-        self.handicaps = model.handicaps * TEMPERATURE * self.uses_home
+        self.handicaps = model.handicaps * TEMPERATURE * self.uses_baseline
         self.skews = skewness(unit_rows(self.centroids[:, present]))
 
     @abstractmethod
-    def correlations(self, markers: MarkerBlock) -> Correlations:
+    def correlations(self, markers: MarkerBlock) -> Scores:
         """Of each sample, less the centre, with each centroid."""
 
     @abstractmethod
@@ -56,15 +51,6 @@ class Correlating(Method):
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
         return panel.direction * panel.weight
-
-    @staticmethod
-    def say_of(cohort: Cohort, centre: np.ndarray, model: Model) -> float:
-        """How far the cohort moves this centre."""
-        if len(cohort.markers) < FEWEST_SAMPLES:
-            return 0.0
-        calls = pearson(cohort.markers, centre, centroids_of(cohort.panel)).values
-        calls = (calls - TEMPERATURE * model.handicaps).argmax(axis=1)
-        return own_say(calls, survey_centroids(cohort)[1])
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
@@ -111,14 +97,21 @@ def templates_of(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:
     return templates
 
 
-def pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Correlations:
+def pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Scores:
     """A missing value adds nothing, so a sample with gaps gets lower correlations."""
-    from hope4genes._kernels.standardised import standardised_sums
+    scorer = LinearScorer(templates_of(centroids, markers.present), centre=centre)
+    scores = scorer(markers)
+    return scores._replace(values=scores.values / np.sqrt(np.maximum(scores.n_genes, 1))[:, None])
 
-    weights = np.ascontiguousarray(templates_of(centroids, markers.present).T)
-    rest = np.zeros(len(centre)) if markers.is_dense else np.where(markers.present, -centre, np.nan)
-    sums, (n, skew) = standardised_sums(markers.rows, centre, rest, weights, 0 * weights)
-    return Correlations(sums / np.sqrt(np.maximum(n, 1))[:, None], n, skew)
+
+def weight_against(baseline: np.ndarray, cohort: Cohort, handicaps: np.ndarray) -> float:
+    """Return how far the cohort's own centre replaces this baseline, from 0 to 1."""
+    if len(cohort.markers) < FEWEST_SAMPLES:
+        return 0.0
+    correlations = pearson(cohort.markers, baseline, centroids_of(cohort.panel)).values
+    calls = (correlations - TEMPERATURE * handicaps).argmax(axis=1)
+    _, structure = survey_centroids(cohort)
+    return cohort_weight(calls, structure)
 
 
 def survey_centroids(cohort: Cohort) -> tuple[np.ndarray, float]:
@@ -128,7 +121,7 @@ def survey_centroids(cohort: Cohort) -> tuple[np.ndarray, float]:
     return survey_classes(cohort._replace(panel=markers))
 
 
-def doubt_of_own_centre(cohort: Cohort, log: Log) -> float:
+def doubt_of_own_centre(cohort: Cohort, structure: float, log: Log) -> float:
     """Return `Norms.doubt` for a cohort that is centred on itself, and warn if that is unsafe."""
     centroids = centroids_of(cohort.panel)
     are_levels = follow_genes(centroids)
@@ -140,7 +133,7 @@ def doubt_of_own_centre(cohort: Cohort, log: Log) -> float:
     if typical < _LEAST_CORRELATION and not are_levels:
         effect = f"Once it is centred, a typical sample's best correlation is {typical:.2f}."
         log.say("one_class", effect=f"{effect} The calls may be wrong.")
-    return one_class_doubt(survey_centroids(cohort)[1])
+    return one_class_doubt(structure)
 
 
 def description(call: str) -> Description:

@@ -13,14 +13,16 @@ from hope4genes._methods._base import Description
 from hope4genes._methods._correlation import (
     TEMPERATURE,
     Correlating,
-    Correlations,
     centroids_of,
     description,
     doubt_of_own_centre,
     pearson,
     survey_centroids,
+    weight_against,
 )
+from hope4genes._methods._linear import Scores
 from hope4genes._methods._significance import unit_rows
+from hope4genes._model.centre import baseline_centre, blend
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.state import State
@@ -29,7 +31,7 @@ from hope4genes._model.state import State
 class Centroid(Correlating):
     """The call is the centroid with the highest Pearson correlation."""
 
-    uses_home = True
+    uses_baseline = True
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -45,20 +47,25 @@ class Centroid(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        centre, say, doubt = cohort.home_centre(), 1.0, 0.0
-        if cohort.home is None:
-            doubt = doubt_of_own_centre(cohort, log)
-        elif cohort.labels is None and cohort.groups is None:
-            say = Correlating.say_of(cohort, centre, model)
+        weight, doubt = 1.0, 0.0
+        if cohort.baseline is None:
+            start, structure = survey_centroids(cohort)
+            doubt = doubt_of_own_centre(cohort, structure, log)
+        else:
+            start = baseline_centre(cohort)
+            if cohort.labels is None and cohort.groups is None:
+                weight = weight_against(start, cohort, model.handicaps)
+
         if cohort.groups is not None:
             centre = cohort.class_means(cohort.groups).mean(axis=0)
-        elif say:
-            start = survey_centroids(cohort)[0] if cohort.home is None else centre
-            centre = _estimated_centre(cohort, start, model.handicaps) * say + centre * (1 - say)
-        norms = replace(model.norms, say=say, doubt=doubt)
-        return replace(model, centre=centre, spread=cohort.sd, state=State(), norms=norms)
+        elif weight > 0:
+            centre = blend(start, _estimated_centre(cohort, start, model.handicaps), weight)
+        else:
+            centre = start
+        model = model.with_norms(cohort_weight=weight, doubt=doubt)
+        return replace(model, centre=centre, spread=cohort.sd, state=State())
 
-    def correlations(self, markers: MarkerBlock) -> Correlations:
+    def correlations(self, markers: MarkerBlock) -> Scores:
         return pearson(markers, self.model.centre, self.centroids)
 
     def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.tree import lineages
 from hope4genes._decide.judge import Judge
 from hope4genes._methods._base import Description, by_contribution, pairs_of
+from hope4genes._methods._linear import LinearScorer
 from hope4genes._methods._significance import correlation_p_value, unit_rows
 from hope4genes._methods.profile.method import Profile
 from hope4genes._methods.profile.state import ProfileState
@@ -24,8 +25,6 @@ _CHOICES = {0.5: 30, 0.9: 20}
 _VARIANCE_FLOOR, _SHARED_VARIANCE = 0.05, 2.0
 # A lead of 1 in likeness is worth so many log odds, and half as many with so few genes.
 _SHARPNESS, _HALF_GENES = 60.0, 200
-# A call goes down to a child that holds this share of its parent's probability.
-_CLEAR = 0.75
 # A sample less like any class than this is of none that is listed.
 LEAST_LIKENESS = 0.15
 # A second class counts if it is no more like the first than this, and adds this much of it.
@@ -66,11 +65,10 @@ class Likeness(Profile):
         own -= np.einsum("ck,gk->cg", np.einsum("cg,gk->ck", own, basis), basis)
         self.units = own / np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-9)
         self.weights = self.units * root
-        columns = np.ascontiguousarray(np.vstack([self.weights, unit_rows(self.usual)]).T)
-        self._columns = columns, np.zeros(columns.shape)
+        self.level = unit_rows(self.usual)
+        self.scorer = LinearScorer(np.vstack([self.weights, self.level]))
         self.sharpness = _SHARPNESS * len(root) / (len(root) + _HALF_GENES)
-        self.gathers = np.isin(model.classes, model.gathering)
-        self.descent = np.where(self.gathers, 0.0, _CLEAR)
+        self._set_up_tree()
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -85,7 +83,7 @@ class Likeness(Profile):
 
     def likenesses(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
         """Samples x classes, and what each sample's sums were divided by."""
-        sums, (n_genes, _) = self._sums(markers)
+        sums, n_genes, _ = self.scorer(markers)
         lengths = np.sqrt(np.maximum(n_genes - sums[:, -1] ** 2, 1e-9 * n_genes + 1e-9))
         return sums[:, :-1] / lengths[:, None], lengths
 
@@ -108,7 +106,7 @@ class Likeness(Profile):
         assert outcome.damping is not None
         pairs, gain = pairs_of(outcome.winner, outcome.second, pair), outcome.damping
         # The usual level adds nothing to the sum, and without it each gene's part is its own.
-        y -= np.outer(y @ self._columns[0][:, -1], self._columns[0][:, -1])
+        y -= np.outer(y @ self.level, self.level)
         parts = (self.weights[pairs[:, 0]] - self.weights[pairs[:, 1]]) * y
         parts *= (self.sharpness / self.likenesses(markers)[1])[:, None]
         return by_contribution(parts, pairs, self.model.handicaps, gain)

@@ -13,10 +13,11 @@ from hope4genes._log import Log
 from hope4genes._methods._base import Description
 from hope4genes._methods._correlation import (
     Correlating,
-    Correlations,
     description,
     doubt_of_own_centre,
+    survey_centroids,
 )
+from hope4genes._methods._linear import Scores
 from hope4genes._methods._significance import unit_rows
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
@@ -40,14 +41,15 @@ class Spearman(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        model = replace(model, norms=replace(model.norms, doubt=doubt_of_own_centre(cohort, log)))
+        _, structure = survey_centroids(cohort)
+        model = model.with_norms(doubt=doubt_of_own_centre(cohort, structure, log))
         values, groups = pd.DataFrame(cohort.markers.to_array()), np.zeros(len(cohort.markers))
         if cohort.groups is not None:
             groups = np.where(cohort.groups.any(axis=1), cohort.groups.argmax(axis=1), np.nan)
         centre = values.groupby(groups).median().mean().fillna(pd.Series(cohort.mean))
         return replace(model, centre=centre.to_numpy(copy=True), spread=cohort.sd, state=State())
 
-    def correlations(self, markers: MarkerBlock) -> Correlations:
+    def correlations(self, markers: MarkerBlock) -> Scores:
         x = markers.to_array() - self.model.centre
         seen, whole = ~np.isnan(x), _unit_ranks(self.centroids[:, markers.present])
         values = np.zeros((len(x), len(self.centroids)))
@@ -55,7 +57,7 @@ class Spearman(Correlating):
             is_whole = seen[s].sum() == whole.shape[1]
             centroids = whole if is_whole else _unit_ranks(self.centroids[:, seen[s]])
             values[s] = (centroids * _unit_ranks(x[s, seen[s]])).sum(axis=1)
-        return Correlations(values, seen.sum(axis=1), np.zeros(len(x)))
+        return Scores(values, seen.sum(axis=1), np.zeros(len(x)))
 
     def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
         return _unit_ranks(templates) * _unit_ranks(x)

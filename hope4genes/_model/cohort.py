@@ -7,22 +7,10 @@ import numpy as np
 from hope4genes._data.block import MarkerBlock, are_absolute, variation
 from hope4genes._model.panel import Panel
 
-# A cohort of fewer than the first cannot be centred on itself, and under the second it is unsteady.
-FEWEST_SAMPLES, FEW_SAMPLES = 4, 12
-# A home is of another platform, and mostly of its commonest class, so it counts for this much.
-_HOME_SHARE = 0.5
-# The evidence of several classes is the cohort's structure, times the share of samples that the
-# home puts outside the commonest class. The say goes from none to all over this range.
-_EVIDENCE = 0.08, 0.12
-# Clear clusters count even if a shift has put every sample in one class.
-_LEAST_SPREAD = 0.2
-# A few samples show structure by chance, so that of this many counts by half.
-_HALF_SAMPLES = 20
-# A cohort that is centred on itself is split among the classes even if it holds only one. Over this
-# range of its structure, it goes from probably being one class to surely being several.
-_ONE_TO_SEVERAL = 0.35, 0.55
-# If it is probably one class, this share of each probability goes to a uniform guess.
-_ONE_CLASS_DOUBT = 0.3
+# A cohort of fewer samples cannot be centred on itself.
+FEWEST_SAMPLES = 4
+# With fewer samples than this, that centre is unsteady.
+FEW_SAMPLES = 12
 
 
 class Cohort(NamedTuple):
@@ -42,7 +30,7 @@ class Cohort(NamedTuple):
     # Whether the values are levels, as opposed to log ratios or z-scores.
     is_absolute: bool = True
     # Per gene: its usual level in such samples, on the scale of `mean`. None if that is not known.
-    home: np.ndarray | None = None
+    baseline: np.ndarray | None = None
 
     @classmethod
     def of(cls, markers: MarkerBlock, panel: Panel, fallback: np.ndarray) -> "Cohort":
@@ -61,7 +49,7 @@ class Cohort(NamedTuple):
             "sd": self.sd[genes],
             "n_silent": self.n_silent[classes],
         }
-        own["home"] = None if self.home is None else self.home[genes]
+        own["baseline"] = None if self.baseline is None else self.baseline[genes]
         return self._replace(markers=part, panel=panel, labels=None, is_database=False, **own)
 
     def one_hot(self, classes: np.ndarray) -> np.ndarray:
@@ -71,11 +59,6 @@ class Cohort(NamedTuple):
     def class_means(self, shares: np.ndarray) -> np.ndarray:
         """Classes x genes, weighted by `shares`; the cohort's mean where a class has no value."""
         return class_means(self.markers, shares, self.mean)
-
-    def home_centre(self) -> np.ndarray:
-        """The centre that takes nothing from how the samples differ from each other."""
-        level = np.full(len(self.mean), self.mean.mean())
-        return level if self.home is None else level + _HOME_SHARE * (self.home - level)
 
     def neutral_centre(self) -> np.ndarray:
         """The mean, or with labels a centre at which each class counts about equally."""
@@ -101,22 +84,6 @@ def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
     say = sizes / (sizes + 0.5)
     return np.einsum("c,cg->g", say, class_means) / say.sum()
-
-
-def own_say(calls: np.ndarray, structure: float) -> float:
-    """How far a cohort moves the centre from a home's or a reference's, which gave these calls.
-
-    In a cohort of one class, a shift of the platform cannot be told from the class itself.
-    """
-    if (n := len(calls)) < FEWEST_SAMPLES:
-        return 0.0
-    spread = max(1 - np.bincount(calls + 1).max() / n, _LEAST_SPREAD)
-    return ramp(spread * structure * n / (n + _HALF_SAMPLES), *_EVIDENCE)
-
-
-def one_class_doubt(structure: float) -> float:
-    """Return `Norms.doubt` for a cohort that has nothing to be set against but its own centre."""
-    return _ONE_CLASS_DOUBT * (1 - ramp(structure, *_ONE_TO_SEVERAL))
 
 
 def ramp(value: float, start: float, stop: float) -> float:

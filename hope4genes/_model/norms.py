@@ -18,10 +18,10 @@ class Norms(State):
     # The share of each probability that goes to a uniform guess, since the cohort was small, or may
     # have been of one class.
     doubt: float = numbers(default=0.0)
-    # From 0 to 1: how far the centre is the cohort's own, and not its home's.
-    say: float = numbers(default=1.0)
-    # Per gene: the home's levels, on the cohort's scale.
-    home: np.ndarray | None = numbers("genes", default=None)
+    # From 0 to 1: how far the centre is the cohort's own, and not the baseline.
+    cohort_weight: float = numbers(default=1.0)
+    # Per gene: its usual level in the atlas, on the cohort's scale.
+    baseline: np.ndarray | None = numbers("genes", default=None)
     # Per gene: what a count of 0 became, if the values were scaled counts.
     floors: np.ndarray | None = numbers("genes", default=None)
     # The mean and SD of the samples' root mean square z, and of the log of their size.

@@ -133,7 +133,7 @@ class Panel:
         return self.direction * self.orientation[self.gene_of]
 
     @cached_property
-    def say(self) -> np.ndarray:
+    def usable_weight(self) -> np.ndarray:
         """The weights, or 1 each in a class that has none."""
         return np.where(self.totals(self.weight)[self.class_of] > 0, self.weight, 1.0)
 
@@ -161,3 +161,13 @@ class Panel:
                 "direction": np.where(self.direction > 0, "up", "down"),
             }
         )
+
+
+def panel_without_markers(classes: tuple[str, ...], genes: tuple[str, ...]) -> Panel:
+    """Return a panel of these classes and genes in which no gene marks a class yet."""
+    class_of, gene_of, direction, weight = np.empty((4, 0), np.int64)
+    return Panel(classes, genes, class_of, gene_of, direction, weight)
+
+
+# That of a model which is yet to be fitted.
+NO_PANEL = panel_without_markers((), ())

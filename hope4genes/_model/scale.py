@@ -6,6 +6,11 @@ import numpy as np
 
 # Not an option: the rule for a cohort is applied to each sample alone, as profiles need.
 EACH = "each"
+# No well of a qPCR plate is read before this cycle.
+FIRST_CYCLE = 3.0
+# Raw cycles average more than this, and logs seldom do.
+USUAL_CYCLE = 17.0
+# Cycles are turned over by taking them from this one.
 LAST_CYCLE = 40.0
 DESCRIPTIONS = {
     "none": "used as they are",

@@ -14,7 +14,7 @@ from hope4genes._log import Log
 from hope4genes._model.model import Model
 from hope4genes._model.panel import Panel
 
-REASONS = ("absent", "constant", "all_missing", "class_dropped")
+REASONS = ("absent", "constant", "all_missing", "class_dropped", "in_site")
 _LOW_COVERAGE = 0.5
 # A type of a database with fewer markers wins by chance.
 _FEWEST_FOR_A_TYPE = 5
@@ -84,7 +84,7 @@ def with_status(coverage: pd.DataFrame, calls: pd.DataFrame, model: Model) -> pd
         counts.update(zip(called.categories, sizes.tolist(), strict=True))
     states = [2 if name not in counts else 0 if counts[name] else 1 for name in coverage.index]
     coverage["status"] = pd.Categorical.from_codes(states, dtype=_STATUS, validate=False)
-    if parents := model.parent_names:
+    if parents := model.card.parents:
         coverage["parent"] = [parents.get(name) for name in coverage.index]
     return coverage
 
@@ -94,8 +94,8 @@ def coverage_table(signature: Signature, dropped: Mapping[str, str]) -> pd.DataF
     counts, texts = [], []
     for genes in signature._markers.values():
         lost = {why: [g for g in genes if dropped.get(g) == why] for why in REASONS if dropped}
-        absent, constant, blank, unwanted = (len(lost.get(why, ())) for why in REASONS)
-        used = len(genes) - absent - constant - blank - unwanted
+        absent, constant, blank, *unwanted = (len(lost.get(why, ())) for why in REASONS)
+        used = len(genes) - absent - constant - blank - sum(unwanted)
         counts.append((len(genes), len(genes) - absent, used, absent, constant, blank))
         texts.append("; ".join(f"{why}: {', '.join(lost[why])}" for why in lost if lost[why]))
     names = ("listed", "matched", "used", *REASONS[:3])

@@ -4,43 +4,40 @@ Genes have usual levels. So cycles show themselves, however they were shifted or
 lowest for the genes that are usually highest.
 """
 
-import copy
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._data.block import cleaned, dense
 from hope4genes._data.expression import Expression
-from hope4genes._data.options import Options
 from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.catalogue.profiles import atlas_levels
-from hope4genes._log import Log
-from hope4genes._prepare.genes import find_markers
+from hope4genes._model.scale import FIRST_CYCLE, USUAL_CYCLE
+from hope4genes._prepare.atlas import AtlasMatch
 
 # A table of more genes is from no qPCR plate.
 _MOST_GENES_ON_A_PLATE = 1000
 # Fewer values say nothing of what they are.
 _FEWEST_VALUES = 20
+# A correlation's standard error needs this many genes.
+_FEWEST_GENES = 4
 # A cycle is a doubling, so genes' levels differ by at least this SD. Those of log ratios do not.
 _LEAST_SD_OF_LEVELS = 0.9
 # Levels also differ by at least this share of the SD within a gene. Those of noise do not.
 _LEAST_SD_AGAINST_NOISE = 0.6
-# Raw cycles are never under the first of these, and logs seldom average over the second.
-FIRST_CYCLE = 3.0
-USUAL_CYCLE = 17.0
 # Instruments give a well that was not detected the number of their last cycle, at least this one.
 _EARLIEST_LAST_CYCLE = 33.0
 _LEAST_SHARE_UNDETECTED = 0.02
 
 
 class Expected(NamedTuple):
-    """What the values are compared with."""
+    """The usual levels that the values are compared with."""
 
-    # Gives each gene's usual level. It is called only if that could matter.
-    levels: Callable[[], pd.Series] = atlas_levels
+    atlas: AtlasMatch
+    # A reference's own level of the gene in each row, which goes before the atlas's.
+    levels_by_row: Mapping[int, float] | None = None
     # Whether to stop where the evidence is unclear, and not just take the values as they are.
     asks: bool = True
 
@@ -63,7 +60,7 @@ class Agreement(NamedTuple):
 
     @property
     def leans_down(self) -> bool:
-        return self.z < -1.5 and self.correlation < -0.1
+        return self.z < -1.5 and self.correlation < -0.2
 
 
 def are_cycles(
@@ -71,7 +68,6 @@ def are_cycles(
     samples: np.ndarray,
     missing: float | None,
     expected: Expected,
-    options: Options,
 ) -> bool:
     """Return whether values that are no counts or amounts are cycles. Stop if that is in doubt.
 
@@ -87,7 +83,7 @@ def are_cycles(
     is_plausible = _are_in_range_of_cycles(seen) or expression._unit == "dCt"
     if not is_plausible and not _have_levels(values):
         return False
-    agreement = _agreement(expression, values, expected.levels(), options)
+    agreement = _agreement(values, expected)
     if agreement.runs_up:
         return False
     if agreement.runs_down or (is_plausible and _end_at_a_last_cycle(seen)):
@@ -122,20 +118,14 @@ def _have_levels(values: np.ndarray) -> bool:
     return bool(between >= max(_LEAST_SD_OF_LEVELS, _LEAST_SD_AGAINST_NOISE * within))
 
 
-def _agreement(
-    expression: Expression, values: Any, usual: pd.Series, options: Options
-) -> Agreement:
-    expression = copy.copy(expression)
-    expression._oriented = True  # the model's own genes have settled which way round it is
-    try:
-        _, found = find_markers(expression, list(usual.index), options, Log(quiet=True))
-    except Hope4GenesError:  # none of the genes is known
-        return Agreement()
+def _agreement(values: np.ndarray, expected: Expected) -> Agreement:
+    usual = expected.levels_by_row
+    if usual is None:
+        usual = expected.atlas.levels_in(expected.atlas.home_kinds)
     is_measured = ~np.isnan(values).all(axis=0)
-    gene_in_row = {rows[0]: gene for gene, rows in found.items() if is_measured[rows[0]]}
-    if len(gene_in_row) < 4:
+    rows = [row for row in usual if is_measured[row]]
+    if len(rows) < _FEWEST_GENES:
         return Agreement()
-    here = medians(values[:, list(gene_in_row)])
-    levels = pd.DataFrame({"here": here, "usual": usual[list(gene_in_row.values())].to_numpy()})
+    levels = pd.DataFrame({"here": medians(values[:, rows]), "usual": [usual[r] for r in rows]})
     correlation = np.nan_to_num(levels.corr("spearman").iloc[0, 1]).clip(-0.999, 0.999)
     return Agreement(correlation, np.arctanh(correlation) * np.sqrt(len(levels) - 3))

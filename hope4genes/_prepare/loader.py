@@ -1,7 +1,7 @@
 """Turn a block as it was read into the values that a method takes."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,16 +10,10 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._data.block import MarkerBlock, as_rows, cleaned, dense
-from hope4genes._data.expression import Expression
-from hope4genes._data.names import as_names
-from hope4genes._data.options import Options
 from hope4genes._data.values import Block, Samples, Values
-from hope4genes._genes.spelling import are_transcripts
-from hope4genes._log import Log
 from hope4genes._model.scale import EACH, Scale, unlogged
-from hope4genes._prepare.direction import Expected, are_cycles
-from hope4genes._prepare.genes import RowsByGene, columns_of, duplicates_rule
-from hope4genes._prepare.scale import apply_transform, decide_scale, log_each
+from hope4genes._prepare.genes import columns_of
+from hope4genes._prepare.scale import apply_transform, log_each
 
 
 class Shifts(NamedTuple):
@@ -180,58 +174,6 @@ class Loader:
 def _log_of_sum(logs: np.ndarray, unit: float) -> np.ndarray:
     """Return log(1 + the sum of the amounts) for each row of log(1 + amount), as one column."""
     return np.log1p(np.nansum(unlogged(logs, unit), axis=1, keepdims=True)) / unit
-
-
-def loader_for(
-    expression: Expression,
-    found: RowsByGene,
-    samples: np.ndarray,
-    options: Options,
-    log: Log,
-    *,
-    by_shape: bool = True,
-    expected: Expected | None = None,
-) -> tuple[Loader, Block]:
-    """A loader of these genes that suits the `samples` (ascending), and their values as read."""
-    values, columns = expression._values, columns_of(found)
-    span = slice(0, len(samples)) if len(samples) == values.shape[0] else samples
-    totals: Any = cache(lambda: values.read(span, columns[:1], totals=True).totals)
-    block = values.read(span, columns)
-    given = options.transform or ("ct" if by_shape and expression._unit == "Ct" else None)
-
-    def run_downwards(missing: float | None) -> bool:
-        are_ratios = options.center_word == "none"
-        return not are_ratios and are_cycles(
-            expression, samples, missing, expected or Expected(), options
-        )
-
-    scale = decide_scale(block.values, totals, given, log, run_downwards if by_shape else None)
-    scale = _with_parts_summed(scale, expression, options)
-    scale = scale._replace(
-        n_genes=values.shape[1],
-        duplicates=duplicates_rule(found, options.duplicates or scale.duplicates, log),
-        sparse=scale.sparse and not options.ranks_samples and options.batch is None,
-        ranks=options.ranks_samples,
-    )
-    block = Block(block.values, totals() if scale.needs_totals else None)
-    return Loader(columns, list(found.values()), scale), block
-
-
-def _with_parts_summed(scale: Scale, expression: Expression, options: Options) -> Scale:
-    """Return the scale, set to add up a gene's rows if they are shares of it, like transcripts."""
-    names = (expression.genes, *expression._annotations.values())
-    has_transcripts = any(are_transcripts(as_names(_some(column))) for column in names)
-    if scale.transform == "log2" and (has_transcripts or expression._unit in ("TPM", "FPKM")):
-        return scale._replace(duplicates="sum")
-    are_logs_of_amounts = scale.transform == "none" and scale.is_absolute and scale.unit > 0
-    if are_logs_of_amounts and has_transcripts and options.duplicates is None:
-        return scale._replace(duplicates="sum", sums_logs=True)
-    return scale
-
-
-def _some(names: Any) -> Any:
-    """Return about 200 of a column's cells, evenly spaced."""
-    return names[:: max(1, len(names) // 200)]
 
 
 def _centred_ranks(values: np.ndarray) -> np.ndarray:

@@ -1,23 +1,19 @@
 """Load all genes of a labelled cohort, from which profiles are learned."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hope4genes._data.block import MarkerBlock, variation
-from hope4genes._data.centroids import Centroids
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
-from hope4genes._data.tree import path_to
 from hope4genes._data.values import spans
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._model.cohort import Cohort
-from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
-from hope4genes._model.panel import Panel
+from hope4genes._model.panel import panel_without_markers
 from hope4genes._prepare.cohort import Prepared
 from hope4genes._prepare.samples import fit_subset
 from hope4genes._prepare.training import in_natural_order, read_training
@@ -30,22 +26,18 @@ _MOST_VALUES, _VALUES_PER_BLOCK = 60_000_000, 8_000_000
 _SAMPLES_OF_A_COHORT = 5
 
 
-def profile_cohort(
-    expression: Expression, labels: Any, options: Options, log: Log, *, is_table: bool = False
-) -> Prepared:
-    """In a table of profiles, each column is a class and the genes keep their names."""
+def profile_cohort(expression: Expression, labels: Any, options: Options, log: Log) -> Prepared:
+    """Return the labelled samples, with all of their genes."""
     for name in ("batch", "balance"):
         if getattr(options, name) is not None:
             raise Hope4GenesError(f"{name}= needs a signature. Leave it out to learn profiles.")
-    training = read_training(
-        expression, labels, options, log, portable=not is_table, by_shape=not is_table
-    )
+    training = read_training(expression, labels, options, log, portable=True)
     expression, loader, sizes = training.expression, training.loader, training.labels.value_counts()
     if lone := lone_patients(training.labels):
         log.say("lone_patients", labels=lone)
         sizes = sizes.drop(lone)
-    classes = list(labels) if is_table else in_natural_order(sizes.index)
-    _check_classes(classes, is_each_alone=sizes.max() == 1 and not is_table)
+    classes = in_natural_order(sizes.index)
+    _check_classes(classes, is_each_alone=sizes.max() == 1)
     if alone := [name for name in classes if sizes.get(name) == 1]:
         log.say("lone_samples", labels=alone)
     codes = pd.Index(classes).get_indexer(training.labels)
@@ -68,7 +60,7 @@ def profile_cohort(
             f"No sample of {examples(empty)} has values that differ. Leave those unlabelled."
         )
     log.say("profiles", p=len(classes), genes=n_genes, n=len(used), of=len(labelled))
-    panel = Panel(tuple(classes), tuple(training.genes), *np.empty((4, 0), np.int64))
+    panel = panel_without_markers(tuple(classes), tuple(training.genes))
     _, mean, sd, _ = variation(markers.values)
     cohort = Cohort(markers, panel, mean, sd, codes[used], np.zeros(len(classes)))
     return Prepared(expression, loader, cohort, used, Norms(), {})
@@ -79,31 +71,6 @@ def lone_patients(labels: pd.Series) -> list[str]:
     sizes = labels.value_counts()
     is_cohort = sizes.max() >= _SAMPLES_OF_A_COHORT
     return in_natural_order(sizes.index[sizes == 1]) if is_cohort else []
-
-
-def with_parents(table: Centroids) -> pd.DataFrame:
-    """The values with a column for each parent, before its children."""
-    values, paths = table.table, {c: path_to(c, table._atlas.parents) for c in table.classes}
-    below = {one: [c for c in paths if one in paths[c]] for path in paths.values() for one in path}
-    shares = np.array(
-        [np.isin(table.classes, [c] if c in paths else own) for c, own in below.items()]
-    )
-    means = [values.to_numpy()[:, own].mean(axis=1) for own in shares]
-    return pd.DataFrame(np.transpose(means), values.index, list(below))
-
-
-def with_atlas(model: Model, table: Centroids) -> Model:
-    """The model of a table, with what the catalogue knows besides."""
-    state: Any = model.state
-    parents, variance = table._atlas
-    if variance is not None:
-        variance = (
-            variance.reindex(state.genes, fill_value=variance.mean()) / table.table.var().mean()
-        )
-        state = replace(state, variance=variance.to_numpy())
-    tree = {c: parents[c] for c in model.classes if parents.get(c) in model.classes}
-    gathering = tuple(c for c in model.classes if c not in table.classes)
-    return replace(model, state=state, tree=tree, gathering=gathering)
 
 
 def _check_classes(classes: list[str], *, is_each_alone: bool) -> None:
@@ -117,8 +84,13 @@ def _check_classes(classes: list[str], *, is_each_alone: bool) -> None:
             f"The labels name {counted(len(classes), 'class')} ({examples(classes)}), so there is "
             "nothing to choose between. Label the samples of at least two."
         )
-    if len(classes) > MOST_CLASSES:
+    check_number_of_profiles(len(classes))
+
+
+def check_number_of_profiles(n_classes: int) -> None:
+    """Refuse more classes than genes can be chosen for."""
+    if n_classes > MOST_CLASSES:
         raise Hope4GenesError(
-            f"There are {len(classes):,} classes, and the limit for profiles is {MOST_CLASSES:,}. "
+            f"There are {n_classes:,} classes, and the limit for profiles is {MOST_CLASSES:,}. "
             "Join or leave out some. If this table is the expression, give it first."
         )

@@ -12,7 +12,7 @@ from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
 
 _LEAST_PER_GROUP = 200
-_SAMPLES_FOR_DETECTION = 200
+SAMPLES_FOR_DETECTION = 200
 
 
 def labels_of(expression: Expression, labels: Any, log: Log, what: str = "labels") -> pd.Series:
@@ -58,7 +58,7 @@ def fit_subset(
 
 def detection_subset(samples: pd.Index, seed: int) -> np.ndarray:
     """The positions, ascending, of enough samples to tell what kind of values these are."""
-    return fit_subset(samples, seed, _SAMPLES_FOR_DETECTION, [])[0]
+    return fit_subset(samples, seed, SAMPLES_FOR_DETECTION, [])[0]
 
 
 def name_hashes(samples: pd.Index, seed: int) -> np.ndarray:

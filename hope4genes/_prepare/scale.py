@@ -11,8 +11,7 @@ from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.cohort import FEW_SAMPLES
-from hope4genes._model.scale import DESCRIPTIONS, EACH, LAST_CYCLE, Scale
-from hope4genes._prepare.direction import FIRST_CYCLE, USUAL_CYCLE
+from hope4genes._model.scale import DESCRIPTIONS, EACH, FIRST_CYCLE, LAST_CYCLE, USUAL_CYCLE, Scale
 
 LOGS, LINEAR, COUNTS = range(3)
 # No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
@@ -39,13 +38,13 @@ def decide_scale(
     totals: Callable[[], np.ndarray],
     given: str | None,
     log: Log,
-    are_cycles: Callable[[float | None], bool] | None = None,
+    *,
+    by_shape: bool = False,
 ) -> Scale:
     """From samples x the genes in use, so that a table and its marker rows get the same answer.
 
     `given` is the user's transform, and `totals` reads the sum of each of these samples.
-    `are_cycles` says whether the values run downwards, given the number that stands for a missing
-    one. Without it, the values are taken for counts, large unlogged values or logs alone.
+    With `by_shape`, fold changes and small unlogged values are recognised too.
     """
     if np.isinf(stored_values(values)).any():
         log.say("infinite")
@@ -55,17 +54,14 @@ def decide_scale(
     usual = _usual(signs := _signs(values), density)
     kind = int(_kinds(signs[:, usual].sum(axis=1), usual.sum() * values.shape[1]))
     transform, reason = (given, "") if given else _transform(kind, totals)
-    gain, floor = 1.0, 0.0
+    gain = 1.0
     is_open = not given and density > _OFTEN_ZERO
-    if are_cycles and is_open:
-        if shape := _shape(values, usual):
-            transform, reason, gain = shape
-        elif kind == LOGS and are_cycles(missing):
-            transform, reason = "ct", "qPCR cycles, where lower is more"
-    elif are_cycles and reason == "logs" and _have_a_tail(values, usual):
+    if by_shape and is_open and (shape := _shape(values, usual)):
+        transform, reason, gain = shape
+    elif by_shape and reason == "logs" and not is_open and _have_a_tail(values, usual):
         transform, reason = "log2", "unlogged values of cells"
-    if transform == "ct" and len(early := listed[listed < np.nanmax(listed, initial=0)]):
-        floor = max(LAST_CYCLE - np.ceil(early.max()) - 1, 0.0)
+    if transform == "ct":
+        return as_cycles(Scale(transform, missing=missing), values)
     if transform != "none" and not given:
         log.say("transform", seen=reason, change=DESCRIPTIONS[transform])
     if transform != "none" and (listed < 0).any():
@@ -80,11 +76,8 @@ def decide_scale(
     # Single-cell tools take natural logarithms, and nearly all others take base 2.
     is_natural = density < 1 - _MANY_ZEROS and top <= _MOST_NATURAL
     unit = 1.0 if transform == "cp10k" or (transform == "none" and is_natural) else np.log(2)
-    scale = Scale(
-        transform, reason, missing=missing, sparse=bool(density < 0.5), gain=gain, floor=floor
-    )
+    scale = Scale(transform, reason, missing=missing, sparse=bool(density < 0.5), gain=gain)
     return scale._replace(
-        is_delta_ct=transform == "ct" and _are_delta_ct(listed),
         is_absolute=are_absolute(listed) if transform == "none" else transform != "ratio",
         unit=float(unit) if transform != "none" or top <= MOST_BINARY else 0.0,
         duplicates="sum" if scale.needs_totals else "mean",
@@ -132,6 +125,21 @@ def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:
     if high > 2 * low and median >= _SINGLE_CELL_DEPTH:
         return "cpm", "unlogged values whose totals differ between samples"
     return "log2", "unlogged values, such as TPM or intensities"
+
+
+def as_cycles(scale: Scale, values: Any) -> Scale:
+    """Return the scale that turns over these values, which are qPCR cycles."""
+    cycles = stored_values(cleaned(values, scale.missing))
+    detected = cycles[cycles < np.nanmax(cycles, initial=0)]
+    floor = max(LAST_CYCLE - np.ceil(detected.max()) - 1, 0.0) if len(detected) else 0.0
+    return scale._replace(
+        transform="ct",
+        is_absolute=True,
+        unit=float(np.log(2)),
+        sparse=False,
+        floor=floor,
+        is_delta_ct=_are_delta_ct(cycles),
+    )
 
 
 def _are_delta_ct(cycles: np.ndarray) -> bool:

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pandas as pd
 from hope4genes._data.block import dense
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
+from hope4genes._data.tree import parents_of
 from hope4genes._data.values import Block, Samples, SomeSamples, Values, in_memory, positions, spans
 from hope4genes._errors import Hope4GenesError
 from hope4genes._genes import match_genes
@@ -20,7 +21,8 @@ from hope4genes._io.gene_map import read_gene_map
 from hope4genes._io.text.table import check_spellings
 from hope4genes._log import Log
 from hope4genes._prepare.genes import open_matrix, with_unique_samples
-from hope4genes._prepare.samples import labels_of, oriented_by_labels
+from hope4genes._prepare.label_tree import LabelTree, read_label_tree
+from hope4genes._prepare.samples import labels_of
 
 _VALUES_PER_BLOCK = 4_000_000
 
@@ -47,17 +49,26 @@ class _Stacked(Values):
         return Block(values, sums if totals else None)
 
 
-def open_studies(
-    source: Any, labels: Any, groups: Any, options: Options, log: Log
-) -> tuple[Expression, pd.Series, pd.Series | None]:
-    """The matrix, and each sample's label and group. Each matrix of several is a group."""
+class Studies(NamedTuple):
+    """The labelled samples of one study or of several."""
+
+    expression: Expression
+    labels: pd.Series | None
+    # Each label's parent, if the labels have several levels.
+    parents: dict[str, str]
+    # Each sample's study or donor, if there are any. Each of several matrices is a study.
+    groups: pd.Series | None
+
+
+def open_studies(source: Any, labels: Any, groups: Any, options: Options, log: Log) -> Studies:
+    """Open a matrix with its labels, or a list or a mapping of those."""
     is_listed = isinstance(source, list | tuple) and isinstance(labels, list | tuple)
     if is_listed and len(source) == len(labels) and not _are_classes(labels):
         source, labels = (dict(enumerate(own, 1)) for own in (source, labels))
     if not isinstance(source, Mapping):
-        cohort, known = oriented_by_labels(open_matrix(source, options, log), labels, log)
+        cohort, known, parents = read_label_tree(open_matrix(source, options, log), labels, log)
         named = None if groups is None else labels_of(cohort, groups, log, "groups")
-        return with_unique_samples(cohort, log), known, named
+        return Studies(with_unique_samples(cohort, log), known, parents, named)
     if groups is not None:
         raise Hope4GenesError("Each of several matrices is a group already. Leave groups= out.")
     is_by_study = isinstance(labels, Mapping) and set(labels) == set(source)
@@ -65,7 +76,7 @@ def open_studies(
     for name, matrix in source.items():
         try:
             opened, own = open_matrix(matrix, options, said := Log(True)), labels
-            studies[str(name)] = oriented_by_labels(opened, own[name] if is_by_study else own, said)
+            studies[str(name)] = read_label_tree(opened, own[name] if is_by_study else own, said)
         except Hope4GenesError as error:
             raise Hope4GenesError(f"{name}: {error}") from error
         log.repeat(said, str(name))
@@ -77,9 +88,7 @@ def _are_classes(labels: Sequence[Any]) -> bool:
     return all(np.isscalar(one) and not os.path.exists(str(one).split(":")[0]) for one in labels)
 
 
-def _joined(
-    studies: dict[str, tuple[Expression, pd.Series]], options: Options, log: Log
-) -> tuple[Expression, pd.Series, pd.Series]:
+def _joined(studies: dict[str, LabelTree], options: Options, log: Log) -> Studies:
     """A gene takes the name that it has in the first study to hold it, the widest going first."""
     if not studies:
         raise Hope4GenesError("No study was given. Give a matrix for each.")
@@ -97,7 +106,7 @@ def _joined(
         for name, (_, row) in zip(names, named, strict=True):
             copies[name] += 1
             rows[study][places.setdefault((name, copies[name]), len(places))] = row
-    parts, labels = zip(*studies.values(), strict=True)
+    parts, labels, trees = zip(*studies.values(), strict=True)
     groups = np.repeat(list(studies), [len(own) for own in labels])
     samples = pd.Index([name for part in parts for name in part.samples])
     if not samples.is_unique:
@@ -108,7 +117,8 @@ def _joined(
     )
     known_labels = pd.concat(labels).set_axis(whole.samples)
     check_spellings(known_labels.dropna(), "The list of all studies' labels")
-    return whole, known_labels, pd.Series(groups, whole.samples, object)
+    parents = parents_of(link for tree in trees for link in tree.items())
+    return Studies(whole, known_labels, parents, pd.Series(groups, whole.samples, object))
 
 
 def are_joined(expression: Expression) -> bool:

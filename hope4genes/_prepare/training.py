@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.card import Card
 from hope4genes._data.expression import Expression
 from hope4genes._data.moments import Moments
 from hope4genes._data.options import Options
@@ -20,8 +21,11 @@ from hope4genes._io.gene_map import read_gene_map
 from hope4genes._log import Log
 from hope4genes._model.cohort import FEWEST_SAMPLES
 from hope4genes._pool import available_cores
+from hope4genes._prepare.atlas import AtlasMatch
+from hope4genes._prepare.detect import loader_for
+from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import columns_of
-from hope4genes._prepare.loader import Loader, loader_for
+from hope4genes._prepare.loader import Loader
 from hope4genes._prepare.not_genes import not_genes
 from hope4genes._prepare.samples import detection_subset, fit_subset, oriented_by_labels
 from hope4genes._progress import progress
@@ -97,7 +101,6 @@ def read_training(
     log: Log,
     *,
     portable: bool = False,
-    by_shape: bool = True,
 ) -> Training:
     """Decide on the cohort's orientation, its transform and its repeated genes.
 
@@ -126,9 +129,10 @@ def read_training(
         )
         expression = expression._with_rows(~np.isin(np.arange(expression.shape[0]), columns[odd]))
         options = replace(options, value_columns="*")
-        return read_training(expression, known, options, log, portable=portable, by_shape=by_shape)
+        return read_training(expression, known, options, log, portable=portable)
     rows = dict(sorted(rows.items()))
-    loader, _ = loader_for(expression, rows, subset, options, log, by_shape=by_shape)
+    expected = Expected(AtlasMatch(expression, Card(), options))
+    loader, _ = loader_for(expression, rows, subset, options, log, expected)
     if not loader.scale.sparse:
         known = _without_outliers(expression, loader, known, options, log)
     return Training(expression, pd.Index(list(rows)), loader, known)

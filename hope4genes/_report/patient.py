@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
-from hope4genes._data.names import HEALTHY, organ_of
+from hope4genes._data.names import organ_of
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two
 from hope4genes._decide.calibrate import STILL_AT_HOME
@@ -78,7 +78,7 @@ def _sentence(result: Result, call: pd.Series) -> str:
     if call["flag"] == "unknown" and home and not call["confidence"] > STILL_AT_HOME:
         like = f" It is most like {call['resembles']}." * pd.notna(call.get("resembles"))
         return f"This sample does not look like {home}, so no class is given.{like}"
-    if call.get("level_1") == HEALTHY and call["flag"] in ("none", "mixed"):
+    if first in result._evidence.card.no_tumour and call["flag"] in ("none", "mixed"):
         return (
             f"No tumour was seen in this sample, which resembles healthy {organ_of(first)}. That "
             "does not rule out cancer: a tumour can be missed, or be hidden by its organ."

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.columns import COLUMNS, FLAGS, STATUSES
 from hope4genes._data.options import OPTIONS, Options
 from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
+from hope4genes._prepare.atlas import AtlasMatch
+from hope4genes._prepare.detect import loader_for
+from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import find_markers, open_matrix
-from hope4genes._prepare.loader import loader_for
 
 _NOT_PROVENANCE = ("classes", "coverage", "markers", "groupby", "groups", "group_scores")
 
@@ -61,5 +64,6 @@ def log_values(
     """
     options, log = Options(layer=settings["layer"], use_raw=settings["use_raw"]), Log(quiet=True)
     expression, found = find_markers(open_matrix(adata, options, log), genes, options, log)
-    loader, block = loader_for(expression, found, cells, options, log)
+    expected = Expected(AtlasMatch(expression, Card(), options), asks=False)
+    loader, block = loader_for(expression, found, cells, options, log, expected)
     return pd.DataFrame(loader.load(block, cells).to_array().T, list(found))

@@ -6,15 +6,17 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._fit import Plan, fitted_to
 from hope4genes._log import Log
 from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS
 from hope4genes._prepare.coverage import coverage_table
+from hope4genes._prepare.data import prepare
 from hope4genes._prepare.genes import find_markers, open_matrix
-from hope4genes._route import plan_for
-from hope4genes._tasks.classifier import as_classifier
+from hope4genes._tasks.load import load_model
 
 
 @dataclass
@@ -37,19 +39,24 @@ def check_input(source: Any, signature: Any, options: Options) -> Findings:
     return findings
 
 
+def _plan_for(expression: Expression, model: Model, options: Options, log: Log) -> Plan:
+    return fitted_to(model, prepare(expression, model, options, log), options, log)
+
+
 def _inspect(source: Any, markers: Any, options: Options, findings: Findings) -> None:
     facts, log = findings.facts, findings.log
-    signature = as_classifier(markers, None, options, log)
-    if isinstance(signature, Model):
-        plan = plan_for(open_matrix(source, options, log), signature, options, log)
+    model = load_model(markers, None, options, log)
+    if model.is_fitted:
+        plan = _plan_for(open_matrix(source, options, log), model, options, log)
         facts += [repr(plan.expression), repr(plan.model)]
         return
-    genes = sorted({gene for listed in signature.values() for gene in listed})
+    signature = model.listed
+    genes = signature._genes
     facts.append(f"Signature: {counted(len(signature), 'class')}, {counted(len(genes), 'gene')}")
     expression = open_matrix(source, options, log)
     dropped, columns = dict.fromkeys(genes, "absent"), ["listed", "matched"]
     try:
-        found = plan_for(expression, signature, options, log)
+        found = _plan_for(expression, model, options, log)
         expression, dropped = found.expression, found.model.dropped
         columns += ["used", "absent", "constant", "all_missing"]
         facts.append(f"Values: {DESCRIPTIONS[found.loader.scale.transform]}")

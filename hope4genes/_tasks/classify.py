@@ -11,16 +11,15 @@ from hope4genes._data.names import key
 from hope4genes._data.options import Options
 from hope4genes._data.result import Result
 from hope4genes._errors import Hope4GenesError
+from hope4genes._finish import finish
 from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS
 from hope4genes._log import Log
-from hope4genes._model.model import Model
 from hope4genes._prepare.genes import open_matrix
 from hope4genes._prepare.samples import oriented_by_labels
 from hope4genes._route import run
 from hope4genes._tasks.assays import classify_assays
-from hope4genes._tasks.classifier import as_classifier
 from hope4genes._tasks.evaluate import check_labels
-from hope4genes._tasks.results import as_result
+from hope4genes._tasks.load import load_model
 
 
 @documented
@@ -124,27 +123,26 @@ def classify_labelled(
 ) -> Labelled:
     """`classify`, and each sample's label and group if given. They are checked before the work."""
     log = Log()
-    classifier = as_classifier(signature, reference, options, log)
+    model = load_model(signature, reference, options, log)
     expression, known, groups = open_matrix(source, options, log), None, None
     _refuse_signature(expression)
     if labels is not None:
         # What is said of the labels is no part of the result.
         known = oriented_by_labels(expression, labels, Log())[1]
-        about = classifier.origin if isinstance(classifier, Model) else classifier._credit
-        if not (about and about.of_cells):  # whose labels may be other names of its terms
-            check_labels(known.dropna(), classifier.classes)
+        if not model.card.of_cells:  # whose labels may be other names of its terms
+            check_labels(known.dropna(), model.classes)
     if groupby is not None:
         groups = oriented_by_labels(expression, groupby, Log(), "groupby")[1]
     for what, given in (("labels", labels), ("groupby", groupby)):
         log.read(what, given)
-    applied = run(expression, classifier, options, log)
-    result = as_result(applied, classifier, options, log)
+    scored = run(expression, model, options, log)
+    result = finish({"": scored}, model, options, log)
     # Repeated names have been made unique.
     known, groups = (
         own.set_axis(result.calls.index) if own is not None and not own.index.is_unique else own
         for own in (known, groups)
     )
-    return Labelled(result, known, groups, applied.expression)
+    return Labelled(result, known, groups, scored.expression)
 
 
 def _refuse_signature(expression: Expression) -> None:

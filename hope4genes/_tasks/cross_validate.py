@@ -9,16 +9,16 @@ import pandas as pd
 from hope4genes._data.docstrings import documented
 from hope4genes._data.levels import with_levels
 from hope4genes._data.options import Options, whole_number
-from hope4genes._data.signature import Signature
 from hope4genes._data.tree import parent_codes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
-from hope4genes._prepare.studies import measured_part, open_studies
+from hope4genes._prepare.studies import Studies, measured_part, open_studies
+from hope4genes._prepare.tables import classes_with_parents
 from hope4genes._prepare.training import in_natural_order
-from hope4genes._route import Applied, run
-from hope4genes._tasks.classifier import as_classifier
+from hope4genes._route import run
+from hope4genes._score import Run
 from hope4genes._tasks.evaluate import Evaluation, evaluate
-from hope4genes._tasks.fit import fitted_model
+from hope4genes._tasks.fit import fitted_model, model_to_fit
 from hope4genes._tasks.folds import (
     MOST_FOLDS,
     assign_folds,
@@ -124,30 +124,32 @@ def cross_validate(
     if labels is None:
         raise Hope4GenesError("Cross-validation needs labels=. Give each sample's class.")
     fitting = replace(options, adapt=False)
-    classifier = None if signature is None else as_classifier(signature, None, fitting, log)
-    cohort, known, donors = open_studies(expression, labels, groups, options, log)
-    known = known.set_axis(cohort.samples)
+    model = model_to_fit(signature, fitting, log)
+    cohort, given, parents, donors = open_studies(expression, labels, groups, options, log)
+    assert given is not None
+    known = given.set_axis(cohort.samples)
     fold = repeats_together(_folds(known, donors, folds, options.seed), cohort, donors, log)
 
-    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
+    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Run:
         own = Log(quiet=True)
         others = None if donors is None else donors.iloc[rest]
-        model = fitted_model(cohort._some(rest), classifier, known.iloc[rest], others, fitting, own)
+        training = Studies(cohort._some(rest), known.iloc[rest], parents, others)
+        reference = fitted_model(model, training, fitting, own)
         if lacking := sorted(set(known.iloc[held]) - set(known.iloc[rest])):
             log.warn(
                 f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
                 "learned of it there. Add samples of it from other groups."
             )
-        applied = run(measured_part(cohort._some(held)), model, options, own)
+        applied = run(measured_part(cohort._some(held)), reference, options, own)
         log.repeat((message for message in own.doubts() if not message.about), "In a fold")
         return applied
 
-    classes = in_natural_order(set(known.dropna()))
-    if classifier is not None:
-        classes = list(classifier.classes)
+    if signature is None:
+        classes, _ = classes_with_parents(in_natural_order(set(known.dropna())), parents)
+    else:
+        classes, parents = model.classes, dict(model.card.parents)
     calls = held_out_calls(classify_fold, fold, known, classes, options)
-    if isinstance(classifier, Signature):
-        calls = with_levels(calls, parent_codes(classes, classifier._parents))
+    calls = with_levels(calls, parent_codes(classes, parents))
     return Validation(calls, evaluate(calls, calls["label"].array), donors is not None)
 
 

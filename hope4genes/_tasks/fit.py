@@ -3,28 +3,24 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from hope4genes._data.card import Card
 from hope4genes._data.docstrings import documented
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
-from hope4genes._data.signature import Signature
 from hope4genes._errors import Hope4GenesError
+from hope4genes._fit import fitted_to, fitted_to_labels
 from hope4genes._log import Log
-from hope4genes._methods import LIKENESS, PROFILE, method_named
-from hope4genes._methods.profile.pooling import pooled
-from hope4genes._model.cohort import FEW_SAMPLES
+from hope4genes._methods import LIKENESS, PROFILE
 from hope4genes._model.model import Model
+from hope4genes._prepare.atlas import atlas_of
+from hope4genes._prepare.data import prepare
 from hope4genes._prepare.genes import open_matrix
-from hope4genes._prepare.profiles import lone_patients
-from hope4genes._prepare.studies import are_joined, measured_part, open_studies
-from hope4genes._prepare.training import in_natural_order
-from hope4genes._route import fit
-from hope4genes._tasks.classifier import as_classifier
+from hope4genes._prepare.studies import Studies, open_studies
+from hope4genes._prepare.tables import as_tree
+from hope4genes._tasks.across_studies import across_studies
+from hope4genes._tasks.load import load_model
 from hope4genes._tasks.reference import Reference
-
-_SMALL_GROUPS = "the small groups"
+from hope4genes._tasks.suitability import check_options
 
 
 @documented
@@ -71,7 +67,7 @@ def fit_reference(
         Markers or centroids. Without it, a profile is learned for each class of `labels`, and the
         reference works on other platforms too.
     labels : path, Series, mapping or sequence, optional
-        Each sample's known class.
+        Each sample's known class. A table of several columns, from coarse to fine, makes a tree.
     groups : path, Series, mapping or sequence, optional
         Each sample's study or donor. Profiles are learned in each that is large enough, and what
         holds across them is kept.
@@ -91,100 +87,67 @@ def fit_reference(
     """
     options = Options.among(locals())
     log = Log()
-    classifier = None if signature is None else as_classifier(signature, None, options, log)
+    model = model_to_fit(signature, options, log)
     if labels is None and groups is None:
-        cohort = open_matrix(expression, options, log)
+        studies = Studies(open_matrix(expression, options, log), None, {}, None)
     else:
-        cohort, labels, groups = open_studies(expression, labels, groups, options, log)
-    if classifier is not None and groups is not None:
+        studies = open_studies(expression, labels, groups, options, log)
+    if signature is not None and studies.groups is not None:
         raise Hope4GenesError(
             "Several studies teach profiles, from labels= with no signature. For a signature, give "
             "one matrix, with the studies as batch=."
         )
-    return Reference(fitted_model(cohort, classifier, labels, groups, options, log))
+    return Reference(fitted_model(model, studies, options, log))
 
 
-def fitted_model(
-    cohort: Expression,
-    classifier: Signature | Model | None,
-    labels: Any,
-    groups: pd.Series | None,
-    options: Options,
-    log: Log,
-) -> Model:
-    """What `fit_reference` makes of an opened matrix."""
-    if classifier is not None and options.n_genes is not None:
-        raise Hope4GenesError("n_genes= chooses among all genes. Give labels= and no signature.")
-    if isinstance(classifier, Model):
+def model_to_fit(signature: Any, options: Options, log: Log) -> Model:
+    """Return the model of a signature or, with none, one that is yet to learn its profiles."""
+    if signature is not None:
+        if options.n_genes is not None:
+            raise Hope4GenesError(
+                "n_genes= chooses among all genes. Give labels= and no signature."
+            )
+        return load_model(signature, None, options, log)
+    if options.method not in (None, PROFILE, LIKENESS):
+        raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
+    model = Model(Card(), options.method or PROFILE, signature=None)
+    check_options(model, options)
+    return model
+
+
+def fitted_model(model: Model, studies: Studies, options: Options, log: Log) -> Model:
+    """Return what `fit_reference` makes of opened data."""
+    if model.is_fitted:
         log.say("just_profiles")
-        return classifier
-    if classifier is None and labels is None:
+    elif model.signature is not None:
+        model = fitted_signature(model, studies.expression, studies.labels, options, log)
+    elif studies.labels is None:
         raise Hope4GenesError(
             "Give a signature, or labels= to learn each class's profile from. A table with one "
             "profile a class needs no fit: give it to classify in place of the signature."
         )
-    if classifier is None and options.method not in (None, PROFILE, LIKENESS):
-        raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
-    if groups is None or classifier is not None:
-        return fit(cohort, classifier, labels, options, log).model
-    return _across_studies(cohort, labels, groups, options, log)
+    else:
+        if studies.groups is None:
+            model = fitted_to_labels(model, studies.expression, studies.labels, options, log)
+        else:
+            model = across_studies(model, studies, options, log)
+        if studies.parents:
+            model = as_tree(model, studies.parents)
+    return _with_home(model, options.home)
 
 
-def _n_learnable(labels: pd.Series) -> int:
-    """Return how many classes a profile can be learned of."""
-    return labels.nunique() - len(lone_patients(labels))
-
-
-def _studies_among(
-    labels: pd.Series, groups: pd.Series, are_matrices: bool, log: Log
-) -> list[np.ndarray]:
-    """Return the positions of the samples of each study that can be learned alone.
-
-    A matrix of its own is always a study. The groups of one matrix may be donors, and those are
-    not dropped: small ones count as one study together, and if the studies of several classes
-    would still leave out a class or most samples, all are learned as one cohort.
-    """
-    table = pd.DataFrame({"label": labels.to_numpy(object), "group": groups.to_numpy(object)})
-    table = table[table["label"].notna()]
-    if not are_matrices:
-        is_small = ~(table["group"].map(table["group"].value_counts()) >= FEW_SAMPLES)
-        table["group"] = table["group"].mask(is_small, _SMALL_GROUPS)
-    has_contrast = table.groupby("group")["label"].transform(_n_learnable) > 1
-    kept, left_out = table[has_contrast], table[~has_contrast]
-    lost_classes = in_natural_order(set(left_out["label"]) - set(kept["label"]))
-    loses_too_much = bool(lost_classes) or len(left_out) > len(kept)
-    if kept.empty or (loses_too_much and not are_matrices):
-        log.say("one_class_studies" if are_matrices else "groups_as_one")
-        return [table.index.to_numpy()]
-    if not left_out.empty:
-        log.say("lone_studies", n=len(left_out), labels=list(left_out["group"].unique()))
-    if lost_classes:
-        log.say("lost_classes", labels=lost_classes)
-    return [study.index.to_numpy() for _, study in kept.groupby("group")]
-
-
-def _across_studies(
-    cohort: Expression, labels: pd.Series, groups: pd.Series, options: Options, log: Log
+def fitted_signature(
+    model: Model, cohort: Expression, labels: Any, options: Options, log: Log
 ) -> Model:
-    """Return the profiles that hold across the studies. Each has its own scale and its own fit."""
-    known = labels.to_numpy(object)
-    parts = _studies_among(labels, groups, are_joined(cohort), log)
-    if len(parts) == 1:
-        study = measured_part(cohort._some(parts[0]))
-        return fit(study, None, list(known[parts[0]]), options, log).model
-    models, own = [], replace(options, n_genes=None)
-    for number, rows in enumerate(parts, 1):
-        study, said = measured_part(cohort._some(rows)), Log(quiet=True)
-        models.append(fit(study, None, list(known[rows]), own, said).model)
-        log.repeat(said, f"Study {number}")
-    is_absolute = [model.scale.is_absolute for model in models]
-    first = models[is_absolute.index(any(is_absolute))]
-    classes = in_natural_order({name for model in models for name in model.classes})
-    studies: Any = [(model.classes, model.state) for model in models]
-    state = pooled(studies, classes, is_absolute)
-    n_samples = sum(model.origin.n_samples for model in models)
-    origin = replace(first.origin, n_samples=n_samples, warnings=tuple(log.doubts()))
-    log.say("studies", n=len(models), genes=len(state.genes))
-    method: Any = method_named(first.method)
-    whole = replace(first, panel=replace(first.panel, classes=tuple(classes)), origin=origin)
-    return method.with_profiles(whole, state, options)
+    """Return a model of markers or centroids, fitted to a cohort whose labels may be None."""
+    return fitted_to(model, prepare(cohort, model, options, log, labels), options, log).model
+
+
+def _with_home(model: Model, home: str | None) -> Model:
+    """Return the model with the user's home, which later samples are checked against."""
+    if home is None:
+        return model
+    names = () if home == "none" else (home,)
+    if names:
+        atlas_of(cells=model.card.of_cells).kinds_named(names)  # refuses a home that is none
+    return replace(model, card=replace(model.card, home=names))

@@ -12,7 +12,7 @@ from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
 from hope4genes._prepare.samples import fit_subset
 from hope4genes._progress import progress
-from hope4genes._route import Applied
+from hope4genes._score import Run
 
 MOST_FOLDS = 100
 
@@ -46,7 +46,7 @@ def assign_groups(groups: pd.Series, folds: int) -> np.ndarray:
 
 
 def held_out_calls(
-    classify_fold: Callable[[int, np.ndarray, np.ndarray], Applied],
+    classify_fold: Callable[[int, np.ndarray, np.ndarray], Run],
     fold: np.ndarray,
     labels: pd.Series,
     classes: Sequence[str],

@@ -1,16 +1,15 @@
 """The catalogue as a table."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from hope4genes._errors import counted
-from hope4genes._io.catalogue import Entry, entries, load, named_entry
+from hope4genes._io.catalogue import Entry, entries, make, named_entry
 from hope4genes._io.reference_file import read_model
 from hope4genes._methods import method_named
-
-_FIELDS = ("title", "kind", "classes", "species", "samples", "version", "citation", "licence")
 
 
 def models(name: Any = None, *, fetch: bool = False) -> pd.DataFrame:
@@ -36,27 +35,42 @@ def models(name: Any = None, *, fetch: bool = False) -> pd.DataFrame:
     'ER-positive; ER-negative'
     """
     if name is not None and (isinstance(name, os.PathLike) or str(name).endswith(".h4g")):
-        listed = [_entry_of(name)]
+        listed = [_entry_of_file(name)]
     else:
         listed = list(entries().values()) if name is None else [named_entry(name)]
-        for entry in (entry for entry in listed if fetch and entry.url):
-            load(entry)
-    rows = {
-        entry.name: {field: getattr(entry, field) for field in (*_FIELDS, "validation")}
-        | {"classes": "; ".join(entry.classes), "source": entry.url or "shipped"}
-        | {"home": "; ".join(entry.home) or "none", "rule": entry.rule}
-        for entry in listed
-    }
+        for entry in listed:
+            if fetch and entry.url:
+                make(entry)
+    rows = {entry.card.name: _row(entry) for entry in listed}
     return pd.DataFrame.from_dict(rows, "index").rename_axis("name")
 
 
-def _entry_of(path: Any) -> Entry:
-    origin, file = (model := read_model(path)).origin, os.path.basename(path)
+def _row(entry: Entry) -> dict[str, str]:
+    card = entry.card
+    return {
+        "title": card.title,
+        "kind": entry.kind,
+        "classes": "; ".join(entry.classes),
+        "species": card.species or "as it was fitted",
+        "samples": card.samples,
+        "version": card.version or "not stated",
+        "citation": card.citation or "not stated",
+        "licence": card.licence or "not stated",
+        "validation": card.validation or "Not validated: its file holds no validation.",
+        "source": entry.url or "shipped",
+        "home": "; ".join(card.home) or "none",
+        "rule": card.rule or "This is its authors' own.",
+    }
+
+
+def _entry_of_file(path: Any) -> Entry:
+    model = read_model(path)
+    file = os.path.basename(path)
     genes = counted(len(method_named(model.method).wanted_genes(model)), "gene")
-    return Entry(
-        origin.name or file, repr(model), "reference", "as it was fitted",
-        f"Any that has most of its {genes}", origin.version or "not stated",
-        origin.citation or "not stated", "not stated", model.classes,
-        origin.validation or "Not validated: its file holds no validation.",
-        "This is its authors' own.", origin.home, url=file,
-    )  # fmt: skip
+    card = replace(
+        model.card,
+        name=model.card.name or file,
+        title=repr(model),
+        samples=model.card.samples or f"Any that has most of its {genes}",
+    )
+    return Entry(card, "reference", recipe="", classes=model.classes, url=file)

@@ -45,13 +45,13 @@ class Reference:
     @property
     def n_samples(self) -> int:
         """How many samples it was fitted on."""
-        return self._model.origin.n_samples
+        return self._model.training.n_samples
 
     @property
     def provenance(self) -> dict[str, object]:
         """The fit's `version`, `seed` and `warnings`, and `labelled` and `use_weights`."""
-        origin = self._model.origin
-        return {**origin.provenance, "warnings": [message.text for message in origin.warnings]}
+        training = self._model.training
+        return {**training.provenance, "warnings": [message.text for message in training.warnings]}
 
     def save(
         self,
@@ -89,11 +89,11 @@ class Reference:
         given = {"name": name, "version": version, "citation": citation}
         given["validation"] = getattr(validation, "_in_words", validation)
         texts: Any = {field: str(text) for field, text in given.items() if text is not None}
-        origin = replace(self._model.origin, **texts)
-        if origin.name is None and (version is not None or citation is not None):
+        card = replace(self._model.card, **texts)
+        if not card.name and (version is not None or citation is not None):
             raise Hope4GenesError("A version or a citation goes with a name. Give name= too.")
         with atomic_path(path) as scratch:
-            scratch.write_bytes(to_bytes(replace(self._model, origin=origin)))
+            scratch.write_bytes(to_bytes(replace(self._model, card=card)))
 
     def __repr__(self) -> str:
         return repr(self._model)

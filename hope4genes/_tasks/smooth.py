@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hope4genes._data.levels import with_levels
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.catalogue.ontology import ids_of
+from hope4genes._finish import with_columns_of_classes
 from hope4genes._messages import Message
 from hope4genes._methods import method_named
 
@@ -59,13 +58,11 @@ def smoothed(result: Result, graph: Any) -> Result:
     )
     if are_shares:
         calls["confidence"] = np.where(has_class, kept * totals[rows, best], np.nan)
-    if "ontology_id" in calls:
-        calls["ontology_id"] = ids_of(calls["prediction"])
     line, codes = Message("smoothed", {}).text, record["codes"]
     codes = codes | {"decisions": [*codes["decisions"], "smoothed"]}
     return replace(
         result,
-        calls=with_levels(calls, parents),
+        calls=with_columns_of_classes(calls, parents, result._evidence.card),
         scores=pd.DataFrame(scores, result.scores.index, result.scores.columns),
         provenance=record | {"decisions": [*record["decisions"], line], "codes": codes},
     )

@@ -7,8 +7,7 @@ from hope4genes._data.levels import level_columns
 from hope4genes._data.options import THRESHOLDS
 from hope4genes._data.result import MANY_CLASSES, Result, named_model
 from hope4genes._errors import counted, examples
-from hope4genes._io.catalogue import entries
-from hope4genes._methods import method_named, method_names
+from hope4genes._methods import method_named, options_unused_by
 from hope4genes._model.scale import DESCRIPTIONS
 from hope4genes._views.facts import check_result, description, has_runs
 
@@ -73,9 +72,9 @@ def methods_text(result: Result) -> str:
 
 
 def _model(record: dict[str, Any]) -> list[str]:
-    is_theirs = record["model"] not in entries() or record["method"] in ("ntp", "spearman")
+    is_theirs = record.get("is_authors_rule", True)
     rule = "" if is_theirs else ", called by the rule below and not by its authors' own"
-    tested = [f"In its validation, {record[key]}" for key in {"model_validation"} & record.keys()]
+    tested = [f"Its validation: {record[key]}" for key in {"model_validation"} & record.keys()]
     return [f"The model was {named_model(record)}{rule}.", *tested]
 
 
@@ -169,8 +168,7 @@ def glossary(result: Result) -> dict[str, object]:
 def settings(result: Result) -> dict[str, object]:
     """The options that bear on this result."""
     options, method = result.provenance["options"], method_named(result.provenance["method"])
-    unused = {option for name in method_names() for option in method_named(name).options}
-    unused = unused - set(method.options) | {*method.ignores, "threads", "block_size"}
+    unused = options_unused_by(result.provenance["method"]) | {"threads", "block_size"}
     unused |= {"center"} if options["reference"] else {"adapt"}
     is_fitted = options["center"] == "cohort" and not options["reference"]
     if not (is_fitted and len(result.calls) > options["max_fit_samples"]):

@@ -177,11 +177,20 @@
 .labels <- function(labels, x, argument, columns = .sampleTable(x)) {
     if (.isPath(labels) && is.null(names(labels))) {
         .labelsNamedBy(labels, x, argument, columns)
+    } else if (.namesLevels(labels, argument, columns)) {
+        levels <- lapply(columns[labels], as.character)
+        data.frame(levels, row.names = rownames(columns), check.names = FALSE)
     } else if (is.atomic(labels) && !is.null(labels)) {
         I(labels)
     } else {
         labels
     }
+}
+
+# Several columns of the annotation, from coarse to fine, make a tree.
+.namesLevels <- function(labels, argument, columns) {
+    argument == "labels" && is.character(labels) && is.null(names(labels)) &&
+        !anyDuplicated(labels) && all(labels %in% colnames(columns))
 }
 
 .labelsNamedBy <- function(labels, x, argument, columns) {

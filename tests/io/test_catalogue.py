@@ -1,5 +1,7 @@
 import hashlib
+import re
 import threading
+import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -9,8 +11,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._io.catalogue import download, entries
-from hope4genes._io.catalogue.cells import cell_profiles
+from hope4genes._io.catalogue import download, entries, recipes
+from hope4genes._io.catalogue.entries import entry_from
+from hope4genes._io.catalogue.recipes import cell_atlas
 from hope4genes._shipped import shipped
 from hope4genes.cli import run
 from tests import simulate
@@ -109,7 +112,8 @@ def server(tmp_path, monkeypatch):
         found.first = []
         found.url = f"http://127.0.0.1:{found.server_port}/abc/markers.tsv"
         found.folder = tmp_path / "cache"
-        entry = entries()["cms"]._replace(url=found.url, sha256=hashlib.sha256(CONTENT).hexdigest())
+        files = ((found.url, hashlib.sha256(CONTENT).hexdigest()),)
+        entry = entries()["cms"]._replace(recipe="authors_file", url=found.url, files=files)
         monkeypatch.setitem(entries(), "cms", entry)
         monkeypatch.setenv("HOPE4GENES_MODELS", str(found.folder))
         monkeypatch.setattr(download, "_WAITS_SECONDS", (0, 0))
@@ -147,8 +151,8 @@ def test_the_atlas_is_built_once_from_its_files(server, monkeypatch):
     lift = built.loc[genes, "mast cell"] - simulate.atlas("cell-type").loc[genes, "mast cell"]
     assert lift.tolist() == pytest.approx([0.3] * 5, abs=0.01)
     (server.folder / "markers.tsv").unlink()
-    cell_profiles.cache_clear()
-    assert_frame_equal(cell_profiles(entries()["cell-atlas"]).to_frame().set_index("gene"), built)
+    cell_atlas.make.cache_clear()
+    assert_frame_equal(cell_atlas.make(entries()["cell-atlas"]).to_frame().set_index("gene"), built)
     assert len(server.requests) == 1
 
 
@@ -188,3 +192,72 @@ def test_a_file_placed_by_hand_is_used_only_if_its_checksum_is_right(server):
     with refused("wrong checksum, so remove that file"):
         h4g.read_signature("cms")
     assert not server.requests
+
+
+TRAINED_RECIPE = """
+import hope4genes as h4g
+from tests import simulate
+
+def make(entry):
+    markers = h4g.read_signature("breast-er")
+    tumours = simulate.tumours("BRCA", markers, markers.classes * 10)
+    return h4g.fit_reference(tumours, labels=["luminal", "basal"] * 10)
+"""
+ATLAS_RECIPE = """
+import hope4genes as h4g
+from hope4genes._data.card import Card
+from hope4genes._data.centroids import Centroids
+
+def make(entry):
+    blood = h4g.datasets.pbmc()
+    means = blood.train_expression.T.groupby(blood.train_labels + " cell").mean().T
+    parents = {"T cell": "lymphocyte", "B cell": "lymphocyte", "NK cell": "lymphocyte"}
+    return Centroids(means, card=Card(parents=parents))
+"""
+ENTRIES = """
+[our-breast]
+recipe = "our_breast"
+kind = "trained"
+classes = ["basal", "luminal"]
+home = ["BRCA"]
+version = "1.0"
+meanings = { luminal = "It has the oestrogen receptor." }
+
+[our-blood]
+recipe = "our_blood"
+kind = "profiles"
+classes = ["T cell", "B cell", "NK cell", "Monocyte cell", "Dendritic cell"]
+of_cells = true
+"""
+
+
+def test_a_model_is_added_by_one_recipe_and_one_entry(tmp_path, monkeypatch):
+    (tmp_path / "our_breast.py").write_text(TRAINED_RECIPE)
+    (tmp_path / "our_blood.py").write_text(ATLAS_RECIPE)
+    monkeypatch.setattr(recipes, "__path__", [*recipes.__path__, str(tmp_path)])
+    for name, fields in tomllib.loads(ENTRIES).items():
+        monkeypatch.setitem(entries(), name, entry_from(name, fields))
+
+    markers = h4g.read_signature("breast-er")
+    tumours = simulate.tumours("BRCA", markers, markers.classes, seed=5)
+    tumours["brain"] = simulate.tumours("GBM", markers, markers.classes)["s0"]
+    result = classify(tumours, "our-breast", model_version="1.0")
+    assert result.calls["prediction"].tolist()[:2] == ["luminal", "basal"]
+    assert result.calls["flag"].tolist() == ["none", "none", "unknown"]
+    assert result.provenance["model"] == "our-breast"
+    with refused("is a trained model"):
+        h4g.read_signature("our-breast")
+
+    blood = h4g.datasets.pbmc()
+    calls = classify(blood.expression, "our-blood").calls[blood.labels == "B"]
+    assert calls["level_1"].mode().item() == "lymphocyte"
+    assert calls["ontology_id"].mode().item() == "CL:0000236"
+
+
+def test_no_code_outside_the_catalogue_knows_a_models_name():
+    plain_words = {"tissue", "lung", "brain", "bladder", "immune", "glioblastoma"}
+    names = "|".join(name for name in MODELS.index if name not in plain_words)
+    for path in Path(h4g.__file__).parent.rglob("*.py"):
+        if "_files" not in path.parts:
+            code = re.sub(r">>> .*", "", path.read_text("utf-8"))
+            assert not re.search(rf"[\"']({names})[\"']", code), path

@@ -13,7 +13,7 @@ from hope4genes._io import limits
 from hope4genes._io.matrix import text_values
 from hope4genes._io.text import content
 from tests.files import put, refused, workbook
-from tests.simulate import classify, cohort
+from tests.simulate import classify, cohort, with_method
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_a_lazy_file_gives_the_bits_of_the_frame(tmp_path, on_disk, method, name
     table = 2 ** (data.expression + 6)
     (table.T if "samples" in name else table).to_csv(tmp_path / name, sep=",\t"["tsv" in name])
     assert not isinstance(h4g.read_expression(tmp_path / name)._values, DenseValues)
-    options = {"method": method, "transform": "cpm", "block_size": 5, "shuffles": 50}
+    options = with_method(method, transform="cpm", block_size=5, shuffles=50)
     lazy, expected = (classify(x, data.signature, **options) for x in (tmp_path / name, table))
     pd.testing.assert_frame_equal(lazy.calls, expected.calls, check_exact=True, check_names=False)
 

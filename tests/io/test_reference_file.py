@@ -1,5 +1,6 @@
 import gzip
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
+from hope4genes._io.catalogue import entries
 from hope4genes._io.reference_file import from_bytes, to_bytes
 from tests.files import put, refused
 from tests.simulate import classify, said
@@ -39,9 +41,9 @@ def test_every_format_has_a_fixture():
     assert versions == set(range(1, json.loads(gzip.decompress(NEW))["format_version"] + 1))
 
 
-@pytest.mark.parametrize("change", [{"format_version": 5}, {"method": "quantum"}])
+@pytest.mark.parametrize("change", [{"format_version": 6}, {"method": "quantum"}])
 def test_a_newer_file_says_to_upgrade(change):
-    with refused("from a newer release.*(format 5|quantum).*Upgrade"):
+    with refused("from a newer release.*(format 6|quantum).*Upgrade"):
         from_bytes(edited(NEW, **change))
 
 
@@ -51,8 +53,8 @@ def test_a_small_cohort_in_format_1_is_warned_of(tmp_path):
 
 
 def test_a_models_name_and_citation_reach_the_result(tmp_path):
-    origin = json.loads(gzip.decompress(NEW))["origin"] | {"name": "abc", "citation": "A, 2020"}
-    h4g.load_reference(put(tmp_path, edited(NEW, origin=origin))).save(tmp_path / "named.h4g")
+    card = json.loads(gzip.decompress(NEW))["card"] | {"name": "abc", "citation": "A, 2020"}
+    h4g.load_reference(put(tmp_path, edited(NEW, card=card))).save(tmp_path / "named.h4g")
     record = classify(PATIENTS, reference=tmp_path / "named.h4g").provenance
     assert (record["model"], record["citation"]) == ("abc", "A, 2020")
 
@@ -67,7 +69,7 @@ def test_a_damaged_file_is_refused(position, is_cut):
 @pytest.mark.parametrize(
     ("content", "field"),
     [(OLD, name) for name in ("centre", "scale", "genes", "classes", "learned", "markers")]
-    + [(NEW, name) for name in ("centre", "spread", "state", "origin", "scale")],
+    + [(NEW, name) for name in ("centre", "spread", "state", "training", "scale")],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_an_edited_file_is_refused(content, field):
@@ -90,3 +92,25 @@ def test_paths_that_cannot_be_used(tmp_path):
         h4g.load_reference(tmp_path / "none.h4g")
     with refused("does not exist"):
         h4g.load_reference(STORED[0]).save(tmp_path / "none" / "r.h4g")
+
+
+@pytest.mark.parametrize(
+    "change", [{"name": 1}, {"home": "BRCA"}, {"rare": {"A": "x"}}, {"colour": "red"}]
+)
+def test_a_card_that_does_not_fit_is_refused(change):
+    with refused("damaged"):
+        from_bytes(edited(NEW, card=json.loads(gzip.decompress(NEW))["card"] | change))
+
+
+@pytest.mark.parametrize("name", h4g.models().index)
+def test_a_file_holds_all_of_a_card(name):
+    card = entries()[name].card
+    stored = from_bytes(to_bytes(replace(from_bytes(NEW), card=card))).card
+    assert vars(stored) == vars(card)
+
+
+def test_format_4_gets_on_its_card_what_used_to_go_by_its_name():
+    old = (FIXTURES / "reference_format_4" / "graded.h4g").read_bytes()
+    origin = json.loads(gzip.decompress(old))["origin"] | {"name": "pam50", "home": ["BRCA"]}
+    card = from_bytes(edited(old, origin=origin)).card
+    assert card.risk_scores == entries()["pam50"].card.risk_scores and card.home == ("BRCA",)

@@ -42,7 +42,7 @@ def test_a_sorted_sample_comes_out_as_its_type():
 def test_thin_types_are_set_aside_with_one_note(method):
     x, signature, _ = simulate.database(40)
     signature |= {"thin": ["Ag0", "other199", "gone"], "empty": ["lost"]}
-    result = classify(x, signature, method=method, shuffles=10, replicas=5)
+    result = classify(x, signature, **simulate.with_method(method, shuffles=10, replicas=5))
     assert list(result.coverage.query("status == 'set_aside'").index) == ["thin", "empty"]
     assert said(result, "decisions").count("Set aside 2 types") == 1 and "thin" not in said(result)
     with refused("No usable marker"):

@@ -68,7 +68,10 @@ def test_no_method_is_sure_of_noise(method):
     rng = np.random.default_rng(0)
     level = 0 if method in NEED_A_COHORT else 8
     noises = [pd.DataFrame(rng.normal(level, 1, (60, 40)), CENTROIDS.index) for _ in range(25)]
-    runs = [classify(x, EVERY_METHOD[method], method=method, shuffles=200) for x in noises]
+    runs = [
+        classify(x, EVERY_METHOD[method], **simulate.with_method(method, shuffles=200))
+        for x in noises
+    ]
     assert np.mean([result.calls["confidence"] > 0.9 for result in runs]) <= 0.02
     assert np.mean([result.calls["p_value"] < 0.05 for result in runs]) <= 0.07
 
@@ -80,7 +83,7 @@ def test_no_method_is_sure_and_wrong_in_a_cohort_of_one_class(method):
     variation = CENTROIDS.to_numpy() @ rng.normal(0, 0.3, (4, 40)) + rng.normal(size=(60, 40))
     level = 0 if method in NEED_A_COHORT else 8
     x = pd.DataFrame(level + variation, CENTROIDS.index).add(CENTROIDS["C"], axis=0)
-    calls = classify(x, EVERY_METHOD[method], method=method, shuffles=200).calls
+    calls = classify(x, EVERY_METHOD[method], **simulate.with_method(method, shuffles=200)).calls
     assert not ((calls["confidence"] > 0.9) & (calls["prediction"] != "C")).any()
 
 

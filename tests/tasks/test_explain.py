@@ -4,7 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes import _route
+from hope4genes import _score
 from tests import simulate
 from tests.plot.cohorts import case
 from tests.simulate import METHODS, classify
@@ -48,9 +48,9 @@ def test_a_genes_contribution_is_what_the_lead_loses_without_its_z():
 @pytest.mark.parametrize("method", METHODS)
 def test_a_large_matrix_is_read_again(method, monkeypatch):
     x, signature, _ = simulate.cells()
-    options = {"method": method, "max_fit_samples": 100, "block_size": 64, "shuffles": 10}
+    options = simulate.with_method(method, max_fit_samples=100, block_size=64, shuffles=10)
     kept = classify(x, signature, **options)
-    monkeypatch.setattr(_route, "_MOST_VALUES_KEPT", 0)
+    monkeypatch.setattr(_score, "_MOST_VALUES_KEPT", 0)
     assert_frame_equal(classify(x, signature, **options).explain("s200"), kept.explain("s200"))
 
 

@@ -26,7 +26,7 @@ def flags(result):
 @pytest.mark.parametrize("method", ["graded", "ntp"])
 def test_a_class_that_the_signature_lacks_is_unknown_and_keeps_its_call(method):
     x, signature, labels = without_d()
-    result = classify(x, signature, method=method, **QUICK)
+    result = classify(x, signature, **simulate.with_method(method, **QUICK))
     assert (flags(result) == "unknown").tolist() == (labels == "D").tolist()
     assert result.calls["prediction"].notna().all() and "Flagged: 20 unknown" in repr(result)
 
@@ -85,10 +85,14 @@ def test_doublets_are_mixed(model):
 def test_a_broken_column_is_named_and_changes_no_other_call(method, kind):
     x, signature, _ = simulate.cohort()
     column = {"unlogged": 2 ** x["s0"], "row numbers": np.arange(len(x)), "z-scores": x["s0"] - 7}
-    result = classify(x.assign(odd=column[kind]), signature, method=method, **QUICK)
+    result = classify(
+        x.assign(odd=column[kind]), signature, **simulate.with_method(method, **QUICK)
+    )
     assert flags(result)["odd"] == "outlier" and "1 sample (odd)" in said(result)
     assert method == "ntp" or result.calls.loc["odd", "confidence"] <= 0.5
-    expected = classify(x, signature, method=method, **QUICK).calls.drop(columns="fdr")
+    expected = classify(x, signature, **simulate.with_method(method, **QUICK)).calls.drop(
+        columns="fdr"
+    )
     if method != "ntp":  # whose published rule standardises over every sample
         assert_frame_equal(result.calls[:-1].drop(columns="fdr"), expected)
 

@@ -6,12 +6,14 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hope4genes as h4g
-from hope4genes._model.cohort import own_say
-from hope4genes._tasks.risk import _PROLIFERATION
+from hope4genes._io.catalogue import entries
+from hope4genes._model.centre import cohort_weight
+from hope4genes._prepare import genes, scale, tissue_check
 from tests import simulate
 from tests.files import refused
 from tests.simulate import classify, said, tumours
 
+_PROLIFERATION = entries()["pam50"].card.risk_scores.proliferation
 ER = h4g.read_signature("breast-er")
 LABELS = np.array(ER.classes * 10)
 X = tumours("BRCA", ER, LABELS)
@@ -74,11 +76,11 @@ def test_a_biopsys_site_is_allowed_for():
 
 
 def like_pam50():
-    """Centroids with the genes of proliferation among them, under PAM50's name, and a cohort."""
+    """Centroids with the genes of proliferation among them, with PAM50's card, and a cohort."""
     table = simulate.centroids(50, ["Basal", "Her2", "LumA", "LumB", "Normal"])
     table.index = [*_PROLIFERATION, *simulate.atlas().index[::400][:39]]
     signature = h4g.read_signature(table)
-    signature._credit = h4g.read_signature("breast-er")._credit._replace(name="pam50")
+    signature._card = entries()["pam50"].card
     return signature, table, simulate.around(table, list(table) * 6)[0]
 
 
@@ -117,8 +119,10 @@ def test_the_risk_scores_are_those_of_the_published_formula():
 
 def test_a_cohort_moves_the_centre_as_far_as_it_has_evidence():
     few, many, one = np.arange(12) % 3 == 0, np.arange(120) % 3 == 0, np.zeros(500, int)
-    assert own_say(few * 1, 0.5) == 0 and own_say(many * 1, 0.5) == 1
-    assert own_say(one, 0.3) == 0 and own_say(one, 1.0) == 1  # a shift can hide clear clusters
+    assert cohort_weight(few * 1, 0.5) == 0 and cohort_weight(many * 1, 0.5) == 1
+    assert (
+        cohort_weight(one, 0.3) == 0 and cohort_weight(one, 1.0) == 1
+    )  # a shift can hide clear clusters
 
 
 def test_healthy_is_never_a_confident_finding(tmp_path):
@@ -131,3 +135,92 @@ def test_healthy_is_never_a_confident_finding(tmp_path):
     assert "No tumour was seen in this sample, which resembles healthy liver." in page
     narrowed = h4g.read_signature("cancer-type", classes=["Healthy liver", "Hepatoblastoma"])
     assert classify(liver, narrowed).calls["confidence"].item() <= 0.5
+
+
+def test_risk_scores_go_with_the_card_under_any_name_and_in_one_assay(tmp_path):
+    signature, _, x = like_pam50()
+    expected = classify(x, signature, home="none").calls
+    h4g.fit_reference(x, signature, home="none").save(tmp_path / "ours.h4g", name="ours")
+    assert_frame_equal(classify(x, tmp_path / "ours.h4g").calls, expected)
+    assert_frame_equal(classify({"rna": x}, {"rna": signature}, home="none").calls, expected)
+    assert expected["ror_p"].notna().all()
+
+
+@pytest.mark.parametrize("given", [{"labels": LABELS}, {"signature": MARKERS}])
+def test_a_reference_keeps_the_home_that_it_was_given(given, tmp_path):
+    h4g.fit_reference(X, home="BRCA", **given).save(tmp_path / "r.h4g")
+    calls = classify(X.assign(brain=tumours("GBM", ER, LABELS[:1])["s0"]), tmp_path / "r.h4g").calls
+    assert list(calls.index[calls["confidence"] < 0.2]) == ["brain"]
+    assert calls["flag"]["brain"] == "unknown" and "GBM" in calls["resembles"]["brain"]
+    with refused("no home Mars"):
+        h4g.fit_reference(X, home="Mars", **given)
+
+
+@pytest.mark.parametrize("kind", ["by name", "profiles", "reference of markers"])
+def test_the_genes_of_a_biopsys_site_reach_no_score(kind):
+    given = {"labels": LABELS} if kind == "profiles" else {"signature": ER}
+    model = "breast-er" if kind == "by name" else h4g.fit_reference(X, home="BRCA", **given)
+    atlas = simulate.atlas()
+    lead = atlas.filter(like="Healthy liver").squeeze() - atlas.filter(like="(BRCA)").squeeze()
+    with_liver = X["s0"] + 2 * (lead > 2.5)
+    for site, is_moved in ((None, True), ("liver", False)):
+        pure, mixed = (classify(x, model, site=site).calls for x in (X["s0"], with_liver))
+        assert (pure["statistic"].item() != mixed["statistic"].item()) == is_moved
+
+
+def test_a_site_is_refused_where_it_could_do_nothing():
+    with refused("this model is of cells"):
+        classify(X, "immune", site="liver")
+    with refused("not in the atlas"):
+        classify(*simulate.cohort()[:2], site="liver")
+
+
+def test_one_patient_is_prepared_once(monkeypatch):
+    signature, _, _ = like_pam50()
+    patient = X["s0"].combine_first(like_pam50()[2]["s0"])
+    classify(patient, signature)  # which loads the atlas
+    seen = []
+
+    def count(module, name, describe):
+        original = getattr(module, name)
+
+        def counted(*arguments, **options):
+            seen.append(describe(*arguments))
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(module, name, counted)
+
+    monkeypatch.setattr(genes, "_MATCHES", {})
+    count(genes, "match_genes", lambda _, wanted, *__: "atlas" if len(wanted) > 50 else "model")
+    count(scale, "_missing_code", lambda *_: "scale")
+    count(tissue_check, "_resemblances", lambda *_: "tissue")
+    assert "BRCA" in classify(patient, signature).calls["resembles"].item()
+    assert sorted(seen) == ["atlas", "model", "scale", "tissue"]
+
+
+def test_the_baseline_is_half_of_the_atlas_on_the_patients_own_scale():
+    """The patient is no simulation from the atlas, and the expected centre is worked out here."""
+    markers = sorted(set(ER.to_frame()["gene"]) & set(X.index))
+    usual = simulate.atlas().filter(like="(BRCA)").squeeze()[markers]
+    patient = 3 + 0.6 * usual.rank(pct=True) * 10 + np.arange(len(markers)) % 3
+    slope, intercept = np.polyfit(usual, patient, 1)
+    expected = patient.mean() + 0.5 * (intercept + slope * usual - patient.mean())
+    model = classify(patient, ER)._evidence.model
+    centre = pd.Series(model.centre, model.panel.genes)
+    np.testing.assert_allclose(centre, expected[centre.index], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("n", "share_outside", "structure", "weight"),
+    [(20, 0.5, 0.4, 0.5), (60, 0.25, 0.48, 0.25), (180, 0.0, 0.6, 0.7), (3, 1 / 3, 9.0, 0.0)],
+)
+def test_a_cohorts_weight_is_that_of_the_manual(n, share_outside, structure, weight):
+    calls = (np.arange(n) < share_outside * n).astype(int)
+    assert cohort_weight(calls, structure) == pytest.approx(weight)
+
+
+@pytest.mark.parametrize(("n_genes", "is_told"), [(280, False), (330, True)])
+def test_what_a_sample_resembles_is_told_from_300_genes_on(n_genes, is_told):
+    markers = X.index.isin(ER.to_frame()["gene"][::4])
+    others = X.index[~markers][:: len(X) // 400][: n_genes - markers.sum()]
+    assert ("resembles" in classify(X["s0"][markers | X.index.isin(others)], ER).calls) == is_told

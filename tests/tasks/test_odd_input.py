@@ -14,7 +14,7 @@ from scipy import sparse
 
 import hope4genes as h4g
 from hope4genes._io.reference_file import from_bytes, to_bytes
-from tests.simulate import METHODS
+from tests.simulate import METHODS, with_method
 
 MODES = ("cohort", "none", "sample", "batch", "reference", "labels")
 
@@ -59,18 +59,15 @@ def must_be_read(x, signature, mode):
 def outcome(x, signature, rng, method, mode):
     shared = {"on_missing_class": "drop", "genes": x.index, "samples_in": "columns"}
     values = sparse.csc_matrix(x.to_numpy()) if rng.random() < 0.3 else x.to_numpy()
-    classic = {
-        "shuffles": 20,
-        "gamma": int(rng.integers(1, 5)),
-        "rule": rng.choice(["paper", "scripts"]).item(),
-    }
+    gamma, rule = int(rng.integers(1, 5)), rng.choice(["paper", "scripts"]).item()
+    classic = with_method(method, shuffles=20, gamma=gamma, rule=rule)
     if mode in ("reference", "labels"):
         labels = list(np.resize(list("ABC"), x.shape[1])) if mode == "labels" else None
         reference = h4g.fit_reference(values, signature, method=method, labels=labels, **shared)
         frozen = h4g.Reference(from_bytes(to_bytes(reference._model)))
         return h4g.classify(x.iloc[1:], reference=frozen, on_missing_class="drop", **classic)
     extra = {"batch": np.arange(x.shape[1]) % 2} if mode == "batch" else {"center": mode}
-    return h4g.classify(values, signature, method=method, **shared, **classic, **extra)
+    return h4g.classify(values, signature, **shared, **classic, **extra)
 
 
 @settings(max_examples=400)

@@ -1,5 +1,8 @@
 """Every kind of model, crossed with every form of input. A new feature adds a row here."""
 
+import tempfile
+from pathlib import Path
+
 import anndata
 import numpy as np
 import pandas as pd
@@ -22,8 +25,8 @@ CENTROIDS = PROFILES.sub(PROFILES.mean(axis=1), axis=0)
 MODELS = {
     "markers": {"signature": MARKERS},
     "database": {"signature": MARKERS, "database": True},
-    "classic": {"signature": MARKERS, "method": "classic"},
-    "ntp": {"signature": MARKERS, "method": "ntp"},
+    "classic": {"signature": MARKERS, "method": "classic", "shuffles": 50, "replicas": 10},
+    "ntp": {"signature": MARKERS, "method": "ntp", "shuffles": 50},
     "centroid": {"signature": CENTROIDS},
     "spearman": {"signature": CENTROIDS, "method": "spearman"},
     "profiles": {"signature": PROFILES},
@@ -31,16 +34,16 @@ MODELS = {
     "tree": {"signature": TREE},
     "tree of centroids": {"signature": TREE, "method": "centroid"},
 }
-FEW = {"shuffles": 50, "replicas": 10}
 
 
 def one_assay(x, signature, **options):
     return classify({"rna": x}, {"rna": signature}, **options)
 
 
-def own_reference(x, signature, shuffles, replicas, **options):
-    reference = h4g.fit_reference(x, signature, **options)
-    return classify(x, reference=reference, shuffles=shuffles, replicas=replicas)
+def own_reference(x, signature, shuffles=1000, replicas=100, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        h4g.fit_reference(x, signature, **options).save(path := Path(folder, "own.h4g"))
+        return classify(x, reference=path, shuffles=shuffles, replicas=replicas)
 
 
 def as_csr(x, signature, **options):
@@ -74,7 +77,50 @@ def assert_same(result, expected):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("model", MODELS)
 def test_the_form_of_the_input_changes_nothing(model, form):
-    assert_same(FORMS[form](X, **MODELS[model], **FEW), classify(X, **MODELS[model], **FEW))
+    assert_same(FORMS[form](X, **MODELS[model]), classify(X, **MODELS[model]))
+
+
+ER = h4g.read_signature("breast-er")
+BREAST = simulate.tumours("BRCA", ER, ER.classes * 7)
+BREAST["brain"] = simulate.tumours("GBM", ER, ER.classes)["s0"]
+BREAST.iloc[::2, 7] = np.nan
+BLOOD = h4g.datasets.pbmc().expression.iloc[:, :80]
+# Each with its data, and a column that only its card or its home can give it.
+NAMED = {
+    "markers with a home": (BREAST, {"signature": "breast-er"}, "resembles"),
+    "one patient": (BREAST[["s0"]], {"signature": "breast-er"}, "resembles"),
+    "the user's home": (BREAST, {"signature": dict(ER), "home": "BRCA"}, "resembles"),
+    "profiles with a home": (BREAST, {"signature": "colorectal-msi"}, "resembles"),
+    "an atlas of tumours": (BREAST, {"signature": "cancer-type"}, "level_2"),
+    "an atlas of cells": (BLOOD, {"signature": "cell-type"}, "ontology_id"),
+    "a tree of cells": (BLOOD, {"signature": "immune"}, "ontology_id"),
+}
+
+
+@pytest.mark.parametrize("form", [form for form in FORMS if "code" not in form])
+@pytest.mark.parametrize("model", NAMED)
+def test_nor_for_a_named_model_or_a_home(model, form):
+    x, options, column = NAMED[model]
+    expected = classify(x, **options)
+    assert expected.calls[column].notna().any()
+    assert_same(FORMS[form](x, **options), expected)
+
+
+@pytest.mark.parametrize(
+    ("model", "option"),
+    [
+        ("markers", {"gamma": 5}),
+        ("markers", {"shuffles": 5}),
+        ("tree", {"rule": "scripts"}),
+        ("ntp", {"replicas": 5}),
+        ("centroid", {"use_weights": False}),
+        ("centroid", {"database": True}),
+        ("profiles", {"min_markers": 3}),
+    ],
+)
+def test_an_option_that_does_not_apply_is_refused(model, option):
+    with pytest.raises(h4g.Hope4GenesError, match=f"{next(iter(option))}= does not apply"):
+        classify(X, **MODELS[model], **option)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -90,7 +136,7 @@ def test_the_form_of_the_input_changes_nothing(model, form):
 )
 def test_every_model_takes_the_values_for_the_same_scale(model, change, is_logged):
     x = change(X.drop(columns="s7"))
-    found, plain = (classify(x, **MODELS[model], **FEW, transform=t) for t in (None, "none"))
+    found, plain = (classify(x, **MODELS[model], transform=t) for t in (None, "none"))
     assert found.scores.equals(plain.scores) != is_logged
     assert found.calls["prediction"].eq(LABELS.drop("s7")).mean() > 0.9
 
@@ -108,7 +154,7 @@ def test_a_blank_cell_in_scaled_data_gets_no_call_from_its_reference_either():
     scaled = logs.sub(logs.mean(axis=1), axis=0).div(logs.std(axis=1), axis=0)
     result = classify(scaled, signature)
     assert result.calls["status"].iloc[0] == "no_evidence"
-    assert_same(own_reference(scaled, signature, **FEW), result)
+    assert_same(own_reference(scaled, signature), result)
 
 
 def test_a_reference_keeps_whether_it_is_a_database(tmp_path):
@@ -123,7 +169,7 @@ def test_a_reference_keeps_whether_it_is_a_database(tmp_path):
 def test_ntp_standardises_over_every_sample():
     x = X.drop(columns="s7").assign(odd=3 * X["s0"])
     z = x.sub(x.mean(axis=1), axis=0).div(x.std(axis=1), axis=0)
-    result = classify(x, MARKERS, method="ntp", **FEW)
+    result = classify(x, MARKERS, method="ntp")
     assert_frame_equal(result.scores, classify(z, MARKERS, method="ntp", center="none").scores)
     assert result.calls["flag"]["odd"] == "outlier" and "odd" in said(result)
 

@@ -32,7 +32,7 @@ def assert_identical(one, other):
 @pytest.mark.parametrize("most", [25, 1000])
 def test_threads_blocks_and_order_change_nothing(method, kind, most):
     x, signature, _ = weak(kind)
-    options = {"method": method, "gamma": 22, "shuffles": 200, "max_fit_samples": most}
+    options = simulate.with_method(method, gamma=22, shuffles=200, max_fit_samples=most)
     first = classify(x, signature, threads=1, **options)
     assert_identical(first, classify(x, signature, threads=3, block_size=7, **options))
     assert_identical(
@@ -48,7 +48,11 @@ def test_threads_blocks_and_order_change_nothing(method, kind, most):
 def test_the_order_of_the_classes_changes_nothing(method, kind, classes):
     x, signature, _ = weak(kind)
     one, other = (
-        classify(x, {c: signature[c] for c in order}, method=method, gamma=22, shuffles=200)
+        classify(
+            x,
+            {c: signature[c] for c in order},
+            **simulate.with_method(method, gamma=22, shuffles=200),
+        )
         for order in (sorted(classes), classes)
     )
     assert list(other.scores) == list(classes)

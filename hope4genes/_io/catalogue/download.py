@@ -25,15 +25,14 @@ def folder() -> Path:
 
 def fetched(entry: Entry) -> list[Path]:
     """The model's files. Those that are not there yet are downloaded."""
-    listed = entry.files or [(entry.url, entry.sha256)]
-    files = {folder() / url.rpartition("/")[2]: (url, sha256) for url, sha256 in listed}
+    files = {folder() / url.rpartition("/")[2]: (url, sha256) for url, sha256 in entry.files}
     lacking = [path for path in files if not path.is_file() or _checksum(path) != files[path][1]]
 
     def failure(cause: str) -> Hope4GenesError:
         urls = ", ".join(files[path][0] for path in lacking if not path.exists() or path in wrong)
         return Hope4GenesError(
-            f"Cannot get the model {entry.name}: {cause}. Download {urls} yourself, and put each "
-            f"file in {folder()} under its own name."
+            f"Cannot get the model {entry.card.name}: {cause}. Download {urls} yourself, and put "
+            f"each file in {folder()} under its own name."
         )
 
     if wrong := [path for path in lacking if path.exists()]:
@@ -43,8 +42,8 @@ def fetched(entry: Entry) -> list[Path]:
             raise failure("it is not there yet, and HOPE4GENES_OFFLINE is set")
         # A warning, since Python shows no note unless asked. It is no part of the result.
         Log().warn(
-            f"Fetching the model {entry.name} from {entry.url} into {folder()}. Its licence is "
-            f"{entry.licence}. None of your data is sent."
+            f"Fetching the model {entry.card.name} from {entry.url} into {folder()}. Its licence "
+            f"is {entry.card.licence}. None of your data is sent."
         )
     with progress("Fetching", len(lacking)) as advance:
         for path in lacking:

@@ -8,56 +8,67 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, NamedTuple
 
-from hope4genes._data.signature import Credit
+from hope4genes._data.card import Card, card_from
 from hope4genes._errors import Hope4GenesError
 from hope4genes._shipped import shipped
 
 _LISTING = "hope4genes.models() lists them all."
+_NOT_ON_THE_CARD = {"source", "kind", "recipe", "classes", "url", "sha256", "files", "tissue"}
+_UNSTATED = {
+    "validation": "Not validated here: there was no test data for it.",
+    "rule": "Its authors published the lists, and no rule to go with them here.",
+}
 
 
 class Entry(NamedTuple):
-    """One model."""
+    """One model: its card, and how to get its parameters."""
 
-    name: str
-    title: str
-    kind: str  # markers, tree, centroids or profiles
-    species: str
-    samples: str
-    version: str
-    citation: str
-    licence: str
+    card: Card
+    kind: str  # markers, tree, centroids, profiles or trained
+    # The module in data/models/recipes that makes it.
+    recipe: str
     classes: tuple[str, ...]
-    validation: str = "Not validated here: there was no test data for it."
-    # How to get the rule of its authors, who may call some samples otherwise.
-    rule: str = "Its authors published the lists, and no rule to go with them here."
-    home: tuple[str, ...] = ()
-    of_cells: bool = False
-    rare: tuple[tuple[str, float], ...] = ()
-    # Of one that is downloaded: its address, the checksum of its file, and the tissue to read.
+    # Of one that is downloaded: where it is from, and the address and the checksum of each file.
     url: str = ""
-    sha256: str = ""
-    tissue: str = ""
-    # If it takes several files: the address and the checksum of each.
     files: tuple[tuple[str, str], ...] = ()
+    # Of one that has a list for each tissue: which to use by default.
+    tissue: str = ""
 
-    @property
-    def credit(self) -> Credit:
-        return Credit(*(getattr(self, name) for name in Credit._fields))
+
+@cache
+def _catalogue() -> dict[str, Any]:
+    return tomllib.loads(shipped("models", "catalogue.toml").read_text("utf-8"))
 
 
 @cache
 def entries() -> dict[str, Entry]:
-    """By name."""
-    listed = tomllib.loads(shipped("models", "catalogue.toml").read_text("utf-8"))
-    classes, found = json.loads(shipped("models", "classes.json").read_text("utf-8")), {}
-    for name, own in listed["models"].items():
-        fields = listed["sources"][own.pop("source")] | own if "source" in own else own
-        fields["classes"] = tuple(fields.get("classes") or classes[name])
-        fields["rare"] = tuple(fields.get("rare", {}).items())
-        fields["home"] = tuple(fields.get("home", ()))
-        fields["files"] = tuple((fields["url"] + k, v) for k, v in fields.get("files", {}).items())
-        found[name] = Entry(name, **fields)
+    """Return every model's entry, by name."""
+    listed = _catalogue()
+    shipped_classes = json.loads(shipped("models", "classes.json").read_text("utf-8"))
+    found = {}
+    for name, fields in listed["models"].items():
+        inherited = listed["sources"].get(fields.get("source"), {})
+        found[name] = entry_from(name, {"classes": shipped_classes.get(name)} | inherited | fields)
     return found
+
+
+def entry_from(name: str, fields: dict[str, Any]) -> Entry:
+    """Return the entry that a table of the catalogue describes."""
+    url = fields.get("url", "")
+    files = [(url + path, checksum) for path, checksum in fields.get("files", {}).items()]
+    if "sha256" in fields:
+        files.append((url, fields["sha256"]))
+    on_card = {key: value for key, value in fields.items() if key not in _NOT_ON_THE_CARD}
+    defaults = {"name": name, "covers_home": "home" in fields, **_UNSTATED}
+    card = card_from(defaults | on_card)
+    classes = tuple(fields["classes"])
+    tissue = fields.get("tissue", "")
+    return Entry(card, fields["kind"], fields["recipe"], classes, url, tuple(files), tissue)
+
+
+def atlas_entry(*, of_cells: bool) -> Entry:
+    """Return the model that tells what kind of cell, or else of tumour or tissue, a sample is."""
+    return entries()[_catalogue()["atlases"]["cells" if of_cells else "tissues"]]
 
 
 def entry_for(source: Any) -> Entry | None:

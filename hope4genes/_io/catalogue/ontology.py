@@ -4,10 +4,13 @@ The mapping is model-labelled. data/models/README.md describes the table.
 """
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.names import as_typed
 from hope4genes._data.tree import path_to
 from hope4genes._errors import check_choice
@@ -44,10 +47,13 @@ def term_of(name: str) -> str | None:
     return max(fitting, key=lambda term: len(path_to(term, parents())), default=None)
 
 
-def ids_of(calls: pd.Series) -> pd.Categorical:
-    """Of a column of classes, as in CL:0000084."""
-    ids = pd.Categorical([*(terms()["id"].get(term_of(c)) for c in calls.cat.categories), None])
-    return ids[calls.cat.codes].remove_unused_categories()
+def with_terms(card: Card, classes: Iterable[str]) -> Card:
+    """Return the card with the id of each class and parent, as in CL:0000084, if it is of cells."""
+    if not card.of_cells:
+        return card
+    named = {name: term_of(name) for name in (*classes, *card.parents.values())}
+    ids = terms()["id"].to_dict()
+    return replace(card, terms={name: ids[term] for name, term in named.items() if term})
 
 
 def found_in(organs: tuple[str, ...], names: tuple[str, ...]) -> list[str]:

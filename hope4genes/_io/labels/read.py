@@ -31,7 +31,7 @@ from hope4genes._io.text.table import (
 )
 from hope4genes._log import Log
 
-_LABEL_HEADINGS = ("label", "labels", "truth", *CLASS_HEADINGS, "prediction", "predictlabel")
+LABEL_HEADINGS = ("label", "labels", "truth", *CLASS_HEADINGS, "prediction", "predictlabel")
 # As TCGA writes it.
 _UNSTATED = re.compile(r"\[(Not (Available|Applicable|Evaluated)|Unknown|Discrepancy)\]")
 _BATCH_HEADINGS = ("batch", "batchid", "plate", "run", "study", "dataset", "cohort", "site")
@@ -210,7 +210,7 @@ def _read(path: FilePath, samples: list[str], log: Log, what: str) -> list[str]:
 
 
 def _one_column(cells: list[str], samples: list[str], name: str, log: Log, what: str) -> list[str]:
-    has_header = key(cells[0]) in (*_LABEL_HEADINGS, *_BATCH_HEADINGS) or (
+    has_header = key(cells[0]) in (*LABEL_HEADINGS, *_BATCH_HEADINGS) or (
         len(cells) == len(samples) + 1 and cells[0] not in cells[1:]
     )
     if names_samples(cells[0]) or set(cells) >= set(samples):
@@ -227,7 +227,7 @@ def _table(name: str, rows: list[list[str]], samples: list[str], what: str) -> T
     first = next((i for i, row in enumerate(rows) if not wanted.isdisjoint(map(_loose, row))), None)
     if first is None:
         raise _no_sample((row[0] for row in rows[1:] or rows), samples, what)
-    known = (*_LABEL_HEADINGS, *_BATCH_HEADINGS)
+    known = (*LABEL_HEADINGS, *_BATCH_HEADINGS)
 
     def merit(i: int) -> tuple[int, int]:
         headings = sum(names_samples(cell) or key(cell) in known for cell in rows[i])
@@ -264,7 +264,7 @@ def _label_column(table: Table, names: int, chosen: str | None, what: str, log: 
     ]
     if len(others) == 1:
         return others[0]
-    words = _BATCH_HEADINGS if what == "batch" else _LABEL_HEADINGS
+    words = _BATCH_HEADINGS if what == "batch" else LABEL_HEADINGS
     named = [j for j in others if key(table.header[j]) in words]
     plain = [j for j in named if key(table.header[j]) in ("class", "label", "labels", "batch")]
     varied = [j for j in others if len(set(table.columns[j])) > 1]

@@ -14,7 +14,7 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | None) -> Signature:
     """See `read_signature`."""
     # A class of a tree brings its descendants, and hangs from the nearest ancestor that is kept.
-    parents = signature._atlas.parents if isinstance(signature, Centroids) else signature._parents
+    parents = signature._card.parents if isinstance(signature, Centroids) else signature._parents
     paths = {name: path_to(name, parents) for name in signature.classes}
     listed = list(dict.fromkeys(name for path in paths.values() for name in path))
     names = [n for wanted in _as_listed(listed, classes or ()) for n in paths if wanted in paths[n]]
@@ -22,7 +22,7 @@ def narrowed(signature: Signature, classes: Sequence[str] | None, top: int | Non
     if isinstance(signature, Centroids):
         if top is not None:
             raise Hope4GenesError("Centroids are used whole. Leave top= out.")
-        return Centroids(signature.table[list(chosen)], signature._atlas)
+        return signature._with_classes(list(chosen))
     is_unranked = len({weight for _, _, weight, _ in signature._rows()}) == 1
     for name in chosen:
         markers = signature._markers[name]

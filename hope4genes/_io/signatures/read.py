@@ -11,13 +11,14 @@ from typing import Any
 
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.centroids import Centroids
 from hope4genes._data.names import as_names
 from hope4genes._data.signature import Signature, without_sign
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._io import limits
-from hope4genes._io.catalogue import Entry, entry_for, load
-from hope4genes._io.catalogue.ontology import found_in
+from hope4genes._io.catalogue import Entry, card_of, entry_for, make
+from hope4genes._io.catalogue.ontology import found_in, with_terms
 from hope4genes._io.signatures.garnett import garnett_lines, read_garnett
 from hope4genes._io.signatures.layouts import FORMATS, Found, from_file_rows, from_table
 from hope4genes._io.signatures.marker_tables import Filters
@@ -94,7 +95,7 @@ def read_signature(
     filters = Filters(_several(tissue) or None, species, top and int(top), format, headings)
     wanted = _several(classes)
     log = Log()
-    signature = copy.copy(as_signature(path, log, filters=filters, classes=wanted, sheet=sheet))
+    signature = as_signature(path, log, filters=filters, classes=wanted, sheet=sheet)
     signature._log = log
     return signature
 
@@ -116,16 +117,60 @@ def as_signature(
     """`source` as a `Signature`. With `is_exact`, the genes' names stay as they are written."""
     filters = filters or Filters()
     name = Path(source).name if isinstance(source, str | os.PathLike) else "The signature"
-    credit = source._credit if isinstance(source, Signature) else None
-    if entry := entry_for(source):
-        source, credit = load(entry), entry.credit
-        if isinstance(source, Centroids) and entry.of_cells and filters.tissue:
-            source = Centroids(
-                source.table[found_in(filters.tissue, source.classes)], source._atlas
-            )
-        filters = _with_tissue(filters, entry, log)
+    entry = source if isinstance(source, Entry) else entry_for(source)
+    card = source._card if isinstance(source, Signature) else Card()
+    if entry is not None:
+        source, filters = _from_catalogue(entry, filters, log)
+        card = card_of(entry, source)
     else:
         log.read("signature", source)
+    signature = _in_any_form(source, name, log, filters, sheet)
+    signature = signature if is_exact else _with_signs(signature, log)
+    if classes is not None or filters.top is not None:
+        signature = narrowed(signature, classes, filters.top)
+    if len(signature) > limits.CLASSES:
+        raise Hope4GenesError(
+            f"The signature has {len(signature):,} classes, and the limit is {limits.CLASSES:,}. "
+            "Choose some with classes=, or check that its columns are not swapped."
+        )
+    _review_tree(signature._parents, log)
+    signature._card = with_terms(card, signature.classes) if entry is not None else card
+    return signature
+
+
+def as_named_model(table: pd.DataFrame, entry: Entry) -> Signature:
+    """Return a table that was read from a model of the catalogue, with that model's card again."""
+    signature = as_signature(table, Log())
+    made = make(entry) if entry.kind == "profiles" else None
+    if isinstance(signature, Centroids) and isinstance(made, Centroids):
+        signature._variance = made._variance
+    signature._card = with_terms(card_of(entry, made), signature.classes)
+    return signature
+
+
+def _from_catalogue(entry: Entry, filters: Filters, log: Log) -> tuple[Any, Filters]:
+    """Return what a model's recipe makes, and the filters to read that with."""
+    if entry.kind == "trained":
+        raise Hope4GenesError(
+            f"{entry.card.name} is a trained model, and no list of markers or table of profiles. "
+            "Give its name to classify."
+        )
+    made = make(entry)
+    if isinstance(made, Centroids) and entry.card.of_cells and filters.tissue:
+        made = made._with_classes(found_in(filters.tissue, made.classes))
+    if entry.tissue and filters.tissue is None:
+        log.warn(
+            f"The model {entry.card.name} has a list for each tissue, and that of {entry.tissue} "
+            "was used. Choose with tissue= of read_signature."
+        )
+        filters = replace(filters, tissue=(entry.tissue,))
+    return made, filters
+
+
+def _in_any_form(
+    source: Any, name: str, log: Log, filters: Filters, sheet: str | int | None
+) -> Signature:
+    """Return the signature in a file, an R object, a table or a mapping."""
     if isinstance(source, Signature) and source._log is not None:
         log.said |= source._log.said
         log.files |= source._log.files
@@ -144,18 +189,7 @@ def as_signature(
     elif isinstance(source, Mapping) and not isinstance(source, Signature):
         filters.refuse_unused("A mapping")
         source = _from_markers(from_nested(source, name.lower())) if is_nested(source) else source
-    signature = source if isinstance(source, Centroids) else Signature(source)
-    signature = signature if is_exact else _with_signs(signature, log)
-    if classes is not None or filters.top is not None:
-        signature = narrowed(signature, classes, filters.top)
-    if len(signature) > limits.CLASSES:
-        raise Hope4GenesError(
-            f"The signature has {len(signature):,} classes, and the limit is {limits.CLASSES:,}. "
-            "Choose some with classes=, or check that its columns are not swapped."
-        )
-    _review_tree(signature._parents, log)
-    signature._credit = credit
-    return signature
+    return copy.copy(source) if isinstance(source, Centroids) else Signature(source)
 
 
 def _review_tree(parents: Mapping[str, str], log: Log) -> None:
@@ -175,16 +209,6 @@ def refuse_reading_options(names: Iterable[str]) -> None:
                 f"{name}= is an option of read_signature. Read the file with that, and give what "
                 "it returns as the signature."
             )
-
-
-def _with_tissue(filters: Filters, entry: Entry, log: Log) -> Filters:
-    if not entry.tissue or filters.tissue is not None:
-        return filters
-    log.warn(
-        f"The model {entry.name} has a list for each tissue, and that of {entry.tissue} was used. "
-        "Choose with tissue= of read_signature."
-    )
-    return replace(filters, tissue=(entry.tissue,))
 
 
 def _read(path: FilePath, log: Log, filters: Filters, sheet: str | int | None) -> Any:

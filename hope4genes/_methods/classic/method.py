@@ -1,7 +1,6 @@
 """The vote of the replicas, and the p-value from shuffles."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,8 @@ from hope4genes._methods._base import (
 )
 from hope4genes._methods.classic.network import Network, Run
 from hope4genes._methods.graded.network import survey_classes
-from hope4genes._model.cohort import Cohort, one_class_doubt
+from hope4genes._model.centre import one_class_doubt
+from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
@@ -70,8 +70,7 @@ class Classic(Method):
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
         doubt = 0.0 if cohort.labels is not None else one_class_doubt(survey_classes(cohort)[1])
-        model = replace(model, norms=replace(model.norms, doubt=doubt))
-        return Method.fit(model, cohort, options, log)
+        return Method.fit(model.with_norms(doubt=doubt), cohort, options, log)
 
     def block_size(self, n_samples: int, threads: int) -> int:
         updates = (self.shuffles + 2 * self.replicas) * self.n_markers

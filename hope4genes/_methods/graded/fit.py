@@ -13,7 +13,8 @@ from hope4genes._methods.graded.network import fit_network, gene_scale, scaling_
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain
 from hope4genes._methods.graded.strengths import GradedState, strengths_of
-from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, one_class_doubt, own_say, ramp
+from hope4genes._model.centre import baseline_centre, blend, cohort_weight, one_class_doubt
+from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, ramp
 
 # By the cohort's structure: from one class to several, and from a continuum to clusters.
 _SEVERAL_CLASSES, _CLUSTERS, _LEAST_STRUCTURE = (0.25, 0.5), (0.4, 0.6), 0.3
@@ -36,7 +37,7 @@ class Fitted(NamedTuple):
     centre: np.ndarray
     state: GradedState
     # These two are as in `Norms`.
-    say: float
+    cohort_weight: float
     doubt: float = 0.0
 
 
@@ -53,10 +54,10 @@ def fit_graded(cohort: Cohort, options: Options, log: Log) -> Fitted:
         shares = _shares(plain.scores(first, _WITHIN_DATABASE))
         found = shares >= min(max(_LEAST_SHARE, _LEAST_SAMPLES / len(first.markers)), shares.max())
         if options.database or found.mean() <= _MOST_FOUND:
-            return _fit_database(cohort, first._replace(home=None), plain, shares, found, log)
+            return _fit_database(cohort, first._replace(baseline=None), plain, shares, found, log)
     network = fit_network(cohort, gene_scale(cohort))
     state = GradedState(network.weights, *network.memories.entries(), 1.0)
-    if cohort.labels is not None or (cohort.home is None and network.structure >= _CLUSTERS[1]):
+    if cohort.labels is not None or (cohort.baseline is None and network.structure >= _CLUSTERS[1]):
         return Fitted(network.centre, replace(state, temperature=_temperature(network.logits)), 1.0)
     plain, trust = Plain.of(first, for_database=False), ramp(network.structure, *_CLUSTERS)
     say = _say(first, plain, network.structure, log)
@@ -131,8 +132,8 @@ def _settled(cohort: Cohort, centre: np.ndarray, state: GradedState, say: float)
         return strengths_of(cohort.markers, state, project, scaling_about(cohort, about, scale))
 
     own, bias = strengths(centre), state.bias
-    if cohort.home is not None:
-        centre = centre + (1 - say) * (cohort.home_centre() - centre)
+    if cohort.baseline is not None:
+        centre = blend(baseline_centre(cohort), centre, say)
         # That moves each class's strength by a constant, which the bias takes back.
         with np.errstate(invalid="ignore"):
             bias = bias + medians(own - strengths(centre))
@@ -151,9 +152,9 @@ def _temperature(strengths: np.ndarray) -> float:
 
 def _say(cohort: Cohort, plain: Plain, structure: float, log: Log) -> float:
     """Without a home, the evidence within a sample is weaker, and the cohort takes over sooner."""
-    if cohort.home is not None:
+    if cohort.baseline is not None:
         calls = plain._replace(across=0 * plain.across).scores(cohort, 1).argmax(axis=1)
-        return own_say(calls, structure)
+        return cohort_weight(calls, structure)
     if structure < _LEAST_STRUCTURE:
         effect = (
             "A cohort that is centred on itself is split among the classes even so, and the calls "

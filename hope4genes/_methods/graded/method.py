@@ -34,7 +34,7 @@ class Graded(Method):
     """
 
     state_type = GradedState
-    is_quick = is_linear = uses_home = True
+    is_quick = is_linear = uses_baseline = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
@@ -70,7 +70,7 @@ class Graded(Method):
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
         centre, state, say, doubt = fit_graded(cohort, options, log)
-        norms = replace(model.norms, say=say, doubt=doubt)
+        norms = replace(model.norms, cohort_weight=say, doubt=doubt)
         return replace(model, centre=centre, spread=gene_scale(cohort), state=state, norms=norms)
 
     def score(self, markers: MarkerBlock) -> Outcome:

@@ -49,4 +49,4 @@ class Projection:
 
 def unit_weights(panel: Panel) -> np.ndarray:
     """u: the signature's weights, summing to 1 in each class; uniform where a class has none."""
-    return panel.say / panel.totals(panel.say)[panel.class_of]
+    return panel.usable_weight / panel.totals(panel.usable_weight)[panel.class_of]

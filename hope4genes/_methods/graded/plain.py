@@ -6,6 +6,7 @@ import numpy as np
 
 from hope4genes._methods.graded.network import gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, Scaling, unit_weights
+from hope4genes._model.centre import baseline_centre
 from hope4genes._model.cohort import Cohort
 
 # In a database, the well-known types have the long lists, and a rare type's short list is often a
@@ -42,10 +43,10 @@ class Plain(NamedTuple):
         spread = spread or 1.0  # of a lone sample
         across = weights * (gain * _inverse_root(panel.totals(weights**2)) / spread)[panel.class_of]
         usual = 0 * weights
-        if cohort.home is not None:
-            centre = cohort.home_centre()
+        if cohort.baseline is not None:
+            centre = baseline_centre(cohort)
             usual = (centre - centre.mean())[panel.gene_of] * markers.own_scale[1].mean()
-        if cohort.home is not None and not for_database:
+        if cohort.baseline is not None and not for_database:
             # Against a home, a marker that goes down tells as much as one that goes up.
             signed = weights * panel.direction
             gain = _inverse_root(panel.totals(signed**2) - panel.totals(signed) ** 2 / len(centre))

@@ -1,7 +1,7 @@
 """Call the profile at the least Mahalanobis distance, with the platform as a part of the noise."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
@@ -10,11 +10,11 @@ import numpy as np
 from hope4genes._data.block import MarkerBlock, are_absolute, follow_levels
 from hope4genes._data.centroids import follow_genes
 from hope4genes._data.evidence import Explanation, Pair
-from hope4genes._data.names import healthy_class
 from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._log import Log
-from hope4genes._methods._base import Description, Method, by_contribution, pairs_of
+from hope4genes._methods._base import Description, Method, Rows, by_contribution, pairs_of
+from hope4genes._methods._linear import LinearScorer
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
 from hope4genes._methods.profile.flags import ProfileJudge
 from hope4genes._methods.profile.pooling import panel_of
@@ -29,14 +29,14 @@ from hope4genes._pool import checkpoint
 _COVARIANCE, _PLATFORM = 0.3, 1.0
 _TEMPERATURE = 3.5
 _FEWEST_GENES, _FEW_GENES = 10, 50
-# A gene this far above its usual level in a biopsy's site, about twofold, says nothing else.
-_SITE_LEVEL = 0.45
+# A call goes down to a child that holds this share of its parent's probability.
+_CLEAR = 0.75
 # Adapting goes this share of the way, if enough samples are outside the commonest class.
 _ADAPT_ROUNDS, _ADAPT_SHARE, _OUTSIDE = 8, 0.8, (0.2, 0.4)
 
 
 class Profile(Method):
-    """The model must be `aligned`, so that its state has the genes of its panel."""
+    """The model must come from `for_genes`, so that its state has the genes of its panel."""
 
     state_type: ClassVar[type[ProfileState]] = ProfileState
     takes = "profiles"
@@ -56,7 +56,14 @@ class Profile(Method):
         self.tested = unit_rows(contrasts - np.outer((contrasts * level).sum(axis=1), level))
         columns = np.vstack([self.weights, self.tested, level])
         constants = np.vstack([self.constants, np.zeros((len(profiles) + 1, len(level)))])
-        self._columns = np.ascontiguousarray(columns.T), np.ascontiguousarray(constants.T)
+        self.scorer = LinearScorer(columns, constants)
+        self._set_up_tree()
+
+    def _set_up_tree(self) -> None:
+        """Note which classes only gather their children, and when a call goes down."""
+        self.gathers = np.isin(self.model.classes, self.model.gathering)
+        always_descends = self.gathers & self.model.card.is_atlas
+        self.descent = np.where(always_descends, 0.0, _CLEAR)
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -83,7 +90,9 @@ class Profile(Method):
     @classmethod
     def with_profiles(cls, model: Model, learned: ProfileState, options: Options) -> Model:
         """The model with all that follows from these profiles."""
-        state = cls.state_type(**vars(learned))
+        state = cls.state_type(
+            **{field.name: getattr(learned, field.name) for field in fields(learned)}
+        )
         if len(chosen := state.chosen(np.ones(len(state.genes), bool))) < 2:
             raise Hope4GenesError(
                 "Fewer than two genes have a value in every class and differ between the classes. "
@@ -104,14 +113,11 @@ class Profile(Method):
         return model.state.genes
 
     @staticmethod
-    def aligned(model: Model, found: Collection[str], options: Options, log: Log) -> Model:
+    def genes_to_use(model: Model, found: dict[str, Rows], log: Log) -> dict[str, Rows]:
+        """Return the genes that best tell the classes apart, among those that were found."""
         state = model.state
         assert isinstance(state, ProfileState)
         available = np.array([gene in found for gene in state.genes])
-        if options.site is not None and (site := healthy_class(options.site, model.classes)):
-            own = state.profiles[model.classes.index(site)]
-            available &= own < np.median(state.profiles, axis=0) + _SITE_LEVEL
-            log.say("site", site=site.lower())
         chosen = _chosen(state, available.tobytes())
         seen = f"The data has {len(found):,} of the profiles' {counted(len(state.genes), 'gene')}"
         if len(chosen) < min(_FEWEST_GENES, len(state.genes)):
@@ -122,14 +128,26 @@ class Profile(Method):
         if len(found) < min(_FEW_GENES, len(state.genes)):
             log.say("few_genes", n=len(found), of=len(state.genes))
         log.say("shared_genes", n=len(found), of=len(state.genes), used=len(chosen))
-        return with_state(model, state.over(chosen))
+        return {state.genes[g]: found[state.genes[g]] for g in chosen.tolist()}
+
+    @staticmethod
+    def for_genes(model: Model, genes: Collection[str]) -> Model:
+        assert isinstance(model.state, ProfileState)
+        return with_state(model, model.state.over(model.state.positions_of(genes)))
+
+    @staticmethod
+    def usual_levels(model: Model, genes: Collection[str]) -> list[float]:
+        assert isinstance(model.state, ProfileState)
+        return model.state.profiles[:, model.state.positions_of(genes)].mean(axis=0).tolist()
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
         p, rows = len(self.weights), np.arange(len(markers))
-        sums, (n_genes, skew) = self._sums(markers)
-        winner, second = top_two(logits := sums[:, :p] - self.model.handicaps)
+        sums, n_genes, skew = self.scorer(markers)
+        logits = sums[:, :p] - self.model.handicaps
+        logits[:, self.gathers] = -np.inf
+        winner, second = top_two(logits)
         apart, level = sums[rows, [p + winner, 0 * winner - 1]] / np.sqrt(np.maximum(n_genes, 1))
         partial = np.clip(apart / np.sqrt(np.maximum(1 - level**2, 1e-9)), -1, 1)
         p_value = correlation_p_value(partial, n_genes, skew * skewness(self.tested)[winner], p)
@@ -184,12 +202,6 @@ class Profile(Method):
         sums, _, counts = standardised_class_sums(cohort, calls, len(profiles))
         means = np.where(counts > 0.5, sums / np.maximum(counts, 1), profiles)
         return means, np.bincount(calls, minlength=len(profiles))
-
-    def _sums(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
-        from hope4genes._kernels.standardised import standardised_sums
-
-        zeros = np.zeros(len(self.usual))
-        return standardised_sums(markers.rows, zeros, zeros, *self._columns)
 
 
 @lru_cache(4)

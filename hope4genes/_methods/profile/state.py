@@ -1,6 +1,8 @@
 """Each class's mean over all genes, and how samples vary about it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,14 @@ class ProfileState(State):
     # For fractions, of levels only: ln(1 + amount), and the noise. See `Amounts`.
     amounts: np.ndarray | None = numbers("classes", "known", default=None)
     noise: np.ndarray | None = numbers("known", default=None)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {gene: position for position, gene in enumerate(self.genes)}
+
+    def positions_of(self, genes: Iterable[str]) -> np.ndarray:
+        """Return where these stand among the state's genes."""
+        return np.array([self._positions[gene] for gene in genes])
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
         """The best of the `available` genes (a mask) for each ordered pair of classes."""

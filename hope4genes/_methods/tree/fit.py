@@ -22,7 +22,7 @@ def fit_tree(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
     parents, n = model.parents, len(cohort.markers)
     lines, listed = lineages(parents), model.listed
     if options.database is None:
-        options = replace(options, database=len(listed) - len(listed._parents) >= LEAST_CLASSES)
+        options = replace(options, database=len(listed) - len(model.card.parents) >= LEAST_CLASSES)
     known = lines[np.full(n, -1) if cohort.labels is None else cohort.labels]
     reached, forks, undivided = np.full(n, -1), [], []
     for parent in np.unique(parents).tolist():
@@ -85,7 +85,7 @@ def _fit_fork(
     part = Cohort(
         markers.select(varies), panel.select(classes, genes), mean[varies], sd[varies],
         known, n_silent, is_database, None, cohort.is_absolute,
-        cohort.home[genes] if is_top and cohort.home is not None else None,
+        cohort.baseline[genes] if is_top and cohort.baseline is not None else None,
     )  # fmt: skip
     name = DEFAULT_METHOD if options.method in (None, TREE) else str(options.method)
     own = replace(model, method=name, signature=None, panel=part.panel, norms=Norms())

@@ -37,7 +37,7 @@ class Tree(Method):
 
     state_type = TreeState
     takes = "trees"
-    is_linear = uses_home = True
+    is_linear = uses_baseline = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, TreeState)

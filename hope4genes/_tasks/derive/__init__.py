@@ -14,10 +14,13 @@ from hope4genes._log import Log
 from hope4genes._prepare.genes import open_matrix
 from hope4genes._prepare.samples import fit_subset
 from hope4genes._prepare.training import Training, in_natural_order, read_training
-from hope4genes._route import Applied, fit, run
+from hope4genes._route import run
+from hope4genes._score import Run
 from hope4genes._tasks.derive.select import Rule, select_markers
 from hope4genes._tasks.evaluate import Evaluation, evaluate
+from hope4genes._tasks.fit import fitted_signature
 from hope4genes._tasks.folds import MOST_FOLDS, assign_folds, held_out_calls
+from hope4genes._tasks.load import model_of_signature
 from hope4genes._tasks.repeats import repeats_together
 
 _FEW_IN_CLASS = 3
@@ -177,9 +180,10 @@ def _held_out_calls(
     samples = training.labels.index[labelled]
     kept = labelled[fit_subset(samples, options.seed, options.max_fit_samples, [])[0]]
 
-    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Applied:
+    def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Run:
         genes, signature = tables[number]["gene"].tolist(), Signature(tables[number])
-        model = fit(training.part(genes, rest), signature, None, plain, quiet).model
+        model = model_of_signature(signature, plain, quiet)
+        model = fitted_signature(model, training.part(genes, rest), None, plain, quiet)
         return run(training.part(genes, held), model, plain, quiet)
 
     fold = np.where(np.isin(np.arange(len(fold)), kept), fold, -1)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.docstrings import documented
 from hope4genes._data.expression import Expression
 from hope4genes._data.fractions import Fractions
@@ -13,6 +14,8 @@ from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._pool import available_cores
+from hope4genes._prepare.atlas import AtlasMatch
+from hope4genes._prepare.detect import loader_for
 from hope4genes._prepare.direction import Expected
 from hope4genes._prepare.genes import (
     RowsByGene,
@@ -21,7 +24,6 @@ from hope4genes._prepare.genes import (
     find_markers,
     open_matrix,
 )
-from hope4genes._prepare.loader import loader_for
 from hope4genes._prepare.samples import detection_subset
 from hope4genes._prepare.scale import MOST_BINARY
 from hope4genes._progress import progress
@@ -122,8 +124,10 @@ def _mixer(
 ) -> Mixer:
     """Decide whether the values are logs, and of which base."""
     some, seen = detection_subset(expression.samples, options.seed), Log(quiet=True)
-    expected = Expected(lambda: pd.Series(amounts.values.mean(axis=0), list(amounts.genes)))
-    loader, block = loader_for(expression, found, some, options, seen, expected=expected)
+    levels = dict(zip(amounts.genes, amounts.values.mean(axis=0), strict=True))
+    by_row = {rows[0]: levels[gene] for gene, rows in found.items() if gene in levels}
+    expected = Expected(AtlasMatch(expression, Card(), options), by_row)
+    loader, block = loader_for(expression, found, some, options, seen, expected)
     scale = loader.scale
     log.repeat(message for message in seen.doubts() if message.code == "missing_code")
     if not scale.is_absolute or scale.transform == "ct":

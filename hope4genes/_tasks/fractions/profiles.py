@@ -1,11 +1,11 @@
 """Find the amounts in a reference or a table, and set them against the data."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from hope4genes._data.centroids import Centroids
-from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io.signatures.read import as_signature
 from hope4genes._log import Log
@@ -14,8 +14,8 @@ from hope4genes._model.scale import unlogged
 from hope4genes._prepare.genes import RowsByGene
 from hope4genes._prepare.profiles import MOST_CLASSES
 from hope4genes._prepare.scale import decide_scale
-from hope4genes._tasks.classifier import as_model, one_given
 from hope4genes._tasks.fractions.mixer import Amounts
+from hope4genes._tasks.load import one_given, stored_model
 
 _ADVICE = (
     "Give a table with each class's expression of each gene, or a reference= that fit_reference "
@@ -30,12 +30,14 @@ def as_amounts(signature: Any, reference: Any, log: Log) -> Amounts:
     signature, reference = one_given(signature, reference)
     if reference is None:
         return _of_table(as_signature(signature, log), log)
-    model = as_model(reference, Options())
+    model = stored_model(reference)
     state = model.state
     if not isinstance(state, ProfileState) or state.amounts is None or state.noise is None:
         raise Hope4GenesError(f"The reference holds no absolute amounts to mix. {_ADVICE}")
-    log.repeat(model.origin.warnings, "When the reference was fitted")
-    return Amounts(model.classes, state.genes, np.expm1(state.amounts), state.noise)
+    log.repeat(model.training.warnings, "When the reference was fitted")
+    has_profile = ~np.isin(model.classes, model.gathering)
+    classes = tuple(compress(model.classes, has_profile))
+    return Amounts(classes, state.genes, np.expm1(state.amounts[has_profile]), state.noise)
 
 
 def _of_table(table: Any, log: Log) -> Amounts:

@@ -16,6 +16,7 @@ from scipy import sparse
 import hope4genes as h4g
 from hope4genes import cli
 from hope4genes._io.cells import joined_cluster
+from tests.simulate import with_method
 
 # Fewer than the 90 cells, so that the fit reads a scattered subset and the rest go by blocks.
 OPTIONS = {"max_fit_samples": 40, "shuffles": 200, "replicas": 5}
@@ -54,32 +55,36 @@ def tasks_done(cluster):
 
 @pytest.mark.parametrize("method", ["graded", "classic", "ntp"])
 def test_any_storage_and_block_size(sources, counts, make_adata, signature, method):
-    expected = h4g.classify(make_adata(counts), signature, method=method, **OPTIONS)
+    expected = h4g.classify(make_adata(counts), signature, **with_method(method, **OPTIONS))
     assert expected.calls["status"].iloc[7] == "no_evidence"
     assert np.mean(expected.calls["prediction"].cat.codes == np.arange(90) % 3) > 0.85
     for source in [make_adata(counts, "csc"), make_adata(counts, "dense"), *sources.values()]:
         for size in (3, None):
-            result = h4g.classify(source, signature, method=method, block_size=size, **OPTIONS)
+            result = h4g.classify(
+                source, signature, block_size=size, **with_method(method, **OPTIONS)
+            )
             assert_same(result, expected)
         pd.testing.assert_frame_equal(result.explain("c5"), expected.explain("c5"))
 
 
 @pytest.mark.parametrize("method", ["graded", "classic", "ntp"])
 def test_on_a_cluster(cluster, sources, counts, make_adata, signature, method):
-    expected = h4g.classify(make_adata(counts), signature, method=method, **OPTIONS)
+    expected = h4g.classify(make_adata(counts), signature, **with_method(method, **OPTIONS))
     with Client(cluster):
         for size, source in zip([1, 7, 30, None, 5], sources.values(), strict=True):
             before = tasks_done(cluster)
-            result = h4g.classify(source, signature, method=method, block_size=size, **OPTIONS)
+            result = h4g.classify(
+                source, signature, block_size=size, **with_method(method, **OPTIONS)
+            )
             assert tasks_done(cluster) > before
             assert_same(result, expected)
 
 
 def test_a_file_open_for_writing_stays_here(cluster, counts, make_adata, save, signature, tmp_path):
-    expected = h4g.classify(make_adata(counts), signature, **OPTIONS)
+    expected = h4g.classify(make_adata(counts), signature, max_fit_samples=40)
     adata = anndata.read_h5ad(save(make_adata(counts), tmp_path / "a.h5ad"), backed="r+")
     with Client(cluster):
-        assert_same(h4g.classify(adata, signature, **OPTIONS), expected)
+        assert_same(h4g.classify(adata, signature, max_fit_samples=40), expected)
 
 
 def test_the_command_joins_a_cluster(cluster, sources, signature, tmp_path, capfd):

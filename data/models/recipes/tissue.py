@@ -1,0 +1,22 @@
+"""The healthy tissues of `cancer-type`, each under its organ's plain name."""
+
+from functools import cache
+
+import numpy as np
+
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.names import organ_of
+from hope4genes._io.catalogue import Entry, named_entry
+
+from . import cancer_type
+
+# A gene that never reaches 30 per million lies in the background of an array.
+_LEAST_PEAK = np.log2(1 + 30)
+
+
+@cache
+def make(entry: Entry) -> Centroids:
+    atlas = cancer_type.make(named_entry("cancer-type"))
+    table = atlas.table[list(atlas._card.no_tumour)]
+    table = table.rename(columns=lambda name: organ_of(name).capitalize())
+    return Centroids(table[table.max(axis=1) >= _LEAST_PEAK])

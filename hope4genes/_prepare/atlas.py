@@ -1,0 +1,114 @@
+"""The atlas, which holds what is usual for each kind of tumour, tissue or cell.
+
+It has two jobs. It gives the *baseline* that a sample with no cohort is set against, and the
+*tissue check*, which asks whether the sample is of the kind that a model is for. That kind is the
+model's *home*. The atlas is itself a model of the catalogue.
+"""
+
+import copy
+from functools import cache, cached_property
+
+import numpy as np
+
+from hope4genes._data.card import Card
+from hope4genes._data.centroids import Centroids
+from hope4genes._data.expression import Expression
+from hope4genes._data.names import healthy_class, key
+from hope4genes._data.options import Options
+from hope4genes._data.tree import path_to
+from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._io.catalogue import atlas_entry
+from hope4genes._io.signatures.read import as_signature
+from hope4genes._log import Log
+from hope4genes._methods import LIKENESS
+from hope4genes._model.model import Model
+from hope4genes._prepare.genes import RowsByGene, find_markers
+from hope4genes._prepare.tables import model_of_table
+
+
+class Atlas:
+    """The profiles of every kind. Each part is made when it is first needed."""
+
+    def __init__(self, table: Centroids) -> None:
+        self.table = table
+
+    @cached_property
+    def genes(self) -> list[str]:
+        """The genes that differ between the kinds, in alphabetical order."""
+        values = self.table.table
+        return sorted(values.index[np.ptp(values.to_numpy(), axis=1) > 0])
+
+    @cached_property
+    def model(self) -> Model:
+        """The model that tells the kinds apart."""
+        return model_of_table(self.table, LIKENESS, Log(quiet=True))
+
+    def kinds_named(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Return the classes that go by these codes, organs, lineages or names."""
+        return tuple(kind for name in names for kind in self._kinds_named(name))
+
+    @cache  # noqa: B019, since the atlases last as long as the process
+    def _kinds_named(self, name: str) -> list[str]:
+        classes, card = self.table.classes, self.table._card
+        by_code = [kind for kind in classes if key(kind.rpartition("(")[2]) == key(name)]
+        wanted = {key(name), *map(key, by_code or [healthy_class(name, classes) or name])}
+        kinds = [kind for kind in classes if wanted & set(map(key, path_to(kind, card.parents)))]
+        if not kinds:
+            raise Hope4GenesError(
+                f'There is no home {name}. For home=, give "none", a code such as "BRCA", or a '
+                f"class of {card.name}: {examples(classes, 4)}."
+            )
+        return kinds
+
+    def in_words(self, kinds: tuple[str, ...]) -> str:
+        """Return a name for these kinds together, in which a parent stands for its children."""
+        parents = self.table._card.parents
+        tops = [kind for kind in kinds if parents.get(kind) not in kinds]
+        return " or ".join(tops) if len(tops) < 3 else examples(tops)
+
+
+@cache
+def atlas_of(*, cells: bool) -> Atlas:
+    """Return the atlas of cells, or else that of tumours and tissues."""
+    table = as_signature(atlas_entry(of_cells=cells), Log(quiet=True))
+    assert isinstance(table, Centroids)
+    return Atlas(table)
+
+
+class AtlasMatch:
+    """One matrix beside the atlas. Their genes are matched once, and only if that is needed."""
+
+    def __init__(self, expression: Expression, card: Card, options: Options) -> None:
+        self.expression = expression
+        self.of_cells = card.of_cells
+        # The home as the user or the model names it. Empty if neither does.
+        self.home_names = card.home if options.home is None else (options.home,)
+        if options.home == "none":
+            self.home_names = ()
+        self._options = options
+
+    @property
+    def atlas(self) -> Atlas:
+        return atlas_of(cells=self.of_cells)
+
+    @cached_property
+    def home_kinds(self) -> tuple[str, ...]:
+        """The atlas's classes that the named home stands for."""
+        return self.atlas.kinds_named(self.home_names)
+
+    @cached_property
+    def rows(self) -> RowsByGene:
+        """The matrix's rows for each of the atlas's genes that it has."""
+        expression = copy.copy(self.expression)
+        expression._oriented = True  # the model's own genes have settled which way round it is
+        try:
+            return find_markers(expression, self.atlas.genes, self._options, Log(quiet=True))[1]
+        except Hope4GenesError:  # it has none of them
+            return {}
+
+    def levels_in(self, kinds: tuple[str, ...]) -> dict[int, float]:
+        """Return the usual level of the gene in each row, in these kinds or else in all."""
+        table = self.atlas.table.table
+        usual = table[list(kinds or table.columns)].mean(axis=1).reindex(list(self.rows)).tolist()
+        levels = zip(self.rows.values(), usual, strict=True)
+        return {row: level for rows, level in levels for row in rows}
