@@ -1,4 +1,7 @@
-"""The one rule for what kind of values a matrix holds. Every route goes by it."""
+"""Decide what scale a matrix is on, and so which transform brings it to logs.
+
+Every route goes by `decide_scale`. The *density* of some values is the share that is not 0.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,31 +9,70 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.block import are_absolute, as_rows, cleaned, dense, stored_values
+from hope4genes._data.block import are_absolute, cleaned, dense, stored_values
 from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._model.cohort import FEW_SAMPLES
-from hope4genes._model.scale import DESCRIPTIONS, EACH, FIRST_CYCLE, LAST_CYCLE, USUAL_CYCLE, Scale
+from hope4genes._model.scale import DESCRIPTIONS, FIRST_CYCLE, LAST_CYCLE, USUAL_CYCLE, Scale
+from hope4genes._prepare.kinds import (
+    ABOVE_LOGS,
+    ABOVE_PERCENT,
+    COUNTS,
+    DENSITY_OF_SMALL_COUNTS,
+    LOGS,
+    STRAY_SHARE,
+    Tallies,
+    kinds_of,
+    tally,
+)
+from hope4genes._prepare.transform import TYPICAL_VALUE
 
-LOGS, LINEAR, COUNTS = range(3)
-# No log2 expression value reaches the first. Percentages reach the second, but are not skewed.
-# Background-subtracted intensities go below 0, but pass the third.
-_ABOVE_LOGS, _ABOVE_PERCENT, _ABOVE_RATIOS = 30.0, 100.0, 500.0
-_STRAY_SHARE = 0.002  # so few values cannot decide the scale
-_ODD_SAMPLES, _ODD_CELLS = 0.25, 0.02  # nor can so few samples
-_SKEWED = 1.1  # SD over mean, where a log-normal's mean is 1.5 times its median
-# Corrected counts of cells are below the first density, and small whole counts below the second.
-_SPARSE, _OFTEN_ZERO = 0.3, 0.7
+# Under this density most values are 0, and the matrix counts as sparse.
+_SPARSE_DENSITY = 0.5
+# Up to this share of the samples may be on another scale without deciding for the rest.
+_SHARE_OF_ODD_SAMPLES = 0.25
+# Among cells that share is smaller, since a whole type may have no marker that is large.
+_SHARE_OF_ODD_CELLS = 0.02
+# Among fewer samples than this, none can be called the odd one.
+_FEWEST_TO_TELL_ODD = 4
+
+# A median total under this is that of single cells.
 _SINGLE_CELL_DEPTH = 100_000
-# No ln(counts per 10,000 + 1) exceeds the first, and no log2 expression value the second.
-_MOST_NATURAL, MOST_BINARY, _MANY_ZEROS = 9.22, 50.0, 0.2
-_AT_FLOOR, _FEWEST_IN_TAIL = 0.25, 4
-# Logs never have so long a tail as unlogged values do. Fold changes lie about 1 besides.
-_LINEAR_SKEW, _RATIO_SKEW, _ABOUT_ONE, _FEWEST_FOR_SHAPE = 3.0, 1.0, 0.5, 20
-_ABOVE_NOTHING = 10.0  # a 0 among logs that are all above this was not measured
-# A sample that is logged alone gets about the typical value of counts per million.
-_TYPICAL = 6.0
+# Totals are compared at these quantiles, so that a few odd samples do not count.
+_LOW_MEDIAN_HIGH = 0.1, 0.5, 0.9
+# Samples whose totals differ by more than this factor are each divided by their total.
+_UNEQUAL_TOTALS = 2
+
+# No ln(counts per 10,000 + 1) exceeds this.
+_MOST_NATURAL = 9.22
+# No log2 expression value exceeds this.
+MOST_BINARY = 50.0
+# Logs with over this share of zeros may be those of single cells.
+_MANY_ZEROS = 0.2
+
+# Fewer values than this show no shape.
+_FEWEST_FOR_SHAPE = 20
+# Logs never have so long a tail as unlogged values do, whose skewness passes this.
+_LINEAR_SKEW = 3.0
+# Fold changes have a long tail too, with a skewness over this.
+_RATIO_SKEW = 1.0
+# Among fold changes, a typical gene's median is within this many doublings of 1.
+_ABOUT_ONE = 0.5
+# Fewer distinct large values than this are strays, and no tail.
+_FEWEST_IN_TAIL = 4
+# Logs vary little: their mean square is under this many times their squared mean.
+_MEAN_SQUARE_OF_LOGS = 1.5
+
+# A 0 among logs that are all above this was not measured.
+_FAR_ABOVE_ZERO = 10.0
+# A code for a missing value is at least as far from 0 as this one.
+_SMALLEST_CODE = 99
+# A far number that is not all nines must stand this often to be taken for such a code.
+_FEWEST_REPEATS_OF_A_CODE = 3
+
+# Scaled counts were often 0, so over this share of them lies at its gene's least value.
+_SHARE_AT_FLOOR = 0.25
 
 
 def decide_scale(
@@ -41,95 +83,194 @@ def decide_scale(
     *,
     by_shape: bool = False,
 ) -> Scale:
-    """From samples x the genes in use, so that a table and its marker rows get the same answer.
+    """Return the scale of `values`, which are samples x the genes in use.
 
-    `given` is the user's transform, and `totals` reads the sum of each of these samples.
-    With `by_shape`, fold changes and small unlogged values are recognised too.
+    No other gene is looked at, so that a table and its marker rows get the same answer. `given` is
+    the user's transform, and `totals` reads the sum of each of these samples. With `by_shape`, fold
+    changes and small unlogged values are recognised too.
     """
     if np.isinf(stored_values(values)).any():
         log.say("infinite")
-    missing = None if given not in (None, "none", "ct") else _missing_code(values, log)
-    listed = stored_values(values := cleaned(values, missing))
-    density = np.count_nonzero(listed) / max(values.shape[0] * values.shape[1], 1)
-    usual = _usual(signs := _signs(values), density)
-    kind = int(_kinds(signs[:, usual].sum(axis=1), usual.sum() * values.shape[1]))
-    transform, reason = (given, "") if given else _transform(kind, totals)
-    gain = 1.0
-    is_open = not given and density > _OFTEN_ZERO
-    if by_shape and is_open and (shape := _shape(values, usual)):
-        transform, reason, gain = shape
-    elif by_shape and reason == "logs" and not is_open and _have_a_tail(values, usual):
-        transform, reason = "log2", "unlogged values of cells"
-    if transform == "ct":
-        return as_cycles(Scale(transform, missing=missing), values)
-    if transform != "none" and not given:
-        log.say("transform", seen=reason, change=DESCRIPTIONS[transform])
-    if transform != "none" and (listed < 0).any():
-        log.say("negative", transform=transform)
-    top = np.nanmax(np.abs(listed), initial=0)
-    if reason == "logs" and top > _ABOVE_PERCENT:
-        n_far = np.count_nonzero(np.abs(listed) > _ABOVE_LOGS)
-        if n_far <= _STRAY_SHARE * np.count_nonzero(listed):
-            log.say("strays", size=float(top))
-    if not usual.all():
-        top = np.nanmax(np.abs(listed := stored_values(values[usual])), initial=0)
-    # Single-cell tools take natural logarithms, and nearly all others take base 2.
-    is_natural = density < 1 - _MANY_ZEROS and top <= _MOST_NATURAL
-    unit = 1.0 if transform == "cp10k" or (transform == "none" and is_natural) else np.log(2)
-    scale = Scale(transform, reason, missing=missing, sparse=bool(density < 0.5), gain=gain)
+    may_be_logs = given in (None, "none", "ct")
+    missing = _missing_code(values, log) if may_be_logs else None
+    values = cleaned(values, missing)
+    if given == "ct":
+        return as_cycles(Scale("ct", missing=missing), values)
+
+    stored = stored_values(values)
+    density = np.count_nonzero(stored) / max(values.shape[0] * values.shape[1], 1)
+    tallies = tally(values)
+    is_usual = _usual_samples(tallies, density)
+    usual_values = values if is_usual.all() else values[is_usual]
+    if given:
+        scale = Scale(given)
+    else:
+        kind = int(kinds_of(tallies.pooled(is_usual), is_usual.sum() * values.shape[1]))
+        scale = _scale_of_kind(kind, totals)
+        if by_shape:
+            scale = _revised_by_shape(scale, usual_values, density)
+        if scale.transform != "none":
+            log.say("transform", seen=scale.reason, change=DESCRIPTIONS[scale.transform])
+
+    _review_values(stored, scale, log)
+    return _described(scale._replace(missing=missing), stored_values(usual_values), density)
+
+
+def _usual_samples(tallies: Tallies, density: float) -> np.ndarray:
+    """Return a mask without the few samples that have large values among logs, or the reverse."""
+    is_large = tallies.n_above_logs > 0
+    n_samples = len(is_large)
+    is_odd = is_large if 2 * is_large.sum() < n_samples else ~is_large
+    share = _SHARE_OF_ODD_SAMPLES if density > _SPARSE_DENSITY else _SHARE_OF_ODD_CELLS
+    if n_samples >= _FEWEST_TO_TELL_ODD and is_odd.sum() <= max(1, n_samples * share):
+        return ~is_odd
+    return np.ones(n_samples, bool)
+
+
+def _scale_of_kind(kind: int, totals: Callable[[], np.ndarray]) -> Scale:
+    """Return the transform for values of this kind, with the reason."""
+    if kind == LOGS:
+        return Scale("none", "logs")
+    sums = totals()
+    sums = sums[sums > 0]
+    low, median, high = np.quantile(sums, _LOW_MEDIAN_HIGH) if len(sums) else (1, 1, 1)
+    if kind == COUNTS:
+        transform = "cp10k" if median < _SINGLE_CELL_DEPTH else "cpm"
+        return Scale(transform, f"raw counts (median total {median:,.0f})")
+    if high > _UNEQUAL_TOTALS * low and median >= _SINGLE_CELL_DEPTH:
+        return Scale("cpm", "unlogged values whose totals differ between samples")
+    return Scale("log2", "unlogged values, such as TPM or intensities")
+
+
+def _revised_by_shape(scale: Scale, values: Any, density: float) -> Scale:
+    """Return the scale, or another if a long tail shows what the size of the values did not."""
+    if density > DENSITY_OF_SMALL_COUNTS:
+        return _scale_of_shape(dense(values)) or scale
+    if scale.reason == "logs" and _pass_the_logs_of_cells(stored_values(values)):
+        return Scale("log2", "unlogged values of cells")
+    return scale
+
+
+def _scale_of_shape(values: np.ndarray) -> Scale | None:
+    """Return the scale of fold changes or of small unlogged values. None if these are neither."""
+    observed = values[~np.isnan(values)]
+    if min(len(observed), values.shape[1]) < _FEWEST_FOR_SHAPE:
+        return None
+    least = observed.min()
+    greatest = observed.max()
+    if least < 0 or least == greatest or not (observed % 1).any():
+        return None
+    skewness = _skewness(observed)
+    if skewness > _RATIO_SKEW and 0 < least < 2**-_ABOUT_ONE:
+        doublings_from_one = np.abs(np.log2(medians(values).clip(least)))
+        if np.median(doublings_from_one) < _ABOUT_ONE:
+            return Scale("ratio", "fold changes")
+    if skewness > _LINEAR_SKEW and greatest <= ABOVE_PERCENT:
+        return Scale("log2", "small unlogged values", gain=_gain_for(observed))
+    return None
+
+
+def _gain_for(small_values: np.ndarray) -> float:
+    """Return the power of 2 that lifts these values well above the 1 that log2(x + 1) adds."""
+    wanted = TYPICAL_VALUE**2 / np.median(small_values[small_values > 0])
+    return float(2 ** max(0, np.round(np.log2(wanted))))
+
+
+def _pass_the_logs_of_cells(stored: np.ndarray) -> bool:
+    """Return whether skewed values run on past any log of cells, and not just in a few strays."""
+    greatest_log2 = _MOST_NATURAL / np.log(2)
+    tail = np.unique(stored[(stored > greatest_log2) & (stored < ABOVE_LOGS)])
+    return len(tail) >= _FEWEST_IN_TAIL and _skewness(stored[stored > 0]) > _LINEAR_SKEW
+
+
+def _skewness(values: np.ndarray) -> float:
+    deviations = values - values.mean()
+    return np.mean(deviations * deviations * deviations) / values.std() ** 3
+
+
+def _review_values(stored: np.ndarray, scale: Scale, log: Log) -> None:
+    """Warn of negative values that are to be logged, and of a few huge ones among logs."""
+    if scale.transform != "none" and (stored < 0).any():
+        log.say("negative", transform=scale.transform)
+    if scale.reason != "logs":
+        return
+    sizes = np.abs(stored)
+    largest = np.nanmax(sizes, initial=0)
+    if largest > ABOVE_PERCENT:
+        n_far = np.count_nonzero(sizes > ABOVE_LOGS)
+        if n_far <= STRAY_SHARE * np.count_nonzero(stored):
+            log.say("strays", size=float(largest))
+
+
+def _described(scale: Scale, stored: np.ndarray, density: float) -> Scale:
+    """Return the scale with the fields that follow from its transform and from the values."""
+    if scale.transform == "none":
+        is_absolute = are_absolute(stored)
+        unit = _unit_of_logs(stored, density)
+    else:
+        is_absolute = scale.transform != "ratio"
+        unit = 1.0 if scale.transform == "cp10k" else float(np.log(2))
     return scale._replace(
-        is_absolute=are_absolute(listed) if transform == "none" else transform != "ratio",
-        unit=float(unit) if transform != "none" or top <= MOST_BINARY else 0.0,
+        is_absolute=is_absolute,
+        unit=unit,
+        sparse=bool(density < _SPARSE_DENSITY),
         duplicates="sum" if scale.needs_totals else "mean",
     )
 
 
-def _signs(values: Any) -> np.ndarray:
-    from hope4genes._kernels.logarithm import signs
-
-    data, _, indptr, _ = as_rows(values)
-    return signs(data, indptr, np.array([1, _ABOVE_LOGS, _ABOVE_PERCENT, _ABOVE_RATIOS]))
-
-
-def _kinds(signs: np.ndarray, n_values: int) -> np.ndarray:
-    """The rule itself, for the `signs` of each of some samples, or for their sum."""
-    count, whole, negative, total, positive, squares, *above = signs
-    reaches_logs, reaches_percent, reaches_ratios = (n > _STRAY_SHARE * count for n in above[1:])
-    is_skewed = squares * (count - negative) > (1 + _SKEWED**2) * positive**2
-    is_raw = reaches_percent | (reaches_logs & is_skewed)
-    # Estimated counts (RSEM, Salmon) are mostly whole. Corrected ones of cells are just sparse.
-    are_counts = is_raw & ((2 * whole > count) | (count < _SPARSE * n_values))
-    are_counts |= (whole == count) & (above[0] > 0) & (count < _OFTEN_ZERO * n_values)
-    are_subtracted = reaches_ratios & is_skewed & (total > 0)
-    return np.where(negative > 0, are_subtracted * LINEAR, np.where(are_counts, COUNTS, is_raw))
+def _unit_of_logs(logs: np.ndarray, density: float) -> float:
+    """Return the natural logarithm of the likely base of these logs, or 0 if they are too large."""
+    largest = np.nanmax(np.abs(logs), initial=0)
+    if largest > MOST_BINARY:
+        return 0.0
+    # Single-cell tools take natural logarithms, and nearly all others take base 2.
+    are_of_cells = density < 1 - _MANY_ZEROS and largest <= _MOST_NATURAL
+    return 1.0 if are_of_cells else float(np.log(2))
 
 
-def _usual(signs: np.ndarray, density: float) -> np.ndarray:
-    """A few samples with large values among logs, or the reverse, must not decide for the rest."""
-    is_large, n = signs[7] > 0, signs.shape[1]
-    odd = is_large if 2 * is_large.sum() < n else ~is_large
-    # Among cells, a whole type may have no marker that is large.
-    are_few = n >= 4 and odd.sum() <= max(1, n * (_ODD_SAMPLES if density > 0.5 else _ODD_CELLS))
-    return ~(odd & are_few)
+def _missing_code(values: Any, log: Log) -> float | None:
+    """Return the one number, such as -999 or 0, that lies far from values that are otherwise logs.
+
+    It stands for a missing value. None if there is no such number.
+    """
+    stored = stored_values(values)
+    has_zeros = np.count_nonzero(stored) < values.shape[0] * values.shape[1]
+    code = 0.0 if has_zeros and _are_far_above_zero(stored) else _far_code(stored)
+    if code is not None:
+        log.say("missing_code", number=code)
+    return code
 
 
-def _transform(kind: int, totals: Callable[[], np.ndarray]) -> tuple[str, str]:
-    """For values of this kind, with the reason."""
-    if kind == LOGS:
-        return "none", "logs"
-    sums = (sums := totals())[sums > 0]
-    low, median, high = np.quantile(sums, [0.1, 0.5, 0.9]) if len(sums) else (1, 1, 1)
-    if kind == COUNTS:
-        transform = "cp10k" if median < _SINGLE_CELL_DEPTH else "cpm"
-        return transform, f"raw counts (median total {median:,.0f})"
-    if high > 2 * low and median >= _SINGLE_CELL_DEPTH:
-        return "cpm", "unlogged values whose totals differ between samples"
-    return "log2", "unlogged values, such as TPM or intensities"
+def _are_far_above_zero(stored: np.ndarray) -> bool:
+    """Return whether the values other than 0 are logs so high that a 0 cannot be one of them."""
+    nonzero = stored[np.isfinite(stored) & (stored != 0)]
+    if len(nonzero) <= _FEWEST_FOR_SHAPE:
+        return False
+    are_high_logs = USUAL_CYCLE < nonzero.mean() < MOST_BINARY
+    return bool(are_high_logs and nonzero.min() > _FAR_ABOVE_ZERO and (nonzero % 1).any())
+
+
+def _far_code(stored: np.ndarray) -> float | None:
+    """Return the only number that is too large for a log, if it looks like a code such as -999."""
+    is_far = (np.abs(stored) > MOST_BINARY) & np.isfinite(stored)
+    if not is_far.any():
+        return None
+    far = stored[is_far]
+    code = float(far[0])
+    if np.ptp(far) or abs(code) < _SMALLEST_CODE or code % 1:
+        return None
+    is_all_nines = set(f"{abs(code):.0f}") == {"9"}
+    if not is_all_nines and len(far) < _FEWEST_REPEATS_OF_A_CODE:
+        return None
+    # Among whole numbers, it may well be a count.
+    rest = stored[~is_far]
+    return code if (rest > np.floor(rest)).any() else None
 
 
 def as_cycles(scale: Scale, values: Any) -> Scale:
     """Return the scale that turns over these values, which are qPCR cycles."""
     cycles = stored_values(cleaned(values, scale.missing))
+    # The highest cycle is taken for that of the undetected wells.
     detected = cycles[cycles < np.nanmax(cycles, initial=0)]
     floor = max(LAST_CYCLE - np.ceil(detected.max()) - 1, 0.0) if len(detected) else 0.0
     return scale._replace(
@@ -148,105 +289,37 @@ def _are_delta_ct(cycles: np.ndarray) -> bool:
     return len(early) > 1 or bool((early > 0).any())
 
 
-def _shape(values: Any, usual: np.ndarray) -> tuple[str, str, float] | None:
-    """The transform, reason and gain for fold changes and small unlogged values."""
-    values = dense(values)[usual]
-    seen = values[values == values]
-    if len(seen) < _FEWEST_FOR_SHAPE or (low := seen.min()) < 0 or not (seen % 1).any():
-        return None
-    top = seen.max()
-    if low == top or values.shape[1] < _FEWEST_FOR_SHAPE:
-        return None
-    if (skew := _skew(seen)) > _RATIO_SKEW and 0 < low < 2**-_ABOUT_ONE:
-        distances = np.abs(np.log2(medians(values).clip(low)))
-        if np.median(distances) < _ABOUT_ONE:
-            return "ratio", "fold changes", 1.0
-    if top <= _ABOVE_PERCENT and skew > _LINEAR_SKEW:
-        gain = _TYPICAL**2 / np.median(seen[seen > 0])
-        return "log2", "small unlogged values", float(2 ** max(0, np.round(np.log2(gain))))
-    return None
-
-
-def _have_a_tail(values: Any, usual: np.ndarray) -> bool:
-    """Whether skewed values run on past any log of cells, and not just in a few strays."""
-    listed = stored_values(values if usual.all() else values[usual])
-    far = np.unique(listed[(listed > _MOST_NATURAL / np.log(2)) & (listed < _ABOVE_LOGS)])
-    return len(far) >= _FEWEST_IN_TAIL and _skew(listed[listed > 0]) > _LINEAR_SKEW
-
-
-def _skew(values: np.ndarray) -> float:
-    gaps = values - values.mean()
-    return np.mean(gaps * gaps * gaps) / values.std() ** 3
-
-
 def refuse_two_scales(values: Any, samples: pd.Index) -> None:
     """Stop if so many samples are unlogged among logs that neither kind is the outlier."""
-    signs = _signs(values := cleaned(values))
-    count, whole, _, _, positive, squares, _, above_logs, _, above_ratios = signs
-    is_raw = (_kinds(signs, values.shape[1]) != LOGS) & (above_ratios > 0)
-    is_logged = (above_logs == 0) & (whole < count / 2) & (squares * count < 1.5 * positive**2)
-    is_logged &= count > max(_FEWEST_FOR_SHAPE, _OFTEN_ZERO * values.shape[1])
-    if min(is_raw.sum(), is_logged.sum()) > max(1, _ODD_SAMPLES * len(samples)):
+    tallies = tally(cleaned(values))
+    n_genes = values.shape[1]
+    is_unlogged = (kinds_of(tallies, n_genes) != LOGS) & (tallies.n_above_ratios > 0)
+    is_logged = _are_clearly_logs(tallies, n_genes)
+    if min(is_unlogged.sum(), is_logged.sum()) > max(1, _SHARE_OF_ODD_SAMPLES * len(samples)):
         raise Hope4GenesError(
             f"Some samples hold logs ({examples(samples[is_logged], 3)}), and others do not "
-            f"({examples(samples[is_raw], 3)}). Put them on one scale, or classify them apart."
+            f"({examples(samples[is_unlogged], 3)}). Put them on one scale, or classify them apart."
         )
 
 
-def _missing_code(values: Any, log: Log) -> float | None:
-    """The one number, such as -999 or 0, that lies far from values that are otherwise logs."""
-    listed = stored_values(values)
-    has_zeros = np.count_nonzero(listed) < values.shape[0] * values.shape[1]
-    rest = listed[np.isfinite(listed) & (listed != 0)] if has_zeros else listed[:0]
-    are_high = len(rest) > _FEWEST_FOR_SHAPE and USUAL_CYCLE < rest.mean() < MOST_BINARY
-    if are_high and rest.min() > _ABOVE_NOTHING and (rest % 1).any():
-        log.say("missing_code", number=0.0)
-        return 0.0
-    is_far = (np.abs(listed) > MOST_BINARY) & np.isfinite(listed)
-    if not is_far.any() or np.ptp(far := listed[is_far]):
-        return None
-    code, rest = float(far[0]), listed[~is_far]
-    is_a_code = len(far) > 2 or set(f"{abs(code):.0f}") == {"9"}
-    if abs(code) < 99 or code % 1 or not is_a_code or not (rest > np.floor(rest)).any():
-        return None
-    log.say("missing_code", number=code)
-    return code
+def _are_clearly_logs(tallies: Tallies, n_genes: int) -> np.ndarray:
+    """Return whether each sample holds logs, and cannot just be a shallow one of counts."""
+    n_nonzero = tallies.n_nonzero
+    is_small = tallies.n_above_logs == 0
+    is_mostly_fractional = tallies.n_whole < n_nonzero / 2
+    varies_little = (
+        tallies.positive_squares * n_nonzero < _MEAN_SQUARE_OF_LOGS * tallies.positive_total**2
+    )
+    is_seldom_zero = n_nonzero > max(_FEWEST_FOR_SHAPE, DENSITY_OF_SMALL_COUNTS * n_genes)
+    return is_small & is_mostly_fractional & varies_little & is_seldom_zero
 
 
 def floors_of(values: np.ndarray) -> np.ndarray | None:
-    """Each gene's least value, if these are scaled counts: about 0, and often at that value."""
+    """Return each gene's least value, if the values are counts whose genes were then scaled.
+
+    Such values go below 0, and often lie at that least value, which is what a count of 0 became.
+    """
     if len(values) < FEW_SAMPLES or not (values < 0).any():
         return None
     floors = np.fmin.reduce(values, axis=0)
-    return np.nan_to_num(floors) if np.mean(values == floors) > _AT_FLOOR else None
-
-
-def log_each(values: Any) -> None:
-    """The transform `EACH`, in place."""
-    from hope4genes._kernels.logarithm import log_chosen_rows
-
-    data, _, indptr, _ = as_rows(values)
-    if len(raw := np.flatnonzero(_kinds(_signs(values), values.shape[1]))):
-        log_chosen_rows(data, indptr, raw, _TYPICAL)
-
-
-def apply_transform(values: Any, totals: np.ndarray | None, scale: Scale) -> None:
-    """Transform a float64 array or CSR matrix in place. A negative value counts as 0."""
-    from hope4genes._kernels.logarithm import log_rows
-
-    if scale.transform in ("none", EACH):  # which needs whole samples
-        return
-    if scale.transform in ("ct", "ratio"):
-        x = stored_values(values)
-        if not scale.is_delta_ct:
-            x[x <= 0] = np.nan if scale.transform == "ratio" else LAST_CYCLE
-        x[:] = np.log2(x) if scale.transform == "ratio" else np.maximum(LAST_CYCLE - x, scale.floor)
-        return
-    factors = np.full(values.shape[0], scale.gain)
-    if scale.needs_totals:
-        assert totals is not None
-        factors = (1e6 if scale.transform == "cpm" else 1e4) / np.where(totals > 0, totals, np.inf)
-    # as_rows would copy any other array, and the change would be lost.
-    assert not isinstance(values, np.ndarray) or values.flags.c_contiguous
-    data, _, indptr, _ = as_rows(values)
-    log_rows(data, indptr, factors, 1.0 if scale.transform == "cp10k" else 1 / np.log(2))
+    return np.nan_to_num(floors) if np.mean(values == floors) > _SHARE_AT_FLOOR else None

@@ -17,7 +17,8 @@ from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model, Training
 from hope4genes._model.panel import panel_without_markers
-from hope4genes._prepare.scale import apply_transform, decide_scale
+from hope4genes._prepare.scale import decide_scale
+from hope4genes._prepare.transform import apply_transform
 from hope4genes._version import __version__
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from hope4genes._kernels.logarithm import signs
 from hope4genes._model.scale import Scale
-from hope4genes._prepare.scale import apply_transform
+from hope4genes._prepare.transform import apply_transform
 
 VALUES = st.one_of(st.integers(-2, 40).map(float), st.floats(-5, 1e9), st.just(np.nan))
 PLAIN = {

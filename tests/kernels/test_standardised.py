@@ -7,7 +7,7 @@ from scipy import sparse, stats
 from hope4genes._data.block import as_rows
 from hope4genes._kernels.rows import sample_moments
 from hope4genes._kernels.standardised import class_moments, standardised_sums
-from hope4genes._prepare.scale import log_each
+from hope4genes._prepare.transform import log_each
 from tests.reference import centroids as slow
 
 
