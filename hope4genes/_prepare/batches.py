@@ -1,4 +1,4 @@
-"""Centre each batch on its own."""
+"""Read the samples' batches, and find the shifts that give every batch the same mean."""
 
 from typing import Any
 
@@ -15,8 +15,9 @@ from hope4genes._prepare.samples import labels_of
 
 
 def read_batches(expression: Expression, batch: Any, log: Log) -> pd.Categorical:
-    """Each sample's batch."""
-    samples, names = expression.samples, labels_of(expression, batch, log, "batch")
+    """Return each sample's batch, from what the user gave as `batch=`."""
+    samples = expression.samples
+    names = labels_of(expression, batch, log, "batch")
     if names.isna().any():
         raise Hope4GenesError(
             f"batch= has no value for {examples(samples[names.isna().to_numpy()])}. "
@@ -30,7 +31,7 @@ def read_batches(expression: Expression, batch: Any, log: Log) -> pd.Categorical
 def batch_shifts(
     batches: pd.Categorical, samples: np.ndarray, values: np.ndarray, log: Log
 ) -> Shifts:
-    """Each batch's mean less the cohort's, from the `values` of the samples at these positions."""
+    """Return each batch's mean less the cohort's, from the `values` of these samples."""
     codes = batches.codes[samples]
     sizes = pd.Series(np.bincount(codes, minlength=len(batches.categories)), batches.categories)
     if sizes.min() < FEWEST_SAMPLES:
@@ -40,6 +41,10 @@ def batch_shifts(
         )
     if sizes.min() < FEW_SAMPLES:
         log.say("small_batches", n=FEW_SAMPLES, labels=sizes.index[sizes < FEW_SAMPLES])
-    parts = [values, *(values[codes == code] for code in range(len(sizes)))]
-    overall, *means = (variation(part)[1] for part in parts)
-    return Shifts(batches.codes, np.nan_to_num(np.array(means) - overall), None)
+    batch_means = np.array([_gene_means(values[codes == code]) for code in range(len(sizes))])
+    return Shifts(batches.codes, np.nan_to_num(batch_means - _gene_means(values)), None)
+
+
+def _gene_means(values: np.ndarray) -> np.ndarray:
+    _, mean, _, _ = variation(values)
+    return mean

@@ -1,4 +1,7 @@
-"""What a value is high or low against, where the cohort's mean is not enough."""
+"""Read the options by which a user sets the centre: `balance=`, `center=` and `labels=`.
+
+The centre is the level of each gene that a sample's value is high or low against.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,7 @@ from hope4genes._prepare.genes import find_markers, open_matrix
 
 
 def balancing_groups(names: pd.Series) -> np.ndarray:
-    """Samples x the groups of `balance=`, one-hot."""
+    """Return samples x the groups of `balance=`, with 1 where the sample is in the group."""
     codes, groups = pd.factorize(names, sort=True)
     if len(groups) < 2 or np.bincount(codes[codes >= 0]).min() < 2:
         raise Hope4GenesError(
@@ -22,13 +25,12 @@ def balancing_groups(names: pd.Series) -> np.ndarray:
 
 
 def given_centre(options: Options, panel: Panel, log: Log) -> np.ndarray:
-    """The user's centre for each of the panel's genes."""
+    """Return the user's centre for each of the panel's genes."""
     quiet = Log(quiet=True)
     try:
         source = pd.Series(options.center) if isinstance(options.center, dict) else options.center
-        table, rows = find_markers(
-            open_matrix(source, Options(), quiet), panel.genes, options, quiet
-        )
+        table = open_matrix(source, Options(), quiet)
+        table, rows = find_markers(table, panel.genes, options, quiet)
     except Hope4GenesError as error:
         raise Hope4GenesError(
             f"center= must be a word or a value for each gene. {error}"
@@ -39,14 +41,15 @@ def given_centre(options: Options, panel: Panel, log: Log) -> np.ndarray:
         )
     values = table.to_frame().iloc[:, 0]
     centre = np.array([values.iloc[list(rows.get(gene, ()))].mean() for gene in panel.genes])
-    if lacking := [panel.genes[g] for g in np.flatnonzero(~np.isfinite(centre))]:
+    lacking = [panel.genes[gene] for gene in np.flatnonzero(~np.isfinite(centre))]
+    if lacking:
         raise Hope4GenesError(f"center= has no value for {examples(lacking)}. Add them.")
     log.say("given_centre")
     return centre
 
 
 def label_codes(labels: pd.Series, panel: Panel, log: Log) -> np.ndarray:
-    """Each sample's class by position, or -1."""
+    """Return the position of each sample's label among the panel's classes, or -1."""
     codes = pd.Index(panel.classes).get_indexer(labels)
     if len(set(codes) - {-1}) < 2:
         raise Hope4GenesError(
@@ -54,7 +57,8 @@ def label_codes(labels: pd.Series, panel: Panel, log: Log) -> np.ndarray:
             f"signature's classes ({examples(panel.classes)}). Use the same names in both, or "
             "leave labels= out."
         )
-    if unknown := sorted(set(labels[codes < 0].dropna())):
+    unknown = sorted(set(labels[codes < 0].dropna()))
+    if unknown:
         log.say("other_labels", labels=unknown)
     if (codes < 0).any():
         log.say("labelled", n=np.count_nonzero(codes >= 0))

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,25 @@ from hope4genes._io.matrix.read import as_expression
 from hope4genes._log import Log
 
 RowsByGene = dict[str, tuple[int, ...]]
-# The last few matchings, so that one patient after another costs little.
-_CASES_KEPT = 8
-_MATCHES: dict[tuple[Any, ...], tuple[Log, RowsByGene]] = {}
+
+
+class _Match(NamedTuple):
+    """Where some genes are in a matrix, and what was said while finding them."""
+
+    rows: RowsByGene
+    log: Log
+
+
+# The last few matches are kept, so that one patient after another costs little.
+_MATCHES: dict[tuple[Any, ...], _Match] = {}
+# No more than this many are kept, since each holds the names of a whole matrix.
+_MOST_MATCHES = 8
+# The user is told of an AnnData's `.raw` if the matrix has under this share of the markers there.
+_SHARE_OF_SPARE_MARKERS = 0.8
 
 
 def open_matrix(source: Any, options: Options, log: Log) -> Expression:
-    """The matrix, with what its reader decided put on record."""
+    """Return the matrix, and record in the log what its reader decided."""
     expression = as_expression(source, log, **options.of_stage("read"))
     log.repeat(expression._log)
     log.read("expression", expression._file)
@@ -39,35 +51,64 @@ def find_markers(
     *,
     is_lenient: bool = False,
 ) -> tuple[Expression, RowsByGene]:
-    """The matrix, turned if need be, and the rows of each of `genes` that it has.
+    """Return the matrix, turned if need be, and the rows of each of `genes` that it has.
 
     Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes.
     """
     _review_spare_genes(expression, genes, log)
-    how, sides = matching(options, log), expression._annotations.values()
-    case: Any = tuple(genes), tuple(expression.genes), *map(tuple, sides), *expression._annotations
-    case += (expression._oriented, how["gene_column"], how["gene_matching"])
-    if how["gene_map"] is not None or (known := _MATCHES.get(case)) is None:
-        matched, rows = match_genes(expression, genes, own := Log(quiet=True), **how)
-        known = own, {gene: where for gene, where in zip(genes, rows, strict=True) if where}
-        if matched is expression and how["gene_map"] is None:
-            if len(_MATCHES) >= _CASES_KEPT:
-                _MATCHES.clear()
-            _MATCHES[case] = known
-        expression = matched
-    as_notes = (message._replace(code="input") for message in known[0].said.values())
-    log.repeat(as_notes if is_lenient else known[0])
-    return with_unique_samples(expression, log), known[1]
+    expression, match = _matched(expression, genes, matching(options, log))
+    if is_lenient:
+        log.repeat(message._replace(code="input") for message in match.log.said.values())
+    else:
+        log.repeat(match.log)
+    return with_unique_samples(expression, log), match.rows
+
+
+def _matched(
+    expression: Expression, genes: Sequence[str], settings: dict[str, Any]
+) -> tuple[Expression, _Match]:
+    """Return the matrix, turned if need be, and its match, from `_MATCHES` if that has it."""
+    key = _match_key(expression, genes, settings)
+    may_be_kept = settings["gene_map"] is None
+    match = _MATCHES.get(key) if may_be_kept else None
+    if match is not None:
+        return expression, match
+
+    match_log = Log(quiet=True)
+    matched, all_rows = match_genes(expression, genes, match_log, **settings)
+    rows_by_gene = {gene: rows for gene, rows in zip(genes, all_rows, strict=True) if rows}
+    match = _Match(rows_by_gene, match_log)
+    if may_be_kept and matched is expression:
+        if len(_MATCHES) >= _MOST_MATCHES:
+            _MATCHES.clear()
+        _MATCHES[key] = match
+    return matched, match
+
+
+def _match_key(
+    expression: Expression, genes: Sequence[str], settings: dict[str, Any]
+) -> tuple[Any, ...]:
+    """Return all that a match without a gene map depends on."""
+    side_columns = expression._annotations
+    return (
+        tuple(genes),
+        tuple(expression.genes),
+        tuple((heading, tuple(cells)) for heading, cells in side_columns.items()),
+        expression._oriented,
+        settings["gene_column"],
+        settings["gene_matching"],
+    )
 
 
 def matching(options: Options, log: Log) -> dict[str, Any]:
-    """The options of `match_genes`."""
+    """Return the keyword arguments for `match_genes`."""
     return {**options.of_stage("match"), "gene_map": read_gene_map(options.gene_map, log)}
 
 
-def duplicates_rule(found: RowsByGene, rule: str, log: Log) -> str:
-    """Say how genes with several rows are collapsed, or refuse them."""
-    if repeated := sorted(gene for gene, rows in found.items() if len(rows) > 1):
+def duplicates_rule(rows_by_gene: RowsByGene, rule: str, log: Log) -> str:
+    """Return the `rule` for genes with several rows, after reporting or refusing any such genes."""
+    repeated = sorted(gene for gene, rows in rows_by_gene.items() if len(rows) > 1)
+    if repeated:
         if rule == "error":
             raise Hope4GenesError(
                 f"Several rows for {counted(len(repeated), 'marker')} ({examples(repeated)}). Keep "
@@ -77,27 +118,30 @@ def duplicates_rule(found: RowsByGene, rule: str, log: Log) -> str:
     return rule
 
 
-def columns_of(found: Mapping[Any, tuple[int, ...]]) -> np.ndarray:
-    """The matrix's rows that hold any marker, ascending."""
-    return np.array(sorted({row for rows in found.values() for row in rows}), np.int64)
+def columns_of(rows_by_gene: Mapping[Any, tuple[int, ...]]) -> np.ndarray:
+    """Return all rows of these genes, ascending. They are the columns of a block that is read."""
+    return np.array(sorted({row for rows in rows_by_gene.values() for row in rows}), np.int64)
 
 
 def _review_spare_genes(expression: Expression, genes: Sequence[str], log: Log) -> None:
-    if expression._spare_genes:
-        wanted = {gene.upper() for gene in genes}
-        here = wanted & {gene.upper() for gene in expression.genes}
-        there = wanted & {gene.upper() for gene in expression._spare_genes}
-        if len(here) < 0.8 * len(there):
-            log.say("use_raw", n=len(here), of=len(there))
+    """Tell the user if an AnnData's `.raw` has clearly more of the markers than the matrix does."""
+    if not expression._spare_genes:
+        return
+    wanted = {gene.upper() for gene in genes}
+    in_matrix = wanted & {gene.upper() for gene in expression.genes}
+    in_spare = wanted & {gene.upper() for gene in expression._spare_genes}
+    if len(in_matrix) < _SHARE_OF_SPARE_MARKERS * len(in_spare):
+        log.say("use_raw", n=len(in_matrix), of=len(in_spare))
 
 
 def with_unique_samples(expression: Expression, log: Log) -> Expression:
-    """The matrix, with a suffix on each repeat of a sample's name."""
+    """Return the matrix, with a suffix on each repeat of a sample's name."""
     samples = expression.samples
     if samples.is_unique:
         return expression
     names = [str(name) for name in samples]
-    taken, copies = set(names), dict.fromkeys(names, 0)
+    taken = set(names)
+    copies = dict.fromkeys(names, 0)
     for position in np.flatnonzero(pd.Index(names).duplicated()):
         name = names[position]
         while names[position] in taken:
