@@ -1,4 +1,7 @@
-"""Learn what the samples of a cohort are usually like."""
+"""Learn a model's norms: what the samples of its cohort are usually like.
+
+The flags hold each sample against these. `judge.py` defines the rise of a class and of a rival.
+"""
 
 from dataclasses import replace
 
@@ -9,59 +12,108 @@ from hope4genes._decide.judge import LEAST_TRUST, NOISE, Judge
 from hope4genes._decide.outliers import robust_sd
 from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES, Cohort, class_means, ramp
 from hope4genes._model.model import Model
+from hope4genes._model.norms import Norms
 from hope4genes._model.outcome import Outcome
 
 # A small cohort may be wrong about a whole class, the more so with each sample that it lacks.
 _DOUBT_PER_SAMPLE = 0.0125
-# The share of samples with more evidence than noise, beyond the share that noise would give.
+# The trust goes from 0 to 1 as the share of samples with evidence, beyond the share that noise
+# would give, goes over this range.
 _NONE_TO_CLEAR = 0.1, 0.4
 # A mean of fewer samples is unsteady, and would give away a patient's values.
 _FEWEST_IN_CLASS = 3
-_SPREAD_PRIOR, _LEAST_SPREAD = 5, 0.02
+# A small class's spread is unsteady, so that of all samples is added as this many samples.
+_SPREAD_PRIOR = 5
+# A rise is divided by its spread, which is therefore kept from falling under this.
+_LEAST_SPREAD = 0.02
+# The tables of means and spreads are kept to this many decimals.
+_DECIMALS = 3
 
 
 def with_norms(model: Model, cohort: Cohort, outcome: Outcome, weights: np.ndarray) -> Model:
-    """`outcome` is the model's on the first samples of the cohort. See `Judge` for `weights`."""
-    markers = cohort.markers.take(slice(n := len(outcome.winner)))
-    classes = outcome.winner if cohort.labels is None else cohort.labels[:n]
-    floor = np.zeros(n) if outcome.least_p is None else outcome.least_p
-    say = 1.0 if model.norms.baseline is None else model.norms.cohort_weight
-    doubt = max(model.norms.doubt, _DOUBT_PER_SAMPLE * max(0, FEW_SAMPLES - n) * say)
+    """Return the model with the norms of the cohort that it was fitted on.
+
+    `outcome` is the model's on the first samples of the cohort. `weights` has each marker's signed
+    weight in its class's rise.
+    """
+    n_samples = len(outcome.winner)
+    least_p = np.zeros(n_samples) if outcome.least_p is None else outcome.least_p
     # Too few samples to be a cohort cannot tell against the model.
-    trust = _trust(outcome.chances, floor) if n >= FEWEST_SAMPLES else 1.0
-    norms = replace(model.norms, trust=trust, doubt=doubt)
+    trust = _trust(outcome.chances, least_p) if n_samples >= FEWEST_SAMPLES else 1.0
+    norms = replace(model.norms, trust=trust, doubt=_doubt(model.norms, n_samples))
+    model = replace(model, norms=norms)
+
+    classes = outcome.winner if cohort.labels is None else cohort.labels[:n_samples]
+    with_class = np.flatnonzero(classes >= 0)
     # In a cohort of one class, no class's markers rise above the centre.
-    if _trust(outcome.p_value - floor, floor) < LEAST_TRUST or not (classes >= 0).any():
-        return replace(model, norms=norms)
-    markers, classes = markers.take(classes >= 0), classes[classes >= 0]
-    held = np.bincount(classes, minlength=len(model.classes)) >= _FEWEST_IN_CLASS
-    if held.any():
-        z = class_means(markers, (classes[:, None] == np.flatnonzero(held)) * 1.0, model.centre)
-        z = ((z - model.centre) / model.spread).round(3)
-        norms = replace(norms, held=held * 1.0, means=z, spreads=np.zeros((len(z), len(z))))
-    judge = Judge(replace(model, norms=norms), markers.present, weights)
-    rises = judge.rises(markers, judge.units(markers), classes)[0] * judge.per_z[classes]
-    spreads = _spreads(judge, markers, classes) if len(judge.seen) > 1 else norms.spreads
-    rise = max(float(np.nanmedian(rises)), 0.0)
-    return replace(model, norms=replace(norms, rise=rise, spreads=spreads))
+    is_uniform = _trust(outcome.p_value - least_p, least_p) < LEAST_TRUST
+    if is_uniform or not len(with_class):
+        return model
+    markers = cohort.markers.take(with_class)
+    classes = classes[with_class]
+    model = _with_class_means(model, markers, classes)
+    return _with_rises(model, markers, classes, weights)
 
 
-def _trust(chances: np.ndarray, floor: np.ndarray) -> float:
-    """With too few markers for any test, there is nothing to hold against the cohort."""
-    if not (testable := floor < 1).any():
+def _doubt(norms: Norms, n_samples: int) -> float:
+    """Return `Norms.doubt`, raised if the centre rests on a small cohort."""
+    cohort_weight = 1.0 if norms.baseline is None else norms.cohort_weight
+    n_lacking = max(0, FEW_SAMPLES - n_samples)
+    return max(norms.doubt, _DOUBT_PER_SAMPLE * n_lacking * cohort_weight)
+
+
+def _trust(chances: np.ndarray, least_p: np.ndarray) -> float:
+    """Return, from 0 to 1, how clearly more of the samples have evidence than noise would give.
+
+    `least_p` is the least p-value that each sample's markers allow, and 1 if they allow no test.
+    """
+    is_testable = least_p < 1
+    if not is_testable.any():  # then there is nothing to hold against the cohort
         return 1.0
-    noise = NOISE + floor[testable].mean()
-    return ramp((np.mean(chances[testable] <= NOISE) - noise) / (1 - noise), *_NONE_TO_CLEAR)
+    share_by_noise = NOISE + least_p[is_testable].mean()
+    share_with_evidence = np.mean(chances[is_testable] <= NOISE)
+    return ramp((share_with_evidence - share_by_noise) / (1 - share_by_noise), *_NONE_TO_CLEAR)
 
 
-def _spreads(judge: Judge, cohort: MarkerBlock, classes: np.ndarray) -> np.ndarray:
-    """Each class's own spread, drawn towards that of all samples if it has few."""
+def _with_class_means(model: Model, markers: MarkerBlock, classes: np.ndarray) -> Model:
+    """Return the model with the mean z of each class that has enough samples."""
+    is_held = np.bincount(classes, minlength=len(model.classes)) >= _FEWEST_IN_CLASS
+    if not is_held.any():
+        return model
+    held = np.flatnonzero(is_held)
+    members = (classes[:, None] == held).astype(np.float64)
+    means = class_means(markers, members, model.centre)
+    norms = replace(
+        model.norms,
+        held=is_held.astype(np.float64),
+        means=((means - model.centre) / model.spread).round(_DECIMALS),
+        spreads=np.zeros((len(held), len(held))),  # until `_with_rises` measures them
+    )
+    return replace(model, norms=norms)
+
+
+def _with_rises(
+    model: Model, markers: MarkerBlock, classes: np.ndarray, weights: np.ndarray
+) -> Model:
+    """Return the model with the usual rise of a sample's class, and the spreads of its rivals'."""
+    judge = Judge(model, markers.present, weights)
+    rises, _, _ = judge.rises(markers, judge.units(markers), classes)
+    usual_rise = max(float(np.nanmedian(rises * judge.per_z[classes])), 0.0)
+    spreads = _spreads(judge, markers, classes) if len(judge.seen) > 1 else model.norms.spreads
+    return replace(model, norms=replace(model.norms, rise=usual_rise, spreads=spreads))
+
+
+def _spreads(judge: Judge, markers: MarkerBlock, classes: np.ndarray) -> np.ndarray:
+    """Return classes x rivals: the SD of the rival's rise in the samples of the class."""
     places = judge.places(classes)
-    cohort, places = cohort.take(places >= 0), places[places >= 0]
-    rises = judge.rivals.rises(cohort, judge.units(cohort), places)
-    pooled, spreads = robust_sd(rises), np.zeros((len(judge.seen),) * 2)
-    for place in range(len(spreads)):
-        own = rises[places == place]
-        total = len(own) * robust_sd(own) ** 2 + _SPREAD_PRIOR * pooled**2
-        spreads[place] = np.sqrt(total / (len(own) + _SPREAD_PRIOR)).clip(_LEAST_SPREAD)
-    return spreads.round(3)
+    markers = markers.take(places >= 0)
+    places = places[places >= 0]
+    rises = judge.rivals.rises(markers, judge.units(markers), places)
+    pooled_sd = robust_sd(rises)
+    n_classes = len(judge.seen)
+    spreads = np.zeros((n_classes, n_classes))
+    for place in range(n_classes):
+        in_class = rises[places == place]
+        squares = len(in_class) * robust_sd(in_class) ** 2 + _SPREAD_PRIOR * pooled_sd**2
+        spreads[place] = np.sqrt(squares / (len(in_class) + _SPREAD_PRIOR)).clip(_LEAST_SPREAD)
+    return spreads.round(_DECIMALS)

@@ -1,16 +1,20 @@
 """The samples that a method is fitted on."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from hope4genes._data.block import MarkerBlock, are_absolute, variation
+from hope4genes._data.block import MarkerBlock, are_absolute, stored_values, variation
 from hope4genes._model.panel import Panel
 
 # A cohort of fewer samples cannot be centred on itself.
 FEWEST_SAMPLES = 4
 # With fewer samples than this, that centre is unsteady.
 FEW_SAMPLES = 12
+# If under this share of a class has a value for a gene, that is only rounding, and it has none.
+_LEAST_SHARE_OBSERVED = 1e-9
+# In a balanced centre, a class of this many samples counts by half, and an empty one not at all.
+_SIZE_FOR_HALF = 0.5
 
 
 class Cohort(NamedTuple):
@@ -18,9 +22,11 @@ class Cohort(NamedTuple):
 
     markers: MarkerBlock
     panel: Panel
+    # Per gene, over these samples.
     mean: np.ndarray
     sd: np.ndarray
-    labels: np.ndarray | None  # class positions, -1 for an unlabelled sample
+    # The position of each sample's class, or -1 for an unlabelled sample.
+    labels: np.ndarray | None
     # Per class: its markers that were left out as constant. They are off in every sample.
     n_silent: np.ndarray
     # Whether the signature is a database, most of whose classes may be absent.
@@ -34,34 +40,41 @@ class Cohort(NamedTuple):
 
     @classmethod
     def of(cls, markers: MarkerBlock, panel: Panel, fallback: np.ndarray) -> "Cohort":
-        """Of new data, with no labels. `fallback` is the mean of a gene that has no value."""
-        observed, mean, sd, varies = variation(markers.values)
-        mean, none = np.where(markers.present & (observed > 0), mean, fallback), 0 * panel.sizes()
-        is_absolute = are_absolute(markers.rows[0])
-        sd = np.where(markers.present & varies, sd, 0)
-        return cls(markers, panel, mean, sd, None, none, is_absolute=is_absolute)
+        """Return the cohort of new data. `fallback` is the mean of a gene that has no value."""
+        n_observed, mean, sd, varies = variation(markers.values)
+        return cls(
+            markers,
+            panel,
+            mean=np.where(markers.present & (n_observed > 0), mean, fallback),
+            sd=np.where(markers.present & varies, sd, 0),
+            labels=None,
+            n_silent=np.zeros(len(panel.classes), np.int64),
+            is_absolute=are_absolute(stored_values(markers.values).ravel()),
+        )
 
     def select(self, classes: np.ndarray, genes: np.ndarray) -> "Cohort":
-        """An unlabelled cohort with the classes and genes where the two masks are true."""
-        part, panel = self.markers.select(genes), self.panel.select(classes, genes)
-        own: dict[str, Any] = {
-            "mean": self.mean[genes],
-            "sd": self.sd[genes],
-            "n_silent": self.n_silent[classes],
-        }
-        own["baseline"] = None if self.baseline is None else self.baseline[genes]
-        return self._replace(markers=part, panel=panel, labels=None, is_database=False, **own)
+        """Return an unlabelled cohort with the classes and genes where the two masks are true."""
+        return self._replace(
+            markers=self.markers.select(genes),
+            panel=self.panel.select(classes, genes),
+            mean=self.mean[genes],
+            sd=self.sd[genes],
+            labels=None,
+            n_silent=self.n_silent[classes],
+            is_database=False,
+            baseline=None if self.baseline is None else self.baseline[genes],
+        )
 
     def one_hot(self, classes: np.ndarray) -> np.ndarray:
-        """Samples x classes shares. A class of -1 gives a row of zeros."""
+        """Return samples x classes, with 1 at each sample's class. A class of -1 gives no 1."""
         return (classes[:, None] == np.arange(len(self.panel.classes))).astype(np.float64)
 
     def class_means(self, shares: np.ndarray) -> np.ndarray:
-        """Classes x genes, weighted by `shares`; the cohort's mean where a class has no value."""
+        """Return the function `class_means` of these samples, with their mean as the fallback."""
         return class_means(self.markers, shares, self.mean)
 
     def neutral_centre(self) -> np.ndarray:
-        """The mean, or with labels a centre at which each class counts about equally."""
+        """Return the mean, or with labels a centre at which each class counts about equally."""
         if self.labels is None:
             return self.mean
         shares = self.one_hot(self.labels)
@@ -69,23 +82,27 @@ class Cohort(NamedTuple):
 
 
 def class_means(markers: MarkerBlock, shares: np.ndarray, fallback: np.ndarray) -> np.ndarray:
-    """Classes x genes, weighted by `shares`; the gene's `fallback` where a class has no value."""
+    """Return classes x genes means, given each sample's share in each class.
+
+    Where a class has no value of a gene, it gets that gene's `fallback`.
+    """
     from hope4genes._kernels.rows import class_sums
 
     sums, weights = class_sums(markers.rows, shares, len(fallback))
-    known = weights > 1e-9 * shares.sum(axis=0)[:, None]
-    sums /= np.where(known, weights, 1)
-    if not known.all():
-        np.copyto(sums, fallback, where=~known)
-    return sums
+    is_known = weights > _LEAST_SHARE_OBSERVED * shares.sum(axis=0)[:, None]
+    # The table can be large, so the sums become the means in place.
+    means = np.divide(sums, np.where(is_known, weights, 1), out=sums)
+    if not is_known.all():
+        np.copyto(means, fallback, where=~is_known)
+    return means
 
 
 def balanced_centre(class_means: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The average of the class means with weights n / (n + 1/2), so an empty class has no say."""
-    say = sizes / (sizes + 0.5)
-    return np.einsum("c,cg->g", say, class_means) / say.sum()
+    """Return the average of the class means, in which all but tiny classes count about equally."""
+    weights = sizes / (sizes + _SIZE_FOR_HALF)
+    return np.einsum("c,cg->g", weights, class_means) / weights.sum()
 
 
 def ramp(value: float, start: float, stop: float) -> float:
-    """0 up to `start`, 1 from `stop` on, and straight between them."""
+    """Return 0 up to `start`, 1 from `stop` on, and a straight line between them."""
     return float(np.clip((value - start) / (stop - start), 0, 1))

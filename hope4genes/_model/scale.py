@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Not an option: the rule for a cohort is applied to each sample alone, as profiles need.
+# The transform for profiles, which no user can ask for: each sample is logged if it looks unlogged.
 EACH = "each"
 # No well of a qPCR plate is read before this cycle.
 FIRST_CYCLE = 3.0
@@ -12,6 +12,7 @@ FIRST_CYCLE = 3.0
 USUAL_CYCLE = 17.0
 # Cycles are turned over by taking them from this one.
 LAST_CYCLE = 40.0
+# What each transform does to the values, in the words of a message.
 DESCRIPTIONS = {
     "none": "used as they are",
     "log2": "changed to log2(x + 1)",
@@ -24,10 +25,11 @@ DESCRIPTIONS = {
 
 
 class Scale(NamedTuple):
-    """It is decided once, in `_prepare/scale.py`, and a reference keeps it."""
+    """How a matrix is brought to logs. `_prepare/scale.py` decides it, and a reference keeps it."""
 
+    # A key of `DESCRIPTIONS`.
     transform: str
-    # What the values looked like, or "" if the user said.
+    # What the values looked like, or "" if the user chose the transform.
     reason: str = ""
     # Whether they are levels, as opposed to log ratios or z-scores.
     is_absolute: bool = True
@@ -35,12 +37,14 @@ class Scale(NamedTuple):
     unit: float = 0.0
     # A number that stands for a missing value.
     missing: float | None = None
-    # Of the whole matrix, over which the totals are taken. 0 if it is not known.
+    # The genes of the whole matrix, over which the totals are taken. 0 if that is not known.
     n_genes: int = 0
+    # How several rows for one gene become one: "mean", "sum" or "max".
     duplicates: str = "mean"
     # Whether most values were 0. It picks the kernels' layout, so that the bits of a result do not
     # depend on the container that the values came in.
     sparse: bool = False
+    # Whether each value is then replaced by its rank among the sample's markers.
     ranks: bool = False
     # What `log2` first multiplies by, so that the 1 that it adds is small beside the values.
     gain: float = 1.0
@@ -63,5 +67,5 @@ class Scale(NamedTuple):
 
 
 def unlogged(values: np.ndarray, unit: float) -> np.ndarray:
-    """The amounts behind log(amount + 1). None is negative."""
+    """Return the amounts behind values of log(amount + 1), or 0 for a negative value."""
     return np.expm1(unit * np.maximum(values, 0))

@@ -10,16 +10,16 @@ from hope4genes._model.panel import Panel
 
 
 def numbers(*axes: str, positive: bool = False, default: Any = MISSING) -> Any:
-    """A field of finite numbers: one with no axis, or an array.
+    """Return a dataclass field of finite numbers: one number if it has no axis, or else an array.
 
-    The axes `classes`, `genes` and `markers` are the panel's.
-    Any other name is an axis of the state's own.
+    The axes `classes`, `genes` and `markers` are as long as the panel's. An axis of any other name
+    may have any length, but the same in all fields of the state.
     """
     return field(default=default, metadata={"axes": axes, "positive": positive})
 
 
 def names(axis: str) -> Any:
-    """A field of distinct names along an axis of the state's own."""
+    """Return a dataclass field of distinct names, along an axis that is not the panel's."""
     return field(metadata={"axes": (axis,), "is_text": True})
 
 
@@ -34,39 +34,59 @@ class State:
                 object.__setattr__(self, name, np.ascontiguousarray(value))
 
     def to_document(self) -> dict[str, Any]:
-        """The fields, by name."""
-        return {f.name: v for f in fields(self) if (v := getattr(self, f.name)) is not None}
+        """Return the fields that are not None, by name."""
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], panel: Panel) -> Self:
-        """Raises ValueError or LookupError unless it fits: kernels do not check bounds."""
-        lengths = {"classes": len(panel.classes), "genes": len(panel.genes)}
-        lengths["markers"], found = len(panel.weight), dict[str, Any]()
-        for f in fields(cls):
-            if f.name in document or f.default is MISSING:
-                given, axes = document[f.name], f.metadata["axes"]
-                known = zip(axes, np.shape(given), strict=True)
-                shape = tuple(lengths.setdefault(axis, length) for axis, length in known)
-                if f.metadata.get("is_text"):
-                    found[f.name] = checked_names(given)
-                    require(shape == (len(given),))
-                else:
-                    array = checked_numbers(given, shape, positive=f.metadata["positive"])
-                    found[f.name] = array if axes else float(array)
-        return cls(**found)
+        """Return the state that `to_document` saved.
+
+        Raise ValueError or LookupError unless it fits the panel, since kernels check no bounds.
+        """
+        lengths = {
+            "classes": len(panel.classes),
+            "genes": len(panel.genes),
+            "markers": len(panel.weight),
+        }
+        values = {}
+        for entry in fields(cls):
+            if entry.name in document or entry.default is MISSING:
+                values[entry.name] = _checked_field(document[entry.name], entry.metadata, lengths)
+        return cls(**values)
 
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
-        """The state where these axes' masks are true."""
+        """Return the state cut down to where the `masks` are true. They go by the names of axes."""
         return replace(self, **self._subset_fields(masks))
 
     def _subset_fields(self, masks: Mapping[str, np.ndarray]) -> dict[str, Any]:
-        changes = {}
-        for f in fields(self):
-            if isinstance(value := getattr(self, f.name), np.ndarray):
-                for number, axis in enumerate(f.metadata["axes"]):
-                    value = value.compress(masks[axis], number) if axis in masks else value
-                changes[f.name] = value
-        return changes
+        """Return each array of the state by name, cut down along the axes that have a mask."""
+        arrays = {}
+        for entry in fields(self):
+            array = getattr(self, entry.name)
+            if not isinstance(array, np.ndarray):
+                continue
+            for number, axis in enumerate(entry.metadata["axes"]):
+                if axis in masks:
+                    array = array.compress(masks[axis], number)
+            arrays[entry.name] = array
+        return arrays
+
+
+def _checked_field(saved: Any, metadata: Mapping[str, Any], lengths: dict[str, int]) -> Any:
+    """Return a field's saved value, if it is as `numbers` or `names` declared it.
+
+    `lengths` has the length of each axis that is known so far, and any new axis is added to it.
+    """
+    axes = metadata["axes"]
+    for axis, length in zip(axes, np.shape(saved), strict=True):
+        lengths.setdefault(axis, length)
+    shape = tuple(lengths[axis] for axis in axes)
+    if metadata.get("is_text"):
+        require(shape == (len(saved),))
+        return checked_names(saved)
+    array = checked_numbers(saved, shape, positive=metadata["positive"])
+    return array if axes else float(array)
 
 
 def require(condition: Any) -> None:
@@ -76,7 +96,7 @@ def require(condition: Any) -> None:
 
 
 def checked_numbers(values: Any, shape: tuple[int, ...], *, positive: bool = False) -> np.ndarray:
-    """Finite numbers of this shape."""
+    """Return the values as an array, and require them to be finite numbers of this shape."""
     array = np.array(values, np.float64)
     require(array.shape == shape and np.isfinite(array).all())
     require(not positive or (array > 0).all())
@@ -84,6 +104,7 @@ def checked_numbers(values: Any, shape: tuple[int, ...], *, positive: bool = Fal
 
 
 def checked_names(values: Any) -> tuple[str, ...]:
-    """Distinct strings."""
-    require(all(isinstance(name, str) for name in values) and len(set(values)) == len(values))
+    """Return the values as a tuple, and require them to be distinct strings."""
+    require(all(isinstance(name, str) for name in values))
+    require(len(set(values)) == len(values))
     return tuple(values)
