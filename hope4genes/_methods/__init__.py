@@ -24,58 +24,73 @@ from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
-DEFAULT_METHOD, PROFILE, LIKENESS, TREE = "graded", "profile", "likeness", "tree"
-_MOST_FOR_PAIRS = 20  # classes of a table, beyond which genes are not chosen for each pair
+DEFAULT_METHOD = "graded"
+PROFILE = "profile"
+LIKENESS = "likeness"
+TREE = "tree"
+
+# `profile` chooses genes for each pair of classes, so a table with more classes goes to `likeness`.
+_MOST_CLASSES_FOR_PROFILE = 20
+# The norms need the samples scored, so they are taken from no more than this many.
 _SAMPLES_FOR_NORMS = 2000
+
+# The methods that have been imported so far, by name.
+_LOADED: dict[str, type[Method]] = {}
 
 
 def method_for(signature: Signature, given: str | None) -> str:
-    """The method that was asked for, or else the default for this kind of signature."""
+    """Return the method that was asked for, or else the default for this kind of signature."""
     if signature._parents and (given is None or method_named(given).is_quick):
         return TREE
-    if given is not None or not isinstance(signature, Centroids):
-        return DEFAULT_METHOD if given is None else given
-    is_large = len(signature) > _MOST_FOR_PAIRS or signature._card.parents
-    return (LIKENESS if is_large else PROFILE) if signature.are_absolute else "centroid"
+    if given is not None:
+        return given
+    if not isinstance(signature, Centroids):
+        return DEFAULT_METHOD
+    if not signature.are_absolute:
+        return "centroid"
+    if len(signature) > _MOST_CLASSES_FOR_PROFILE or signature._card.parents:
+        return LIKENESS
+    return PROFILE
 
 
 def method_names() -> list[str]:
-    """Every method's name."""
-    return [found.name for found in pkgutil.iter_modules(__path__) if found.name[0] != "_"]
+    """Return the name of every method."""
+    modules = pkgutil.iter_modules(__path__)
+    return [module.name for module in modules if not module.name.startswith("_")]
 
 
 def options_unused_by(name: str) -> set[str]:
     """Return the options that some method uses, but not the one of this name."""
     method = method_named(name)
     special = {option for other in method_names() for option in method_named(other).options}
-    return special - set(method.options) | set(method.ignores)
+    of_other_methods = special - set(method.options)
+    return of_other_methods | set(method.ignores)
 
 
 def method_named(name: str) -> type[Method]:
-    """The method, which is loaded on first use."""
+    """Return the method of this name, which is imported on first use."""
     if not isinstance(name, str) or name not in _LOADED:
         check_choice("method", name, method_names())
         _LOADED[name] = import_module(f"{__name__}.{name}").METHOD
     return _LOADED[name]
 
 
-_LOADED: dict[str, type[Method]] = {}
-
-
 def learned(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-    """The model with all that comes from a cohort: what its method fits, and the norms."""
-    model = (method := method_named(model.method)).fit(model, cohort, options, log)
+    """Return the model with all that comes from a cohort: what its method fits, and the norms."""
+    method = method_named(model.method)
+    model = method.fit(model, cohort, options, log)
     if method.takes == "profiles":  # whose norms follow from the profiles
         return model
-    figures, drift = drift_figures(model, cohort.markers), None
+    drift = None
     if len(cohort.markers) >= FEWEST_SAMPLES:
+        figures = drift_figures(model, cohort.markers)
         drift = np.column_stack([figures.mean(axis=1), figures.std(axis=1, ddof=1)])
     return _with_norms(model.with_norms(drift=drift), cohort)
 
 
 def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> Model:
-    """The model, moved to the platform of these samples. Each has evidence."""
-    from hope4genes._methods._correlation import Correlating, weight_against
+    """Return the model, moved to the platform of these samples. Each of them must have evidence."""
+    from hope4genes._methods._correlation import Correlating
     from hope4genes._methods.graded.adapt import recentred
     from hope4genes._methods.profile.method import Profile
 
@@ -87,27 +102,46 @@ def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> M
         return model
     if issubclass(method, Profile):  # each sample is standardised, so none can spoil the rest
         return method(model, markers.present, options).adapted(markers, log)
-    limits, is_usual = screen(markers)
+
+    outlier_limits, is_usual = screen(markers)
     cohort = Cohort.of(markers.take(is_usual), model.panel, model.centre)
     if issubclass(method, Correlating):
-        own_centre = method.fit(model, cohort, options, Log(quiet=True)).centre
-        is_other_kind = model.scale.is_absolute != cohort.is_absolute
-        weight = 1.0 if is_other_kind else weight_against(model.centre, cohort, model.handicaps)
-        moved = replace(model, centre=blend(model.centre, own_centre, weight))
-    elif (moved := recentred(model, cohort, _quick(model, cohort.markers).winner, log)) is model:
+        moved = _recentred_centroids(model, cohort, options)
+    else:
+        calls = _quick_outcome(model, cohort.markers).winner
+        moved = recentred(model, cohort, calls, log)
+    if moved is model:
         return model
-    return _with_norms(replace(moved, norms=limits, background=None), cohort)
+    return _with_norms(replace(moved, norms=outlier_limits, background=None), cohort)
+
+
+def _recentred_centroids(model: Model, cohort: Cohort, options: Options) -> Model:
+    """Return a reference of centroids with its centre moved towards the cohort's."""
+    from hope4genes._methods._correlation import weight_against
+
+    refitted = method_named(model.method).fit(model, cohort, options, Log(quiet=True))
+    if model.scale.is_absolute == cohort.is_absolute:
+        weight = weight_against(model.centre, cohort, model.handicaps)
+    else:  # between ratios and levels, the old centre means nothing
+        weight = 1.0
+    return replace(model, centre=blend(model.centre, refitted.centre, weight))
 
 
 def _with_norms(model: Model, cohort: Cohort) -> Model:
-    own, first = method_named(model.method), cohort.markers.take(slice(_SAMPLES_FOR_NORMS))
-    if own.takes == "trees":  # each fork has its own
+    """Return the model with a record of what the cohort's samples are usually like."""
+    method = method_named(model.method)
+    if method.takes == "trees":  # each fork keeps its norms itself
         return model
-    return with_norms(model, cohort, _quick(model, first), own.marker_weights(model.panel))
+    outcome = _quick_outcome(model, cohort.markers.take(slice(_SAMPLES_FOR_NORMS)))
+    return with_norms(model, cohort, outcome, method.marker_weights(model.panel))
 
 
-def _quick(model: Model, markers: MarkerBlock) -> Outcome:
-    """A method that simulates would take as long again, so the highest mean z stands in for it."""
-    own = method_named(model.method)
-    quick = own if own.is_quick else method_named(DEFAULT_METHOD)
-    return quick(model, markers.present, Options()).score(markers)
+def _quick_outcome(model: Model, markers: MarkerBlock) -> Outcome:
+    """Score the samples with the model's method, or by the highest mean z if that method is slow.
+
+    A method that simulates would double the time of a run.
+    """
+    method = method_named(model.method)
+    if not method.is_quick:
+        method = method_named(DEFAULT_METHOD)
+    return method(model, markers.present, Options()).score(markers)

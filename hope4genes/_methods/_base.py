@@ -1,5 +1,6 @@
 """What a method does: fit on a cohort, apply to each sample alone, and describe itself."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -30,6 +31,19 @@ PAPER = (
     'transcriptomic data"'
 )
 
+# A block of fewer samples than this is not worth a thread.
+_SMALLEST_BLOCK = 1024
+# A block of more samples than this would not end soon after Ctrl-C.
+_LARGEST_BLOCK = 8192
+# A method that simulates gives each thread this many blocks, so that the threads end together.
+_BLOCKS_PER_THREAD = 4
+# A block of this many random draws takes about 0.1 s.
+_MOST_DRAWS_PER_BLOCK = 1e8
+# Rounding to float32 moves a value by less than this share of its size.
+_FLOAT32_ROUNDING = 2.5e-7
+# The order in which a mean was summed moves it by less than this share of the gene's spread.
+_SUM_ROUNDING = 1e-12
+
 
 class Description(NamedTuple):
     """A method in words, for the plots, the report and the errors."""
@@ -37,7 +51,7 @@ class Description(NamedTuple):
     paragraph: str  # for the methods section of a paper
     score: str  # what `Result.scores` holds
     lead_unit: str  # what the contributions of `explain` are measured in
-    # The optional figures that it fills, and any other column that it words in its own way.
+    # The optional figures that it fills, and any other column that it words differently.
     # None keeps the words of the table of columns.
     columns: Mapping[str, str | None]
     scores_are_shares: bool = False
@@ -45,7 +59,10 @@ class Description(NamedTuple):
 
 
 class Method(ABC):
-    """An instance holds only frozen parameters, and may be sent to another process."""
+    """A way to classify samples. The class fits a model, and an instance applies one.
+
+    An instance holds only frozen parameters, and may be sent to another process.
+    """
 
     state_type: ClassVar[type[State]] = State
     # What it is made from. A table of centroids is turned into markers for a method of `markers`.
@@ -76,16 +93,17 @@ class Method(ABC):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         """Get ready to apply `model` to data that has the `present` genes."""
-        self.model, self.present = model, present
+        self.model = model
+        self.present = present
 
     @staticmethod
     @abstractmethod
     def describe(settings: Mapping[str, Any]) -> Description:
-        """The method as it works under these options."""
+        """Return the words for the method as it works under these options."""
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        """The model with its centre, spread and state. By default, each gene's mean and SD."""
+        """Return the model with its centre, spread and state: by default, means and SDs."""
         return replace(model, centre=cohort.neutral_centre(), spread=cohort.sd, state=State())
 
     @staticmethod  # noqa: B027
@@ -115,26 +133,26 @@ class Method(ABC):
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
-        """Each marker's say in whether its class is on, with its sign."""
+        """Return each marker's signed weight in judging whether its class is on."""
         return panel.direction * (panel.usable_weight > 0)
 
     @cached_property
     def judge(self) -> Judge:
-        """What gives the flags."""
+        """Return the judge that gives the samples their flags."""
         return Judge(self.model, self.present, self.marker_weights(self.model.panel))
 
     def decided(self, markers: MarkerBlock) -> Outcome:
-        """The scores, with their confidence."""
+        """Score the samples, and add the confidence of each call."""
         outcome = self.score(markers)
         calibrate(outcome, markers, self.model, self.temperature, self.descent)
         return outcome
 
     def shown_panel(self) -> Panel:
-        """The classes under which the plots list each gene."""
+        """Return the panel that tells the plots under which class to list each gene."""
         return self.model.panel
 
     def standardised(self, markers: MarkerBlock) -> np.ndarray:
-        """Samples x genes, centred and scaled for the plots and the explanations."""
+        """Return samples x genes, centred and scaled for the plots and the explanations."""
         return (markers.to_array() - self.model.centre) / self.model.spread
 
     @abstractmethod
@@ -143,48 +161,61 @@ class Method(ABC):
 
     @abstractmethod
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        """The evidence in samples that have some. See `Evidence.explain`."""
+        """Return what lies behind the calls of samples with evidence. See `Evidence.explain`."""
 
     def typical(self) -> np.ndarray:
-        """Classes x genes, standardised: each class's mean in the fit, or NaN."""
+        """Return classes x genes: each class's standardised mean in the fit, or NaN."""
         means = np.full((len(self.model.classes), len(self.model.centre)), np.nan)
-        if (norms := self.model.norms).means is not None:
+        norms = self.model.norms
+        if norms.means is not None:
             means[norms.seen] = norms.means
         return means
 
     def block_size(self, n_samples: int, threads: int) -> int:
-        """How many samples make a block that is worth a thread, yet ends soon after Ctrl-C."""
-        rounds = -(-n_samples // (8192 * threads))  # so that the threads end together
-        return max(1024, -(-n_samples // (rounds * threads)))
+        """Return how many samples to score at a time."""
+        # Each thread gets the same number of blocks, so that the threads end together.
+        blocks_per_thread = math.ceil(n_samples / (_LARGEST_BLOCK * threads))
+        size = math.ceil(n_samples / (blocks_per_thread * threads))
+        return max(_SMALLEST_BLOCK, size)
 
     def review(self, outcome: Outcome, log: Log) -> None:  # noqa: B027
         """Warn of anything doubtful in the whole cohort's outcome."""
 
     def null_energies(self, markers: MarkerBlock) -> np.ndarray:
-        """The starting energies of one sample's shuffles that reach its outcome."""
+        """Return the starting energies of one sample's shuffles that reach its outcome."""
         raise without_runs(self.model.method, "shuffled energies")
 
     def trajectory(self, markers: MarkerBlock) -> pd.DataFrame:
-        """See `Evidence.trajectory`."""
+        """Return the neurons' states during a run on one sample. See `Evidence.trajectory`."""
         raise without_runs(self.model.method, "network of genes")
 
 
 def pairs_of(winner: np.ndarray, second: np.ndarray, pair: Pair | None) -> np.ndarray:
-    """Samples x 2: each one's own two classes, unless a `pair` is given for all."""
-    return np.column_stack([winner, second]) if pair is None else np.tile(pair, (len(winner), 1))
+    """Return samples x 2: each one's winner and runner-up, or else the `pair` given for all."""
+    if pair is None:
+        return np.column_stack([winner, second])
+    return np.tile(pair, (len(winner), 1))
 
 
 def by_contribution(
     parts: np.ndarray, pairs: np.ndarray, handicaps: np.ndarray | None = None, gain: Any = 1.0
 ) -> Explanation:
-    """For a lead that is the sum of the genes' `parts`, less any handicap, times each `gain`."""
-    baseline = np.zeros(len(parts)) if handicaps is None else np.diff(handicaps[pairs])[:, 0]
-    parts, baseline = (parts.T * gain).T, baseline * gain
-    return Explanation({"contribution": parts}, baseline, pairs, parts.sum(axis=1) + baseline)
+    """Explain a lead that is the sum of the genes' `parts`, less any handicap, times `gain`.
+
+    `parts` is samples x genes, and `gain` is one number or one for each sample.
+    """
+    head_start = np.zeros(len(parts))
+    if handicaps is not None:
+        called, rival = pairs.T
+        head_start = handicaps[rival] - handicaps[called]
+    head_start = head_start * gain
+    contributions = (parts.T * gain).T
+    lead = contributions.sum(axis=1) + head_start
+    return Explanation({"contribution": contributions}, head_start, pairs, lead)
 
 
 def without_runs(method: str, what: str) -> Hope4GenesError:
-    """The error for what only a method with runs can show."""
+    """Return the error for a request that only a method which simulates a network can meet."""
     return Hope4GenesError(
         f"This result is from the {method} method, which has no {what}. Classify with "
         'method="classic", or use plot.evidence.'
@@ -192,13 +223,18 @@ def without_runs(method: str, what: str) -> Hope4GenesError:
 
 
 def rounding(model: Model) -> np.ndarray:
-    """Per gene, the distance from the centre that counts as none.
+    """Return, for each gene, the distance from the centre that counts as none.
 
     A value equal to the mean must stay so, in float32 too, however the mean was summed.
     """
-    return 2.5e-7 * np.abs(model.centre) + (1e-12 * model.spread if model.state else 0)
+    distance = _FLOAT32_ROUNDING * np.abs(model.centre)
+    if model.state:
+        return distance + _SUM_ROUNDING * model.spread
+    return distance
 
 
 def sampling_block_size(n_samples: int, threads: int, draws_per_sample: float) -> int:
-    """For methods that simulate: a few blocks a thread, none of more than about 0.1 s."""
-    return max(1, min(-(-n_samples // (4 * threads)), int(1e8 / draws_per_sample)))
+    """Return `Method.block_size` for a method that simulates, and so is slow on each sample."""
+    even_split = math.ceil(n_samples / (_BLOCKS_PER_THREAD * threads))
+    most = int(_MOST_DRAWS_PER_BLOCK / draws_per_sample)
+    return max(1, min(even_split, most))

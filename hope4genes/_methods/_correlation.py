@@ -21,12 +21,13 @@ from hope4genes._model.panel import Panel
 
 # A lead of this much in correlation is one unit of log odds.
 TEMPERATURE = 0.1
-# With PAM50, mixed cohorts reach 0.6 or more, and those of one subtype seldom 0.5.
+# A cohort may be of one class if its typical best correlation is under this: with PAM50, mixed
+# cohorts reach 0.6 or more, and those of one subtype seldom 0.5.
 _LEAST_CORRELATION = 0.5
 
 
 class Correlating(Method):
-    """The centroids are the panel's signed weights."""
+    """A method that correlates each sample with centroids, which are the panel's signed weights."""
 
     takes = "centroids"
     options = ("balance",)
@@ -36,17 +37,23 @@ class Correlating(Method):
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
         self.centroids = centroids_of(model.panel)
-        # A published rule is left as it is.
-        self.handicaps = model.handicaps * TEMPERATURE * self.uses_baseline
-        self.skews = skewness(unit_rows(self.centroids[:, present]))
+        self.centroid_skews = skewness(unit_rows(self.centroids[:, present]))
+        # How far each class starts behind, in units of correlation.
+        if self.uses_baseline:
+            self.handicaps = model.handicaps * TEMPERATURE
+        else:  # a published rule is left as it is
+            self.handicaps = np.zeros(len(model.handicaps))
 
     @abstractmethod
     def correlations(self, markers: MarkerBlock) -> Scores:
-        """Of each sample, less the centre, with each centroid."""
+        """Return the correlation of each sample, less the centre, with each centroid."""
 
     @abstractmethod
-    def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
-        """Templates x genes: what sums to the correlations of one sample's observed values."""
+    def parts(self, values: np.ndarray, templates: np.ndarray) -> np.ndarray:
+        """Return templates x genes: each gene's part in the correlation with one sample's values.
+
+        The values are less the centre, and none is missing.
+        """
 
     @staticmethod
     def marker_weights(panel: Panel) -> np.ndarray:
@@ -55,57 +62,66 @@ class Correlating(Method):
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
-        scores, n_genes, skew = self.correlations(markers)
-        informative, own = np.abs(scores).sum(axis=1) > 0, scores
-        winner, second = top_two(scores := own - self.handicaps)
-        best, skews = own[np.arange(len(scores)), winner], skew * self.skews[winner]
+        correlations, n_genes, sample_skews = self.correlations(markers)
+        n_samples, n_classes = correlations.shape
+        scores = correlations - self.handicaps
+        winner, second = top_two(scores)
+        best = correlations[np.arange(n_samples), winner]
+        skews = sample_skews * self.centroid_skews[winner]
         return Outcome(
             winner,
             second,
             scores,
-            p_value=correlation_p_value(best, n_genes, skews, scores.shape[1]),
+            p_value=correlation_p_value(best, n_genes, skews, n_classes),
             statistic=best,
             novelty=-best,
             logits=scores / TEMPERATURE,
-            informative=informative,
+            informative=np.abs(correlations).sum(axis=1) > 0,
         )
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.rows import top_two
 
-        pairs = pairs_of(*top_two(self.correlations(markers).values - self.handicaps), pair)
-        x = markers.to_array() - self.model.centre
-        lead, templates = np.zeros(x.shape), templates_of(self.centroids, markers.present)
-        for s, seen in enumerate(~np.isnan(x)):
-            own, rival = self.parts(x[s, seen], templates[pairs[s]][:, seen])
-            lead[s, seen] = own - rival
-        return by_contribution(lead, pairs, self.handicaps)
+        winner, second = top_two(self.correlations(markers).values - self.handicaps)
+        pairs = pairs_of(winner, second, pair)
+        centred = markers.to_array() - self.model.centre
+        templates = templates_of(self.centroids, markers.present)
+        parts = np.zeros(centred.shape)
+        for sample, is_observed in enumerate(~np.isnan(centred)):
+            two_templates = templates[pairs[sample]][:, is_observed]
+            for_called, for_rival = self.parts(centred[sample, is_observed], two_templates)
+            parts[sample, is_observed] = for_called - for_rival
+        return by_contribution(parts, pairs, self.handicaps)
 
     def shown_panel(self) -> Panel:
         return Panel.by_highest(self.model.panel.classes, self.model.panel.genes, self.centroids)
 
 
 def centroids_of(panel: Panel) -> np.ndarray:
-    """Classes x genes."""
+    """Return the centroids that a panel holds, as classes x genes."""
     return panel.dense(panel.direction * panel.weight)
 
 
 def templates_of(centroids: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """The centroids at mean 0 and length 1 over the present genes, and 0 elsewhere."""
+    """Return the centroids at mean 0 and length 1 over the present genes, and 0 elsewhere."""
     templates = np.zeros(centroids.shape)
     templates[:, present] = unit_rows(centroids[:, present])
     return templates
 
 
 def pearson(markers: MarkerBlock, centre: np.ndarray, centroids: np.ndarray) -> Scores:
-    """A missing value adds nothing, so a sample with gaps gets lower correlations."""
+    """Return the Pearson correlation of each sample, less the centre, with each centroid.
+
+    A missing value adds nothing, so a sample with gaps gets lower correlations.
+    """
     scorer = LinearScorer(templates_of(centroids, markers.present), centre=centre)
     scores = scorer(markers)
-    return scores._replace(values=scores.values / np.sqrt(np.maximum(scores.n_genes, 1))[:, None])
+    sample_lengths = np.sqrt(np.maximum(scores.n_genes, 1))
+    return scores._replace(values=scores.values / sample_lengths[:, None])
 
 
 def weight_against(baseline: np.ndarray, cohort: Cohort, handicaps: np.ndarray) -> float:
-    """Return how far the cohort's own centre replaces this baseline, from 0 to 1."""
+    """Return how far the cohort's centre replaces this baseline, from 0 to 1."""
     if len(cohort.markers) < FEWEST_SAMPLES:
         return 0.0
     correlations = pearson(cohort.markers, baseline, centroids_of(cohort.panel)).values
@@ -115,13 +131,16 @@ def weight_against(baseline: np.ndarray, cohort: Cohort, handicaps: np.ndarray) 
 
 
 def survey_centroids(cohort: Cohort) -> tuple[np.ndarray, float]:
-    """Return `survey_classes`, with each gene as a marker of its highest centroid."""
+    """Return the point midway between the cohort's classes, and how clearly it falls into them.
+
+    For this, each gene is taken as a marker of the class whose centroid is highest in it.
+    """
     panel = cohort.panel
-    markers = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
-    return survey_classes(cohort._replace(panel=markers))
+    as_markers = Panel.by_highest(panel.classes, panel.genes, centroids_of(panel))
+    return survey_classes(cohort._replace(panel=as_markers))
 
 
-def doubt_of_own_centre(cohort: Cohort, structure: float, log: Log) -> float:
+def doubt_without_baseline(cohort: Cohort, structure: float, log: Log) -> float:
     """Return `Norms.doubt` for a cohort that is centred on itself, and warn if that is unsafe."""
     centroids = centroids_of(cohort.panel)
     are_levels = follow_genes(centroids)
@@ -129,7 +148,8 @@ def doubt_of_own_centre(cohort: Cohort, structure: float, log: Log) -> float:
         log.say("absolute_centroids")
     if cohort.labels is not None or cohort.groups is not None:
         return 0.0
-    typical = np.median(pearson(cohort.markers, cohort.mean, centroids).values.max(axis=1))
+    correlations = pearson(cohort.markers, cohort.mean, centroids).values
+    typical = np.median(correlations.max(axis=1))
     if typical < _LEAST_CORRELATION and not are_levels:
         effect = f"Once it is centred, a typical sample's best correlation is {typical:.2f}."
         log.say("one_class", effect=f"{effect} The calls may be wrong.")
@@ -137,7 +157,7 @@ def doubt_of_own_centre(cohort: Cohort, structure: float, log: Log) -> float:
 
 
 def description(call: str) -> Description:
-    """`call` is the sentences on how the call was made."""
+    """Return the words for such a method, given the sentences on how it makes its `call`."""
     test = (
         "P-values compared that correlation with those of all shuffles of the sample's genes, by a "
         "moment approximation, with a Bonferroni correction for the choice of class."
@@ -148,4 +168,6 @@ def description(call: str) -> Description:
         "energy": None,
         "novelty": None,
     }
-    return Description(f"{call} {test}", "Correlation", "correlation", columns)
+    return Description(
+        f"{call} {test}", score="Correlation", lead_unit="correlation", columns=columns
+    )

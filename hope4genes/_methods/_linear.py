@@ -23,7 +23,7 @@ class Scores(NamedTuple):
 class LinearScorer:
     """Gives W y + b, where y is the sample less the centre, brought to mean 0 and SD 1.
 
-    Each gene has its own part of b, so that a missing gene can be left out of both terms.
+    The constant b is held gene by gene, so that a missing gene can be left out of both terms.
     """
 
     def __init__(
@@ -32,7 +32,7 @@ class LinearScorer:
         constants: np.ndarray | None = None,
         centre: np.ndarray | None = None,
     ) -> None:
-        """`weights` and `constants` are rows x genes. The constants and the centre default to 0."""
+        """Hold W and b, each as rows x genes. The constants b and the centre default to 0."""
         self._weights = np.ascontiguousarray(weights.T)
         self._constants = np.zeros(self._weights.shape)
         if constants is not None:
@@ -40,12 +40,13 @@ class LinearScorer:
         self._centre = np.zeros(weights.shape[1]) if centre is None else centre
 
     def __call__(self, markers: MarkerBlock) -> Scores:
+        """Return W y + b for each sample."""
         from hope4genes._kernels.standardised import standardised_sums
 
         # A sparse block lists neither its zeros nor the genes that the data lacks.
         unlisted = np.zeros(len(self._centre))
         if not markers.is_dense:
-            unlisted = np.where(markers.present, 0 - self._centre, np.nan)
+            unlisted = np.where(markers.present, -self._centre, np.nan)
         values, (n_genes, skew) = standardised_sums(
             markers.rows, self._centre, unlisted, self._weights, self._constants
         )

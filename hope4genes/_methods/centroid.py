@@ -15,7 +15,7 @@ from hope4genes._methods._correlation import (
     Correlating,
     centroids_of,
     description,
-    doubt_of_own_centre,
+    doubt_without_baseline,
     pearson,
     survey_centroids,
     weight_against,
@@ -26,6 +26,9 @@ from hope4genes._model.centre import baseline_centre, blend
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.state import State
+
+# This keeps the gain finite if every sample is expected to add the same.
+_LEAST_VARIANCE = 1e-12
 
 
 class Centroid(Correlating):
@@ -47,10 +50,11 @@ class Centroid(Correlating):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        weight, doubt = 1.0, 0.0
+        weight = 1.0
+        doubt = 0.0
         if cohort.baseline is None:
             start, structure = survey_centroids(cohort)
-            doubt = doubt_of_own_centre(cohort, structure, log)
+            doubt = doubt_without_baseline(cohort, structure, log)
         else:
             start = baseline_centre(cohort)
             if cohort.labels is None and cohort.groups is None:
@@ -68,8 +72,8 @@ class Centroid(Correlating):
     def correlations(self, markers: MarkerBlock) -> Scores:
         return pearson(markers, self.model.centre, self.centroids)
 
-    def parts(self, x: np.ndarray, templates: np.ndarray) -> np.ndarray:
-        return templates * unit_rows(x)
+    def parts(self, values: np.ndarray, templates: np.ndarray) -> np.ndarray:
+        return templates * unit_rows(values)
 
 
 def _estimated_centre(cohort: Cohort, start: np.ndarray, handicaps: np.ndarray) -> np.ndarray:
@@ -86,16 +90,8 @@ def _estimated_centre(cohort: Cohort, start: np.ndarray, handicaps: np.ndarray) 
         covariance, variance = _slope_terms(cohort, shares, present)
     else:
         shares = _guessed_shares(cohort, present, start, handicaps)
-        # Noise goes with the class that was guessed from it. So the gain is measured on each half
-        # of the genes with the classes that the other half gives, and on noise it is about 0.
-        half = present & (np.cumsum(present) % 2 == 0)
-        other = present & ~half
-        terms = [
-            _slope_terms(cohort, _guessed_shares(cohort, guide, start, handicaps), tested)
-            for guide, tested in ((half, other), (other, half))
-        ]
-        covariance, variance = np.sum(terms, axis=0)
-    gain = max(covariance, 0) / max(variance, 1e-12)
+        covariance, variance = _crossed_slope_terms(cohort, start, handicaps)
+    gain = max(covariance, 0) / max(variance, _LEAST_VARIANCE)
     mix = shares.sum(axis=0) / shares.sum()
     centre = mix @ cohort.class_means(shares) - gain * (mix @ centroids)
     return np.where(present, centre, cohort.mean)
@@ -109,20 +105,39 @@ def _guessed_shares(
 
     centroids = centroids_of(cohort.panel)[:, genes]
     correlations = pearson(cohort.markers.select(genes), centre[genes], centroids).values
-    return softmax(correlations - TEMPERATURE * handicaps, TEMPERATURE)[0]
+    shares, _ = softmax(correlations - TEMPERATURE * handicaps, TEMPERATURE)
+    return shares
+
+
+def _crossed_slope_terms(cohort: Cohort, start: np.ndarray, handicaps: np.ndarray) -> np.ndarray:
+    """Return `_slope_terms` for a cohort whose classes must be guessed.
+
+    Noise goes with the class that was guessed from it. So each half of the genes is measured with
+    the classes that the other half gives, and on noise the gain is about 0.
+    """
+    present = cohort.markers.present
+    even = present & (np.cumsum(present) % 2 == 0)
+    odd = present & ~even
+    shares_by_even = _guessed_shares(cohort, even, start, handicaps)
+    shares_by_odd = _guessed_shares(cohort, odd, start, handicaps)
+    return _slope_terms(cohort, shares_by_even, odd) + _slope_terms(cohort, shares_by_odd, even)
 
 
 def _slope_terms(cohort: Cohort, shares: np.ndarray, genes: np.ndarray) -> np.ndarray:
-    """Return the covariance of the values with each sample's expected centroid, and the variance
-    of that, over a mask of genes. Their ratio is the least-squares gain."""
+    """Return the two terms whose ratio is the least-squares gain, over a mask of genes.
+
+    A sample's expected centroid is its `shares` times the centroids. The terms are the covariance
+    of the values with that, and the variance of that.
+    """
     mix = shares.sum(axis=0) / shares.sum()
     means = cohort.class_means(shares)[:, genes]
     centroids = centroids_of(cohort.panel)[:, genes]
     contrasts = centroids - mix @ centroids
     contrasts -= contrasts.mean(axis=1, keepdims=True)
     covariance = mix @ ((means - mix @ means) * contrasts).sum(axis=1)
-    together = np.einsum("sc,sd->cd", shares, shares) / shares.sum()
-    variance = (together * np.einsum("cg,dg->cd", contrasts, contrasts)).sum()
+    share_products = np.einsum("sc,sd->cd", shares, shares) / shares.sum()
+    contrast_products = np.einsum("cg,dg->cd", contrasts, contrasts)
+    variance = (share_products * contrast_products).sum()
     return np.array([covariance, variance])
 
 

@@ -20,32 +20,50 @@ from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
-# Each class keeps so many of its genes that lie furthest above these quantiles of the classes.
+# For each quantile of the classes, a class keeps this many genes that lie furthest above it.
 _CHOICES = {0.5: 30, 0.9: 20}
-_VARIANCE_FLOOR, _SHARED_VARIANCE = 0.05, 2.0
-# A lead of 1 in likeness is worth so many log odds, and half as many with so few genes.
-_SHARPNESS, _HALF_GENES = 60.0, 200
+# This is added to a gene's variance in that choice, so that none is chosen only for being steady.
+_VARIANCE_FLOOR = 0.05
+# A gene's weight is 1 / (its variance + this times the mean variance), so that none dominates.
+_SHARED_VARIANCE = 2.0
+# This keeps the weights finite if no gene has any variance.
+_LEAST_VARIANCE = 1e-6
+# This keeps a cosine finite if nothing is left of a sample or a profile but the usual levels.
+_TINY = 1e-9
+# With very many genes, a lead of 1 in likeness is worth this many log odds.
+_SHARPNESS = 60.0
+# With this many genes, it is worth half as many.
+_GENES_FOR_HALF = 200
 # A sample less like any class than this is of none that is listed.
 LEAST_LIKENESS = 0.15
-# A second class counts if it is no more like the first than this, and adds this much of it.
-_DISTINCT, _SECOND = 0.3, 0.7
-_SECOND_IN_HEALTHY = 0.2  # a healthy organ's genes outshine a tumour's
+# Two classes count as a mixture only if they are less alike than this.
+_DISTINCT_BELOW = 0.3
+# A sample is mixed if its fit takes over this much of a second class for each unit of the first.
+_MIXED_SHARE = 0.7
+# Less is enough beside a healthy organ, whose genes outshine a tumour's.
+_MIXED_SHARE_IN_HEALTHY = 0.2
+# The classes' likenesses to each other are rounded, so that no flag depends on their last bits.
+_OVERLAP_DIGITS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class LikenessState(ProfileState):
-    """The work grows only as fast as the classes."""
+    """Profiles whose genes are chosen class by class, so the work grows only as fast as those."""
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
+        """Return the positions of each class's most distinctive genes, of the mask `available`."""
         genes = np.flatnonzero(available)
         if len(genes) <= max(_CHOICES.values()):
             return genes
         scaled = self.profiles[:, genes] / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
-        keep, ordered = np.zeros(len(genes), bool), np.sort(scaled, axis=0)
-        for share, number in _CHOICES.items():
-            gaps = scaled - ordered[int(share * (len(scaled) - 1))]
-            keep |= (gaps >= np.partition(gaps, -number, axis=1)[:, -number, None]).any(axis=0)
-        return genes[keep]
+        ordered = np.sort(scaled, axis=0)
+        is_kept = np.zeros(len(genes), bool)
+        for quantile, n_kept in _CHOICES.items():
+            rank = int(quantile * (len(scaled) - 1))
+            gaps = scaled - ordered[rank]
+            least_kept = np.partition(gaps, -n_kept, axis=1)[:, -n_kept]
+            is_kept |= (gaps >= least_kept[:, None]).any(axis=0)
+        return genes[is_kept]
 
 
 class Likeness(Profile):
@@ -55,19 +73,17 @@ class Likeness(Profile):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         assert isinstance(model.state, LikenessState)
-        self.model, self.state = model, model.state
-        profiles, variance = self.state.profiles, self.state.variance
-        self.usual = profiles.mean(axis=0)
-        root = (variance + _SHARED_VARIANCE * variance.mean() + 1e-6) ** -0.5
-        root /= np.sqrt(np.mean(root**2))
-        basis = np.linalg.qr(np.column_stack([root, root * self.usual]))[0]
-        own = profiles * root
-        own -= np.einsum("ck,gk->cg", np.einsum("cg,gk->ck", own, basis), basis)
-        self.units = own / np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-9)
-        self.weights = self.units * root
-        self.level = unit_rows(self.usual)
-        self.scorer = LinearScorer(np.vstack([self.weights, self.level]))
-        self.sharpness = _SHARPNESS * len(root) / (len(root) + _HALF_GENES)
+        self.model = model
+        self.state = model.state
+        self.usual = self.state.profiles.mean(axis=0)
+        root_weights = _root_weights(self.state.variance)
+        self.directions = _directions(self.state.profiles, self.usual, root_weights)
+        self.weights = self.directions * root_weights
+        self.unit_usual = unit_rows(self.usual)
+        # The scorer has a row for each class, and a last one for the usual levels.
+        self.scorer = LinearScorer(np.vstack([self.weights, self.unit_usual]))
+        n_genes = len(self.usual)
+        self.sharpness = _SHARPNESS * n_genes / (n_genes + _GENES_FOR_HALF)
         self._set_up_tree()
 
     @staticmethod
@@ -82,57 +98,90 @@ class Likeness(Profile):
         return Profile.describe(settings)._replace(paragraph=paragraph)
 
     def likenesses(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
-        """Samples x classes, and what each sample's sums were divided by."""
+        """Return the samples x classes likenesses, and each sample's length in those cosines."""
         sums, n_genes, _ = self.scorer(markers)
-        lengths = np.sqrt(np.maximum(n_genes - sums[:, -1] ** 2, 1e-9 * n_genes + 1e-9))
-        return sums[:, :-1] / lengths[:, None], lengths
+        along_classes = sums[:, :-1]
+        along_usual = sums[:, -1]
+        # A standardised sample's squared length is its number of genes.
+        squares_left = n_genes - along_usual**2
+        lengths = np.sqrt(np.maximum(squares_left, _TINY * n_genes + _TINY))
+        return along_classes / lengths[:, None], lengths
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.rows import top_two
 
-        alike, _ = self.likenesses(markers)
-        alike[:, self.gathers] = -np.inf
-        winner, second = top_two(logits := alike * self.sharpness - self.model.handicaps)
-        best = alike[np.arange(len(alike)), winner].clip(-1, 1)
-        p_value = correlation_p_value(best, markers.n_observed, 0 * best, alike.shape[1])
-        return Outcome(winner, second, logits, p_value, best, novelty=-best, logits=logits)
+        likenesses, _ = self.likenesses(markers)
+        n_samples, n_classes = likenesses.shape
+        likenesses[:, self.gathers] = -np.inf
+        logits = likenesses * self.sharpness - self.model.handicaps
+        winner, second = top_two(logits)
+        best = likenesses[np.arange(n_samples), winner].clip(-1, 1)
+        no_skew = np.zeros(n_samples)
+        p_value = correlation_p_value(best, markers.n_observed, no_skew, n_classes)
+        return Outcome(
+            winner, second, logits, p_value, statistic=best, novelty=-best, logits=logits
+        )
 
     @cached_property
     def judge(self) -> "LikenessJudge":  # type: ignore[override]
         return LikenessJudge(self)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        outcome, y = self.decided(markers), np.nan_to_num(markers.in_own_units())
+        outcome = self.decided(markers)
         assert outcome.damping is not None
-        pairs, gain = pairs_of(outcome.winner, outcome.second, pair), outcome.damping
-        # The usual level adds nothing to the sum, and without it each gene's part is its own.
-        y -= np.outer(y @ self.level, self.level)
-        parts = (self.weights[pairs[:, 0]] - self.weights[pairs[:, 1]]) * y
-        parts *= (self.sharpness / self.likenesses(markers)[1])[:, None]
-        return by_contribution(parts, pairs, self.model.handicaps, gain)
+        pairs = pairs_of(outcome.winner, outcome.second, pair)
+        called, rival = pairs.T
+        values = np.nan_to_num(markers.in_own_units())
+        # The usual levels add nothing to the sum, but would blur each gene's part in it.
+        values -= np.outer(values @ self.unit_usual, self.unit_usual)
+        _, lengths = self.likenesses(markers)
+        parts = (self.weights[called] - self.weights[rival]) * values
+        parts *= (self.sharpness / lengths)[:, None]
+        return by_contribution(parts, pairs, self.model.handicaps, outcome.damping)
+
+
+def _root_weights(variance: np.ndarray) -> np.ndarray:
+    """Return the square root of each gene's weight. The weights average 1."""
+    roots = (variance + _SHARED_VARIANCE * variance.mean() + _LEAST_VARIANCE) ** -0.5
+    return roots / np.sqrt(np.mean(roots**2))
+
+
+def _directions(profiles: np.ndarray, usual: np.ndarray, root_weights: np.ndarray) -> np.ndarray:
+    """Return the weighted profiles at length 1, with a constant and `usual` regressed out."""
+    basis, _ = np.linalg.qr(np.column_stack([root_weights, root_weights * usual]))
+    residuals = profiles * root_weights
+    coefficients = np.einsum("cg,gk->ck", residuals, basis)
+    residuals -= np.einsum("ck,gk->cg", coefficients, basis)
+    lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
+    return residuals / np.maximum(lengths, _TINY)
 
 
 class LikenessJudge(Judge):
-    """The flags follow from the likenesses alone."""
+    """A judge whose flags follow from the likenesses alone."""
 
     def __init__(self, method: Likeness) -> None:
         self.model = method.model
-        tops = lineages(self.model.parents)[:-1, 0]
-        self._overlaps = (method.units @ method.units.T).round(6)
-        self._is_distinct = (self._overlaps < _DISTINCT) & ~method.gathers
-        self._is_distinct &= tops[:, None] != tops
+        self._overlaps = (method.directions @ method.directions.T).round(_OVERLAP_DIGITS)
+        top_ancestors = lineages(self.model.parents)[:-1, 0]  # the last row is for no class
+        in_other_lineage = top_ancestors[:, None] != top_ancestors
+        # Classes x classes: whether the second can be mixed into a sample of the first.
+        self._is_distinct = (self._overlaps < _DISTINCT_BELOW) & in_other_lineage & ~method.gathers
 
     def doubts(self, markers: MarkerBlock, outcome: Outcome) -> np.ndarray:
-        """A sample is mixed if its least-squares fit to two profiles takes much of each."""
+        """Return 3 x samples: whether too little was measured, it is mixed, and it is unknown.
+
+        A sample is mixed if its least-squares fit to two profiles takes much of each.
+        """
         from hope4genes._kernels.rises import second_shares
 
         assert outcome.logits is not None
-        alike = outcome.logits + self.model.handicaps
-        best = alike.argmax(axis=1)
-        shares = second_shares(alike, best, self._overlaps, self._is_distinct)
-        is_healthy = self.model.sees_no_tumour[best]
-        is_mixed = shares > np.where(is_healthy, _SECOND_IN_HEALTHY, _SECOND)
-        is_mixed |= is_healthy & (best != outcome.winner)
+        without_handicaps = outcome.logits + self.model.handicaps
+        nearest = without_handicaps.argmax(axis=1)
+        shares = second_shares(without_handicaps, nearest, self._overlaps, self._is_distinct)
+        is_healthy = self.model.sees_no_tumour[nearest]
+        is_mixed = shares > np.where(is_healthy, _MIXED_SHARE_IN_HEALTHY, _MIXED_SHARE)
+        # So is one that is most like a healthy organ, which only its handicap kept from the call.
+        is_mixed |= is_healthy & (nearest != outcome.winner)
         is_unknown = outcome.statistic < LEAST_LIKENESS
         return np.array([self.is_thin(markers, outcome), is_mixed & ~is_unknown, is_unknown])
 

@@ -19,30 +19,29 @@ from hope4genes._methods._base import (
 )
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
+from hope4genes._model.panel import Panel
+
+# A random stream is keyed by how many z-scores are above this, which rounding does not reach.
+_CLEARLY_POSITIVE = 1e-5
+# A random cosine that is this near to the sample's is a tie, and counts as reaching it.
+_TIE = 1e-12
 
 
 class Ntp(Method):
     """The call is the template with the highest cosine."""
 
     options = ("shuffles",)
-    uses_background = keeps_outliers = True
+    uses_background = True
+    keeps_outliers = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
-        self.seed, self.shuffles = options.seed, options.shuffles
-        panel = model.panel
-        templates, self.factor = panel.dense(panel.signs), np.ones(len(panel.genes))
-        if len(panel.classes) == 2:
-            # As in GenePattern: the template is a signed score, which also multiplies the sample.
-            is_weighted = panel.weight.min() < panel.weight.max()
-            signed = templates * panel.dense(panel.weight) if is_weighted else templates
-            score = signed[0] - signed[1]
-            templates = np.array([score, -score])
-            if is_weighted:
-                self.factor = np.abs(score)
-        self.templates = np.ascontiguousarray(templates.T)
+        self.seed = options.seed
+        self.shuffles = options.shuffles
+        templates, self.gene_weights = _templates_and_weights(model.panel)
+        self.templates = np.ascontiguousarray(templates.T)  # genes x classes
         # Markers with the same entries are interchangeable, so their names cannot reach the null.
-        self.order = np.lexsort(templates[panel.settled_order])
+        self.null_order = np.lexsort(templates[model.panel.settled_order])
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -52,62 +51,115 @@ class Ntp(Method):
             f"{settings['shuffles']:,} random draws from the sample's genes."
         )
         columns = {"statistic": "The cosine with the called class's template."}
-        return Description(paragraph, "Cosine", "cosine", columns)
+        return Description(paragraph, score="Cosine", lead_unit="cosine", columns=columns)
 
     def block_size(self, n_samples: int, threads: int) -> int:
-        return sampling_block_size(n_samples, threads, self.shuffles * len(self.factor))
+        return sampling_block_size(n_samples, threads, self.shuffles * len(self.gene_weights))
 
     def score(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.ntp import cosines, null_cosines
-        from hope4genes._kernels.random import stream
+        from hope4genes._kernels.ntp import cosines
         from hope4genes._kernels.rows import top_two
 
-        z = pools = self._z(markers)
-        scores = cosines(z, self.templates, self.factor)
+        z_scores = self._z_scores(markers)
+        scores = cosines(z_scores, self.templates, self.gene_weights)
         winner, second = top_two(scores)
-        statistic = scores[np.arange(len(z)), winner]
-        if (background := self.model.background) is not None:
-            pools = np.hstack([z, (dense(markers.others) - background.centre) / background.spread])
-        # Sorted, so that the draws do not depend on the order of the genes. NaN goes last.
-        pools = np.sort(pools, axis=1)
-        counts = np.stack(
-            [(~np.isnan(pools)).sum(1), (pools > 1e-5).sum(1), (z > 1e-5).sum(1)], axis=1
-        )
-        observed = ~np.isnan(z[:, self.order])
-        templates, factor = self.templates[self.order], self.factor[self.order]
-        p_value = np.full(len(z), np.nan)
-        for s in np.flatnonzero(markers.informative & (winner >= 0)):
-            seen = slice(None) if observed[s].all() else observed[s]
-            state = stream(self.seed, counts[s])
-            pool = pools[s, : counts[s, 0]]
-            null = null_cosines(pool, templates[seen], factor[seen], self.shuffles, state)
-            p_value[s] = (1 + np.count_nonzero(null >= statistic[s] - 1e-12)) / (1 + self.shuffles)
-        return Outcome(winner, second, scores, p_value, statistic)
+        best = scores[np.arange(len(markers)), winner]
+        is_called = markers.informative & (winner >= 0)
+        p_value = self._p_values(markers, z_scores, best, is_called)
+        return Outcome(winner, second, scores, p_value, statistic=best)
+
+    def _p_values(
+        self, markers: MarkerBlock, z_scores: np.ndarray, best: np.ndarray, is_called: np.ndarray
+    ) -> np.ndarray:
+        """Return how often random draws from each called sample's genes reach its `best` cosine."""
+        from hope4genes._kernels.ntp import null_cosines
+        from hope4genes._kernels.random import stream
+
+        pools = self._pools(markers, z_scores)
+        pool_sizes = (~np.isnan(pools)).sum(axis=1)
+        n_high_in_pool = (pools > _CLEARLY_POSITIVE).sum(axis=1)
+        n_high_markers = (z_scores > _CLEARLY_POSITIVE).sum(axis=1)
+        stream_keys = np.column_stack([pool_sizes, n_high_in_pool, n_high_markers])
+
+        is_observed = ~np.isnan(z_scores[:, self.null_order])
+        templates = self.templates[self.null_order]
+        weights = self.gene_weights[self.null_order]
+        p_value = np.full(len(markers), np.nan)
+        for sample in np.flatnonzero(is_called):
+            # A slice spares the copy that a mask would make.
+            genes = slice(None) if is_observed[sample].all() else is_observed[sample]
+            draws = stream(self.seed, stream_keys[sample])
+            pool = pools[sample, : pool_sizes[sample]]
+            null = null_cosines(pool, templates[genes], weights[genes], self.shuffles, draws)
+            n_as_high = np.count_nonzero(null >= best[sample] - _TIE)
+            p_value[sample] = (1 + n_as_high) / (1 + self.shuffles)
+        return p_value
+
+    def _pools(self, markers: MarkerBlock, z_scores: np.ndarray) -> np.ndarray:
+        """Return the z-scores of all of each sample's genes, markers or not, with NaN last.
+
+        They are sorted, so that draws from them do not depend on the order of the genes.
+        """
+        background = self.model.background
+        if background is not None:
+            others = (dense(markers.others) - background.centre) / background.spread
+            z_scores = np.hstack([z_scores, others])
+        return np.sort(z_scores, axis=1)
 
     def review(self, outcome: Outcome, log: Log) -> None:
-        weights = self.model.panel.weight
-        if weights.min() < weights.max() and len(self.model.panel.classes) > 2:
+        panel = self.model.panel
+        if _is_weighted(panel) and len(panel.classes) > 2:
             log.say("weights_ignored")
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
         from hope4genes._kernels.ntp import cosines
         from hope4genes._kernels.rows import top_two
 
-        z = self._z(markers)
-        pairs = pairs_of(*top_two(cosines(z, self.templates, self.factor)), pair)
-        own, rival = (
-            _unit(self.templates.T[c] * ~np.isnan(z) * (c >= 0)[:, None]) for c in pairs.T
-        )
-        return by_contribution(_unit(np.nan_to_num(z) * self.factor) * (own - rival), pairs)
+        z_scores = self._z_scores(markers)
+        winner, second = top_two(cosines(z_scores, self.templates, self.gene_weights))
+        pairs = pairs_of(winner, second, pair)
+        called, rival = pairs.T
+        is_observed = ~np.isnan(z_scores)
+        gaps = self._unit_templates(called, is_observed) - self._unit_templates(rival, is_observed)
+        samples = _at_unit_length(np.nan_to_num(z_scores) * self.gene_weights)
+        return by_contribution(samples * gaps, pairs)
 
-    def _z(self, markers: MarkerBlock) -> np.ndarray:
+    def _unit_templates(self, classes: np.ndarray, is_observed: np.ndarray) -> np.ndarray:
+        """Return each sample's template, at length 1 over its observed genes; 0 for no class."""
+        has_class = classes >= 0
+        return _at_unit_length(self.templates.T[classes] * is_observed * has_class[:, None])
+
+    def _z_scores(self, markers: MarkerBlock) -> np.ndarray:
+        """Return samples x genes z-scores, negated for a gene that only goes down."""
         model = self.model
         difference = markers.to_array() - model.centre
         difference[np.abs(difference) <= rounding(model)] = 0
         return difference * (model.panel.orientation / model.spread)
 
 
-def _unit(rows: np.ndarray) -> np.ndarray:
+def _templates_and_weights(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    """Return the classes x genes templates, and what each gene of a sample is multiplied by."""
+    templates = panel.dense(panel.signs)
+    gene_weights = np.ones(len(panel.genes))
+    if len(panel.classes) != 2:
+        return templates, gene_weights
+    # As in GenePattern: the template is a signed score, whose size also multiplies the sample.
+    if _is_weighted(panel):
+        first, second = templates * panel.dense(panel.weight)
+        gene_weights = np.abs(first - second)
+    else:
+        first, second = templates
+    contrast = first - second
+    return np.array([contrast, -contrast]), gene_weights
+
+
+def _is_weighted(panel: Panel) -> bool:
+    """Return whether the markers' weights differ."""
+    return bool(panel.weight.min() < panel.weight.max())
+
+
+def _at_unit_length(rows: np.ndarray) -> np.ndarray:
+    """Return each row at length 1, without centring it. A row of zeros stays as it is."""
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
     return rows / np.where(lengths > 0, lengths, 1)
 

@@ -1,4 +1,8 @@
-"""The vote of the replicas, and the p-value from shuffles."""
+"""Call a sample by the vote of several runs of the network, and test the call by shuffles.
+
+The network sees a sample as two counts for each group of interchangeable neurons: `size` of them
+take part, and `on` of those start on.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -26,10 +30,26 @@ from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 
+# The cache of shuffles stops growing at this many, which bounds its memory.
 _MOST_SHUFFLES_CACHED = 5_000_000
+# A p-value that rests on fewer shuffles than this cannot reach 0.01, and may get a warning.
 _FEW_SHUFFLES_KEPT = 99
-_EXPLAINING_RUNS = 20  # few, since interchangeable neurons pool theirs
+# A shuffle whose energy is this near to the sample's is a tie, and counts as reaching it.
+_TIE = 1e-9
+# An explanation needs only this many runs, since interchangeable neurons pool theirs.
+_EXPLAINING_RUNS = 20
+# A trajectory is sought among this many runs, since not each of them ends in the sample's call.
 _TRAJECTORY_TRIES = 50
+# A trajectory shows the states at no more than this many moments, the start and the end included.
+_TRAJECTORY_MOMENTS = 51
+# In sizing a block, a run is reckoned at this many random draws for each marker and class.
+_DRAWS_PER_MARKER_AND_CLASS = 5
+# This is the constant in the bound on how many neurons a network needs to hold its memories.
+_CAPACITY_CONSTANT = 0.0002
+# From this many classes on, the energy prefers a mixture to a clean sample.
+_CLASSES_FOR_MIXED_ENERGY = 4
+# A neuron's state is -1, 0 or 1.
+_N_STATES = 3
 
 
 class Classic(Method):
@@ -41,11 +61,14 @@ class Classic(Method):
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
-        self.replicas, self.shuffles = options.replicas, options.shuffles
-        self.sizes = model.panel.sizes(present)
+        self.replicas = options.replicas
+        self.shuffles = options.shuffles
+        self.class_sizes = model.panel.sizes(present)
+        self.n_classes = len(self.class_sizes)
         self.n_markers = int(present.sum())
-        gamma = int(self.sizes.min() if options.gamma == "smallest" else options.gamma)
-        self.network = Network(model.panel, gamma, options.rule == "scripts", options.seed)
+        gamma = self.class_sizes.min() if options.gamma == "smallest" else options.gamma
+        follows_scripts = options.rule == "scripts"
+        self.network = Network(model.panel, int(gamma), follows_scripts, options.seed)
         self._nulls: dict[tuple[int, bytes], tuple[np.ndarray, np.ndarray]] = {}
 
     @staticmethod
@@ -65,124 +88,194 @@ class Classic(Method):
             "statistic": "The starting energy.",
             "energy": "The network's energy at the start.",
         }
-        return Description(paragraph, "Share of votes", "share of votes", columns, True)
+        return Description(
+            paragraph,
+            score="Share of votes",
+            lead_unit="share of votes",
+            columns=columns,
+            scores_are_shares=True,
+        )
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        doubt = 0.0 if cohort.labels is not None else one_class_doubt(survey_classes(cohort)[1])
+        doubt = 0.0
+        if cohort.labels is None:
+            _, structure = survey_classes(cohort)
+            doubt = one_class_doubt(structure)
         return Method.fit(model.with_norms(doubt=doubt), cohort, options, log)
 
     def block_size(self, n_samples: int, threads: int) -> int:
-        updates = (self.shuffles + 2 * self.replicas) * self.n_markers
-        return sampling_block_size(n_samples, threads, updates * 5 * len(self.sizes))
+        n_runs = self.shuffles + 2 * self.replicas  # the secondary class has a vote too
+        draws_per_run = _DRAWS_PER_MARKER_AND_CLASS * self.n_markers * self.n_classes
+        return sampling_block_size(n_samples, threads, n_runs * draws_per_run)
 
     def score(self, markers: MarkerBlock) -> Outcome:
-        network, n, p = self.network, len(markers), len(self.sizes)
-        on, size = network.counts(self._states(markers))
-        winner, second = np.full((2, n), -1)
-        confidence, energy, p_value, floor = np.full((4, n), np.nan)
-        scores = np.zeros((n, p))
-        for s in np.flatnonzero(markers.informative & size.any(axis=1)):
-            winner[s], scores[s] = self._vote(on[s], size[s])
-            energy[s] = network.energy(on[s], size[s])
-            if winner[s] < 0:
+        n_samples = len(markers)
+        winner = np.full(n_samples, -1)
+        second = np.full(n_samples, -1)
+        scores = np.zeros((n_samples, self.n_classes))
+        confidence = np.full(n_samples, np.nan)
+        energy = np.full(n_samples, np.nan)
+        p_value = np.full(n_samples, np.nan)
+        least_p_value = np.full(n_samples, np.nan)
+
+        all_on, all_sizes = self.network.counts(self._states(markers))
+        for sample in np.flatnonzero(markers.informative & all_sizes.any(axis=1)):
+            on = all_on[sample]
+            size = all_sizes[sample]
+            called, scores[sample] = self._vote(on, size)
+            energy[sample] = self.network.energy(on, size)
+            if called < 0:
                 continue
-            confidence[s] = scores[s, winner[s]]
-            null = self._null(on[s], size[s], winner[s])
-            as_low = np.count_nonzero(null <= energy[s] + 1e-9)
-            p_value[s], floor[s] = (1 + as_low) / (1 + len(null)), 1 / (1 + len(null))
-            second[s] = self._secondary(on[s], size[s], winner[s])
+            winner[sample] = called
+            second[sample] = self._secondary(on, size, called)
+            confidence[sample] = scores[sample, called]
+            null = self._null(on, size, called)
+            n_as_low = np.count_nonzero(null <= energy[sample] + _TIE)
+            p_value[sample] = (1 + n_as_low) / (1 + len(null))
+            least_p_value[sample] = 1 / (1 + len(null))
         return Outcome(
-            winner, second, scores, p_value, energy, confidence, energy, for_review=floor
+            winner,
+            second,
+            scores,
+            p_value,
+            statistic=energy,
+            confidence=confidence,
+            energy=energy,
+            for_review=least_p_value,
         )
 
     def review(self, outcome: Outcome, log: Log) -> None:
-        p = len(self.sizes)
-        n = min(self.n_markers, int(np.minimum(self.sizes, self.network.gamma).sum()))
-        if n <= (bound := p * np.log(n * p / (0.0002 * np.pi))):
-            log.say("small_network", n=n, bound=bound, p=p)
-        if p >= 4:
+        n_classes = self.n_classes
+        n_after_cut = int(np.minimum(self.class_sizes, self.network.gamma).sum())
+        n_neurons = min(self.n_markers, n_after_cut)
+        n_needed = n_classes * np.log(n_neurons * n_classes / (_CAPACITY_CONSTANT * np.pi))
+        if n_neurons <= n_needed:
+            log.say("small_network", n=n_neurons, bound=n_needed, p=n_classes)
+        if n_classes >= _CLASSES_FOR_MIXED_ENERGY:
             log.say("mixed_energy")
-        floor = outcome.for_review
-        assert floor is not None
-        held_up = (outcome.p_value == floor) & (floor > 1 / (1 + _FEW_SHUFFLES_KEPT))
-        if held_up.any():
-            most = floor[held_up].max()
-            log.say("few_shuffles", n=int(held_up.sum()), floor=most, shuffles=self.shuffles)
+
+        least_p_value = outcome.for_review
+        assert least_p_value is not None
+        had_few_shuffles = least_p_value > 1 / (1 + _FEW_SHUFFLES_KEPT)
+        is_held_up = had_few_shuffles & (outcome.p_value == least_p_value)
+        if is_held_up.any():
+            highest = least_p_value[is_held_up].max()
+            log.say("few_shuffles", n=int(is_held_up.sum()), floor=highest, shuffles=self.shuffles)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        states, n_genes = self._states(markers), len(self.model.centre)
-        ends_on, shares = np.zeros(states.shape), np.zeros((len(states), len(self.sizes)))
-        winner, second = np.full((2, len(states)), -1)
-        for s, (on, size) in enumerate(zip(*self.network.counts(states), strict=True)):
-            winner[s], shares[s] = self._vote(on, size)
-            second[s], ends_on[s] = self._secondary(on, size, winner[s]), self._ends_on(states[s])
-        pairs, rows = pairs_of(winner, second, pair), np.arange(len(states))
-        own, shares[rows, pairs[:, 0]] = shares[rows, pairs[:, 0]], 0
-        rival = np.where(pairs[:, 1] < 0, shares.max(axis=1), shares[rows, pairs[:, 1]])
+        n_samples = len(markers)
+        states = self._states(markers)
+        winner = np.full(n_samples, -1)
+        second = np.full(n_samples, -1)
+        shares = np.zeros((n_samples, self.n_classes))
+        ends_on = np.zeros(states.shape)
+
+        all_on, all_sizes = self.network.counts(states)
+        for sample in range(n_samples):
+            on = all_on[sample]
+            size = all_sizes[sample]
+            winner[sample], shares[sample] = self._vote(on, size)
+            second[sample] = self._secondary(on, size, winner[sample])
+            ends_on[sample] = self._ends_on(states[sample])
+
+        pairs = pairs_of(winner, second, pair)
+        n_genes = len(self.model.centre)  # any further neurons mirror some of these
         columns = {"start": states[:, :n_genes], "ends_on": ends_on[:, :n_genes]}
-        return Explanation(columns, None, pairs, np.where(pairs[:, 0] < 0, np.nan, own - rival))
+        return Explanation(columns, baseline=None, pairs=pairs, lead=_leads(shares, pairs))
 
     def _ends_on(self, states: np.ndarray) -> np.ndarray:
-        """The share of its runs in which each neuron of one sample ends on."""
+        """Return the share of its runs in which each neuron of one sample ends on."""
         runs = self.network.traced_runs(states, _EXPLAINING_RUNS)
         ends = np.array([_states_after(run, len(run.changes)) for run in runs])
         # Neurons of one group and starting state are interchangeable, so their runs are pooled.
-        kind = 3 * self.network.group + states + 1
-        took_part = np.bincount(kind, (~np.isnan(ends)).sum(axis=0))
-        share = np.bincount(kind, (ends > 0).sum(axis=0)) / np.where(took_part, took_part, np.nan)
-        return share[kind]
+        pool_of = _N_STATES * self.network.group + (states + 1)
+        n_took_part = np.bincount(pool_of, (~np.isnan(ends)).sum(axis=0))
+        n_ended_on = np.bincount(pool_of, (ends > 0).sum(axis=0))
+        shares = n_ended_on / np.where(n_took_part > 0, n_took_part, np.nan)
+        return shares[pool_of]
 
     def _secondary(self, on: np.ndarray, size: np.ndarray, winner: int) -> int:
-        """The vote without the winner's markers. Of two classes, the paper names none."""
-        rest = ~self.network.member[:, winner]
-        if winner < 0 or len(self.sizes) == 2 or not (size * rest).any():
+        """Return the class that wins the vote without the winner's markers, or -1."""
+        if winner < 0 or self.n_classes == 2:  # of two classes, the paper names no second
             return -1
-        return self._vote(on * rest, size * rest)[0]
+        is_left = ~self.network.member[:, winner]
+        if not size[is_left].any():
+            return -1
+        second, _ = self._vote(on * is_left, size * is_left)
+        return second
 
     def null_energies(self, markers: MarkerBlock) -> np.ndarray:
-        on, size = self._counts(markers)
-        return self._null(on, size, self._vote(on, size)[0])
+        on, size = self._counts_of_one(markers)
+        winner, _ = self._vote(on, size)
+        return self._null(on, size, winner)
 
     def trajectory(self, markers: MarkerBlock) -> pd.DataFrame:
-        network, panel = self.network, self.model.panel
-        winner, _ = self._vote(*self._counts(markers))
-        runs = network.traced_runs(self._states(markers)[0], _TRAJECTORY_TRIES)
-        run = next((run for run in runs if run.outcome == winner), runs[0])
-        steps = np.unique(np.linspace(0, len(run.changes), 51).round().astype(int))
+        network = self.network
+        panel = self.model.panel
+        run = self._run_to_call(markers)
+        moments = np.linspace(0, len(run.changes), _TRAJECTORY_MOMENTS)
+        steps = np.unique(moments.round().astype(int))
+        # A neuron gets a row under each class that it is in.
         classes, neurons = np.nonzero(network.member[network.group].T)
-        index = pd.MultiIndex.from_arrays(
-            [[panel.genes[g] for g in network.gene[neurons]], [panel.classes[c] for c in classes]],
-            names=["gene", "class"],
-        )
-        states = np.array([_states_after(run, step)[neurons] for step in steps]).T
-        return pd.DataFrame(states, index=index, columns=steps)
+        gene_names = [panel.genes[position] for position in network.gene[neurons]]
+        class_names = [panel.classes[position] for position in classes]
+        index = pd.MultiIndex.from_arrays([gene_names, class_names], names=["gene", "class"])
+        states = np.array([_states_after(run, step)[neurons] for step in steps])
+        return pd.DataFrame(states.T, index=index, columns=steps)
+
+    def _run_to_call(self, markers: MarkerBlock) -> Run:
+        """Return a run of one sample that ends in its call, or the first run if none does."""
+        on, size = self._counts_of_one(markers)
+        winner, _ = self._vote(on, size)
+        runs = self.network.traced_runs(self._states(markers)[0], _TRAJECTORY_TRIES)
+        for run in runs:
+            if run.outcome == winner:
+                return run
+        return runs[0]
 
     def _states(self, markers: MarkerBlock) -> np.ndarray:
-        """Samples x neurons: the sign of the ratio, and 0 for one that is missing or none."""
-        difference, least = markers.to_array() - self.model.centre, rounding(self.model)
-        signs = (difference > least).astype(np.int8) - (difference < -least)
+        """Return samples x neurons: the side of the centre that each starts on, as 1 or -1.
+
+        A gene that is missing, or at the centre, gives 0.
+        """
+        difference = markers.to_array() - self.model.centre
+        tolerance = rounding(self.model)
+        is_high = difference > tolerance
+        is_low = difference < -tolerance
+        signs = is_high.astype(np.int8) - is_low
         return signs[:, self.network.gene] * self.network.side.astype(np.int8)
 
-    def _counts(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
+    def _counts_of_one(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
+        """Return `on` and `size` for a block of one sample."""
         on, size = self.network.counts(self._states(markers))
         return on[0], size[0]
 
     def _vote(self, on: np.ndarray, size: np.ndarray) -> tuple[int, np.ndarray]:
-        """The commonest outcome, and each class's share of the votes."""
+        """Return the commonest outcome (-1 for unclassified), and each class's share of votes."""
         votes = self.network.votes(on, size, self.replicas)
+        shares = votes[: self.n_classes] / self.replicas
         order = self.model.panel.settled_order
-        tied = order[votes[order] == votes.max()]
-        if len(tied) > 1:
-            member = self.network.member[:, tied]
-            tied = tied[[np.argmax((on @ member) / (size @ member))]]
-        return int(tied[0]) if len(tied) else -1, votes[:-1] / self.replicas
+        leaders = order[votes[order] == votes.max()]
+        if len(leaders) == 0:
+            return -1, shares
+        if len(leaders) == 1:
+            return int(leaders[0]), shares
+        # A tie goes to the class with the larger share of its neurons on at the start.
+        member = self.network.member[:, leaders]
+        share_on = (on @ member) / (size @ member)
+        return int(leaders[share_on.argmax()]), shares
 
     def _null(self, on: np.ndarray, size: np.ndarray, winner: int) -> np.ndarray:
-        """Samples with the same totals share their shuffles."""
-        n_on = int(on[self.network.mirror < 0].sum())
+        """Return the starting energies of those shuffles of a sample that reach its `winner`.
+
+        Samples with the same totals share their shuffles.
+        """
+        is_original = self.network.mirror < 0
+        n_on = int(on[is_original].sum())
         key = n_on, size.tobytes()
-        if (null := self._nulls.get(key)) is None:
+        null = self._nulls.get(key)
+        if null is None:
             null = self.network.null(n_on, size, self.shuffles)
             if len(self._nulls) * self.shuffles < _MOST_SHUFFLES_CACHED:
                 self._nulls[key] = null
@@ -190,7 +283,19 @@ class Classic(Method):
         return energies[outcomes == winner]
 
 
+def _leads(shares: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Return the lead in votes of each pair's first class over its second, or the next best."""
+    called, rival = pairs.T
+    samples = np.arange(len(shares))
+    others = shares.copy()
+    others[samples, called] = 0
+    rival_share = np.where(rival < 0, others.max(axis=1), others[samples, rival])
+    return np.where(called < 0, np.nan, shares[samples, called] - rival_share)
+
+
 def _states_after(run: Run, n_changes: int) -> np.ndarray:
+    """Return each neuron's state after the first changes of a run."""
+    neurons, new_states = run.changes[:n_changes].T
     states = run.start.copy()
-    states[run.changes[:n_changes, 0]] = run.changes[:n_changes, 1]  # the last write wins
+    states[neurons] = new_states  # the last write wins
     return states

@@ -34,14 +34,17 @@ class Graded(Method):
     """
 
     state_type = GradedState
-    is_quick = is_linear = uses_baseline = True
+    is_quick = True
+    is_linear = True
+    uses_baseline = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)
         self.scaling = model.scaling(present)
         self.state = model.state if isinstance(model.state, GradedState) else None
         self.temperature = self.state.temperature if self.state else 1.0
-        self.project, self._signs = Projection(model.panel), model.panel.by_class(model.panel.signs)
+        self.project = Projection(model.panel)
+        self._signs = model.panel.by_class(model.panel.signs)
         self.weights = self.state.weights if self.state else unit_weights(model.panel)
 
     @staticmethod
@@ -52,7 +55,12 @@ class Graded(Method):
         }
         if settings["center"] != "cohort":
             call = "Each sample was given the class whose markers had the highest mean."
-            return Description(f"{call} {_TEST}", "Mean marker value", "mean marker value", columns)
+            return Description(
+                f"{call} {_TEST}",
+                score="Mean marker value",
+                lead_unit="mean marker value",
+                columns=columns,
+            )
         call = (
             "Each sample's overlaps with the classes' markers were compared with the memories of a "
             "Hopfield network with continuous states (Ramsauer et al. 2020; the graded method, "
@@ -64,14 +72,20 @@ class Graded(Method):
             "confidence": None,
             "energy": None,
         }
-        learned = "each gene's centre and spread, each marker's weight, and each class's memory"
-        return Description(f"{call} {_TEST}", "Probability", "log odds", columns, True, learned)
+        return Description(
+            f"{call} {_TEST}",
+            score="Probability",
+            lead_unit="log odds",
+            columns=columns,
+            scores_are_shares=True,
+            learned="each gene's centre and spread, each marker's weight, and each class's memory",
+        )
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        centre, state, say, doubt = fit_graded(cohort, options, log)
-        norms = replace(model.norms, cohort_weight=say, doubt=doubt)
-        return replace(model, centre=centre, spread=gene_scale(cohort), state=state, norms=norms)
+        centre, state, cohort_weight, doubt = fit_graded(cohort, options, log)
+        model = model.with_norms(cohort_weight=cohort_weight, doubt=doubt)
+        return replace(model, centre=centre, spread=gene_scale(cohort), state=state)
 
     def score(self, markers: MarkerBlock) -> Outcome:
         from hope4genes._kernels.graded import permutation_test
@@ -79,72 +93,119 @@ class Graded(Method):
 
         strengths = self.strengths(markers)
         winner, second = top_two(strengths)
+        has_winner = winner >= 0  # not so if only markers of weight 0 were observed
+        n_candidates = np.count_nonzero(strengths > -np.inf, axis=1)
+        lacks_a_class = n_candidates < strengths.shape[1]
+
         # The learned weights are left out, since they may have been fitted to these very samples.
-        *test, rise = permutation_test(markers.rows, self.scaling, self._signs, winner)
-        candidates = np.count_nonzero(strengths > -np.inf, axis=1)
-        outcome = Outcome(
+        statistic, skew, log_shuffles, rise = permutation_test(
+            markers.rows, self.scaling, self._signs, winner
+        )
+        p_value = np.minimum(1, n_candidates * upper_tail(statistic, skew, log_shuffles))
+        chance, least_p = beyond_floor(p_value, n_candidates, log_shuffles)
+        if self.state and self.state.within is not None:
+            chance = np.minimum(chance, n_candidates * self._tail_within(markers, winner))
+        return Outcome(
             winner,
             second,
             strengths,
-            p_value=np.minimum(1, candidates * upper_tail(*test)),
-            statistic=np.nan_to_num(test[0]),
+            p_value=p_value,
+            statistic=np.nan_to_num(statistic),
             novelty=-rise,
             logits=strengths if self.state else None,
-            informative=winner >= 0,  # not so if only markers of weight 0 were observed
-            for_review=(candidates < strengths.shape[1]) & (winner >= 0) & markers.informative,
+            informative=has_winner,
+            chance=chance,
+            least_p=least_p,
+            for_review=lacks_a_class & has_winner & markers.informative,
         )
-        outcome.chance, outcome.least_p = beyond_floor(outcome.p_value, candidates, test[2])
-        if self.state and self.state.within is not None:
-            outcome.chance = np.minimum(outcome.chance, self._within(markers, winner, candidates))
-        return outcome
 
-    def _within(self, markers: MarkerBlock, winner: np.ndarray, rivals: np.ndarray) -> np.ndarray:
-        """The same test on the values themselves, for a model that goes by those too."""
+    def _tail_within(self, markers: MarkerBlock, winner: np.ndarray) -> np.ndarray:
+        """Return how often shuffles of a sample's uncentred values favour the winner as much.
+
+        Only markers that go up count. This is for a model that goes by the evidence within too.
+        """
         from hope4genes._kernels.graded import permutation_test
 
         panel = self.model.panel
-        zeros, up = np.zeros(len(markers.present)), panel.by_class(panel.direction > 0)
-        scaling = zeros, zeros + 1, self.scaling[2] * 0
-        return rivals * upper_tail(*permutation_test(markers.rows, scaling, up, winner)[:3])
+        up_markers = panel.by_class(panel.direction > 0)
+        n_genes = len(markers.present)
+        # A value that a sparse block does not list is 0, unless the data lacks the gene.
+        _, _, unlisted_z = self.scaling
+        unlisted = np.where(np.isnan(unlisted_z), np.nan, 0.0)
+        unscaled = np.zeros(n_genes), np.ones(n_genes), unlisted
+        score, skew, log_shuffles, _ = permutation_test(markers.rows, unscaled, up_markers, winner)
+        return upper_tail(score, skew, log_shuffles)
 
     def review(self, outcome: Outcome, log: Log) -> None:
         assert outcome.for_review is not None
-        if partial := np.count_nonzero(outcome.for_review):
-            log.say("class_unseen", n=int(partial))
+        n_lacking_a_class = int(np.count_nonzero(outcome.for_review))
+        if n_lacking_a_class:
+            log.say("class_unseen", n=n_lacking_a_class)
 
     def strengths(self, markers: MarkerBlock) -> np.ndarray:
-        """Samples x classes: the logits, or the overlaps themselves where nothing was learned."""
+        """Return samples x classes: the logits, or the overlaps if nothing was learned."""
         if self.state:
             return strengths_of(markers, self.state, self.project, self.scaling)
         return self.project(markers, self.scaling, self.weights)
 
     def explain(self, markers: MarkerBlock, pair: Pair | None) -> Explanation:
-        found = self.decided(markers)
-        pairs = pairs_of(found.winner, found.second, pair)
-        factor = np.ones(len(markers)) if found.damping is None else found.damping
-        state, (centre, slope, _), rows = self.state, self.scaling, np.arange(len(markers))
-        strengths, z = self.strengths(markers), (markers.to_array() - centre) * slope
-        winner, second = pairs.T
+        outcome = self.decided(markers)
+        pairs = pairs_of(outcome.winner, outcome.second, pair)
+        called, rival = pairs.T
+        samples = np.arange(len(markers))
+        strengths = self.strengths(markers)
         with np.errstate(invalid="ignore"):
-            lead = np.where(second < 0, np.inf, strengths[rows, winner] - strengths[rows, second])
-        # The lead is linear in the overlaps, and `pull` is its gradient.
-        pull = sides = np.zeros(strengths.shape)
-        sides[rows, second], sides[rows, winner] = -1, 1
-        if state:
-            is_axis = np.isin(np.arange(len(state.bias)), state.axes) & (strengths > -np.inf)
-            from scipy import sparse
+            lead = strengths[samples, called] - strengths[samples, rival]
+        lead[rival < 0] = np.inf
 
-            memories = sparse.csr_matrix(state.lists[::-1], (len(state.bias),) * 2)
-            gap = state.beta * (sides @ memories) * is_axis
-            pull = (gap - (gap.sum(axis=1) / is_axis.sum(axis=1).clip(1))[:, None]) * is_axis
-        parts = self.project.parts(z, pull, self.weights)
-        if state:
-            if state.across is not None:
-                parts += self.project.parts(z, sides, state.across)
-            if state.within is not None:
-                parts += self.project.parts(markers.in_own_units(), sides, state.within)
-            parts, lead = parts * (gain := factor / state.temperature)[:, None], lead * gain
+        parts = self._parts_of_lead(markers, strengths, pairs)
+        if self.state:
+            damping = np.ones(len(markers)) if outcome.damping is None else outcome.damping
+            gain = damping / self.state.temperature
+            parts = parts * gain[:, None]
+            lead = lead * gain
         is_finite = np.isfinite(lead)  # not so if one of the two has no observed marker
         parts[~is_finite] = 0
-        baseline = lead - parts.sum(axis=1) if state else np.where(is_finite, 0, lead)
-        return Explanation({"contribution": parts}, baseline, pairs, lead)
+        # Without a network, the genes' parts are all of a finite lead.
+        remainder = lead - parts.sum(axis=1) if self.state else np.where(is_finite, 0, lead)
+        return Explanation({"contribution": parts}, remainder, pairs, lead)
+
+    def _parts_of_lead(
+        self, markers: MarkerBlock, strengths: np.ndarray, pairs: np.ndarray
+    ) -> np.ndarray:
+        """Return samples x genes: each gene's part in the lead of a pair's first class."""
+        centre, slope, _ = self.scaling
+        z_scores = (markers.to_array() - centre) * slope
+        called, rival = pairs.T
+        samples = np.arange(len(markers))
+        sides = np.zeros(strengths.shape)
+        sides[samples, rival] = -1
+        sides[samples, called] = 1
+
+        state = self.state
+        if state is None:
+            return self.project.parts(z_scores, sides, self.weights)
+        gradient = _gradient_of_lead(state, sides, strengths)
+        parts = self.project.parts(z_scores, gradient, self.weights)
+        if state.across is not None:
+            parts += self.project.parts(z_scores, sides, state.across)
+        if state.within is not None:
+            parts += self.project.parts(markers.in_own_units(), sides, state.within)
+        return parts
+
+
+def _gradient_of_lead(state: GradedState, sides: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    """Return samples x classes: how the network's lead changes with each overlap.
+
+    The lead is linear in the overlaps. `sides` is 1 for the class that leads, and -1 for its rival.
+    """
+    from scipy import sparse
+
+    n_classes = len(state.bias)
+    first, columns, values = state.lists
+    memories = sparse.csr_matrix((values, columns, first), shape=(n_classes, n_classes))
+    # The network centres and compares only the overlaps that it looks at and that were observed.
+    is_axis = np.isin(np.arange(n_classes), state.axes) & (strengths > -np.inf)
+    gaps = state.beta * (sides @ memories) * is_axis
+    mean_gap = gaps.sum(axis=1) / is_axis.sum(axis=1).clip(1)
+    return (gaps - mean_gap[:, None]) * is_axis

@@ -1,6 +1,11 @@
-"""Learn the network from a cohort. docs/method.md has the equations and the reasons."""
+"""Learn the network from a cohort. docs/method.md has the equations and the reasons.
 
-from typing import NamedTuple
+A sample's z is its distance from the centre, in units of each gene's scale. Its *overlap* with a
+class is a weighted sum of the z of that class's markers. A class's *memory* is the overlaps that
+its samples usually have, and a sample's *shares* in the classes follow from its distances to those.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,38 +15,82 @@ from hope4genes._model.cohort import Cohort, balanced_centre
 from hope4genes._model.panel import Lists
 from hope4genes._pool import checkpoint
 
-_CENTRE_ROUNDS, _REWEIGHTINGS = 10, 3
-# How many samples each prior is worth.
-_MEMORY_PRIOR, _LIFT_PRIOR, _BIAS_PRIOR = 5, 20, 2
+# The centre is moved no more than this many times, in case the calls never settle.
+_CENTRE_ROUNDS = 10
+# Without labels, the markers are reweighted this many times, each with better shares than the last.
+_REWEIGHTINGS = 3
+# An ideal memory counts as this many samples, which steadies the memory of a small class.
+_MEMORY_PRIOR = 5
+# The signature's weights count as this many samples, so a small class changes them little.
+_LIFT_PRIOR = 20
+# Each class counts as this many samples more in its bias, so that an empty one is not ruled out.
+_BIAS_PRIOR = 2
+# A guide's log odds count this many times the network's, which keeps the shares near the guide's.
 _GUIDE = 4
-# The most classes that a sample has a share in, and that a memory has entries for. Without such a
-# bound, the work would grow with the square of the number of classes.
+# A sample has shares in at most this many classes, and a memory has entries for as many, since the
+# work would otherwise grow with the square of the number of classes.
 _NEIGHBOURS = 50
+# A class's weights are divided by this power of their sum of squares: between a mean, which is
+# noisy for a small class, and a z-score, which favours a large one.
+_SIZE_POWER = 0.25
+# They are also divided by this power of the overlap's SD, which stops a faint class from collecting
+# every sample near the centre.
+_SD_POWER = 0.25
+# That SD counts as at least this, so that the weights stay finite if an overlap is constant.
+_LEAST_SD = 1e-3
+# A lead counts as at least this, so that a tied sample still has a part in its class's mean.
+_LEAST_LEAD = 1e-9
+# A class whose shares sum to no more than this is empty, and has no mean.
+_EMPTY_SIZE = 1e-10
+# A class is a rival to others only if it holds this many samples.
+_LEAST_RIVAL_SIZE = 0.5
+# The scatter about the memories counts as at least this share of the overlaps' sum of squares,
+# which keeps beta finite for noiseless data.
+_LEAST_SCATTER_SHARE = 1e-6
+# It counts as at least this too, for overlaps that are all 0.
+_LEAST_SCATTER = 1e-30
 
 
 class _Memories(NamedTuple):
-    memories: np.ndarray  # classes x classes. Only the differences within a row count.
+    """What turns overlaps m into logits: bias - (beta / 2) |m - memory|^2 for each class."""
+
+    table: np.ndarray  # classes x classes. Only the differences within a row count.
     beta: float
     bias: np.ndarray
 
-    def entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, np.ndarray]:
-        """As `GradedState` holds them."""
-        rows, columns = np.nonzero((self.memories != 0) | np.eye(len(self.bias), dtype=bool))
-        return self.memories[rows, columns], rows, columns, self.beta, self.bias
+    def entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the values, rows and columns of the table's diagonal and its non-zero entries."""
+        is_diagonal = np.eye(len(self.table), dtype=bool)
+        rows, columns = np.nonzero((self.table != 0) | is_diagonal)
+        return self.table[rows, columns], rows, columns
 
     def logits(self, overlaps: np.ndarray) -> np.ndarray:
+        """Return the samples x classes logits of these overlaps."""
         from hope4genes._kernels.graded import logits
 
-        lists, axes = Lists.of_dense(self.memories), np.arange(len(self.bias))
-        return logits(overlaps, lists, self.beta, self.bias, axes)
+        all_classes = np.arange(len(self.table))
+        return logits(overlaps, Lists.of_dense(self.table), self.beta, self.bias, all_classes)
 
 
 class _Means(NamedTuple):
-    """The mean values of the classes that have any share."""
+    """The classes that are not empty, their mean of each gene, and the centre between those."""
 
     classes: np.ndarray
     values: np.ndarray
     centre: np.ndarray
+
+
+class _Round(NamedTuple):
+    """What one reweighting of the markers learns from the samples' shares."""
+
+    centre: np.ndarray
+    weights: np.ndarray
+    overlaps: np.ndarray
+    memories: _Memories
+    # For each class, the sum of the samples' shares in it.
+    sizes: np.ndarray
+    # For each marker, its mean z in its class.
+    marker_z: np.ndarray
 
 
 class Network(NamedTuple):
@@ -56,37 +105,35 @@ class Network(NamedTuple):
 
 
 def gene_scale(cohort: Cohort) -> np.ndarray:
-    """Each gene's SD plus the median SD, which keeps quiet genes quiet."""
+    """Return each gene's SD plus the median SD, which keeps quiet genes quiet."""
     return cohort.sd + np.median(cohort.sd)
 
 
 def scaling_about(cohort: Cohort, centre: np.ndarray, scale: np.ndarray) -> Scaling:
-    """As `Model.scaling`, for the cohort's own values."""
+    """Return what the kernels need to turn the cohort's values into z about this centre."""
     slope = cohort.panel.orientation / scale
-    return centre, slope, np.zeros(len(slope)) if cohort.markers.is_dense else -centre * slope
+    unlisted_z = np.zeros(len(slope)) if cohort.markers.is_dense else -centre * slope
+    return centre, slope, unlisted_z
+
+
+def bias_of(size: Any, n_samples: float, n_classes: int) -> Any:
+    """Return the log of the share of the samples in a class of this size, or in each of several."""
+    return np.log((size + _BIAS_PRIOR) / (n_samples + _BIAS_PRIOR * n_classes))
 
 
 def fit_network(cohort: Cohort, scale: np.ndarray, guide: np.ndarray | None = None) -> Network:
-    """Learn from the labels if there are any. `guide` is samples x classes log odds to go by."""
-    fit, is_labelled = _Fit(cohort, scale), cohort.labels is not None
-    if cohort.labels is not None:
-        shares = cohort.one_hot(cohort.labels)
-    elif guide is not None:
-        shares = _shares(guide)
-        overlaps, _ = fit.overlaps(fit.means(shares, shares.sum(axis=0)).centre, fit.prior)
+    """Return the network of a cohort, which is learned from the labels if there are any.
+
+    Without labels, `guide` may give samples x classes log odds to go by.
+    """
+    learner = _Learner(cohort, scale)
+    if cohort.labels is None:
+        last = _learn_without_labels(learner, guide)
     else:
-        overlaps, shares = fit.balance_centre()
-    if not is_labelled:
-        memories = _learn_memories(overlaps, shares)
-    for _ in range(1 if is_labelled else _REWEIGHTINGS):
-        if not is_labelled:
-            strengths = memories.logits(overlaps)
-            shares = _shares(strengths if guide is None else strengths + _GUIDE * guide)
-        centre, z, lift = fit.lifts(shares, sizes := shares.sum(axis=0))
-        overlaps, weights = fit.overlaps(centre, fit.reweighted(lift, sizes))
-        memories = _learn_memories(overlaps, shares)
-    structure = _structure(memories, z, sizes, cohort)
-    return Network(centre, weights, memories, structure, memories.logits(overlaps))
+        last = learner.learn(cohort.one_hot(cohort.labels))
+    structure = _structure(last, cohort)
+    logits = last.memories.logits(last.overlaps)
+    return Network(last.centre, last.weights, last.memories, structure, logits)
 
 
 def survey_classes(cohort: Cohort) -> tuple[np.ndarray, float]:
@@ -102,126 +149,213 @@ def survey_classes(cohort: Cohort) -> tuple[np.ndarray, float]:
     return middle, network.structure
 
 
+def _learn_without_labels(learner: "_Learner", guide: np.ndarray | None) -> _Round:
+    """Guess the samples' shares and learn from them, in turns. Return the last round."""
+    if guide is None:
+        overlaps, shares = learner.balance_centre()
+    else:
+        shares = _shares(guide)
+        centre = learner.means(shares, shares.sum(axis=0)).centre
+        overlaps, _ = learner.overlaps(centre, learner.signature_weights)
+    memories = _learn_memories(overlaps, shares)
+
+    for _ in range(_REWEIGHTINGS):
+        logits = memories.logits(overlaps)
+        if guide is not None:
+            logits += _GUIDE * guide
+        last = learner.learn(_shares(logits))
+        overlaps = last.overlaps
+        memories = last.memories
+    return last
+
+
 def _shares(logits: np.ndarray) -> np.ndarray:
+    """Return each sample's probabilities, with 0 for all but its likeliest classes."""
     from hope4genes._kernels.graded import softmax
 
     shares, _ = softmax(logits, 1.0)
-    return _largest(shares, shares)
+    return _only_largest(shares, shares)
 
 
-def _largest(values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The `values`, with 0 in each row for all but those of the largest `sizes`."""
+def _only_largest(values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Return the `values`, with 0 in each row for all but those of the largest `sizes`."""
     if values.shape[1] <= _NEIGHBOURS:
         return values
-    least = np.partition(sizes, -_NEIGHBOURS, axis=1)[:, -_NEIGHBOURS, None]
-    return np.where(sizes >= least, values, 0)
+    least_kept = np.partition(sizes, -_NEIGHBOURS, axis=1)[:, -_NEIGHBOURS]
+    return np.where(sizes >= least_kept[:, None], values, 0)
 
 
-class _Fit:
-    """The steps that read the cohort's values."""
+class _Learner:
+    """The steps of the fit that read the cohort's values."""
 
     def __init__(self, cohort: Cohort, scale: np.ndarray) -> None:
-        self.cohort, self.project = cohort, Projection(cohort.panel)
+        self.cohort = cohort
         self.scale = scale
-        self.prior = unit_weights(cohort.panel)
+        self.project = Projection(cohort.panel)
+        self.signature_weights = unit_weights(cohort.panel)
+
+    def learn(self, shares: np.ndarray) -> _Round:
+        """Return the centre, weights and memories that follow from samples x classes shares."""
+        sizes = shares.sum(axis=0)
+        means = self.means(shares, sizes)
+        marker_z, lifts = self._lifts(means, sizes)
+        overlaps, weights = self.overlaps(means.centre, self._reweighted(lifts, sizes))
+        memories = _learn_memories(overlaps, shares)
+        return _Round(means.centre, weights, overlaps, memories, sizes, marker_z)
 
     def overlaps(self, centre: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The overlaps, and their weights w = u / (sum u^2 x the overlap's SD)^(1/4)."""
+        """Return the samples x classes overlaps, and each marker's weight in them.
+
+        That weight is u / (sum u^2 x the overlap's SD)^(1/4), where u sums to 1 in each class.
+        """
         checkpoint()
-        scaling = scaling_about(self.cohort, centre, self.scale)
         panel = self.cohort.panel
-        weights = u / (panel.totals(u**2) ** 0.25)[panel.class_of]
+        scaling = scaling_about(self.cohort, centre, self.scale)
+        divisors = panel.totals(u**2) ** _SIZE_POWER
+        weights = u / divisors[panel.class_of]
         overlaps = self.project(self.cohort.markers, scaling, weights)
-        gain = np.maximum(_column_sd(overlaps), 1e-3) ** -0.25
+        gain = np.maximum(_column_sd(overlaps), _LEAST_SD) ** -_SD_POWER
         overlaps *= gain
         return overlaps, weights * gain[panel.class_of]
 
     def balance_centre(self) -> tuple[np.ndarray, np.ndarray]:
-        """Move the centre until the calls settle. Returns the overlaps there, and the calls."""
+        """Call each sample by its largest overlap, and move the centre until the calls settle.
+
+        Return the overlaps about the last centre, and the calls as shares of 0 or 1.
+        """
         from hope4genes._kernels.rows import top_two
 
-        cohort, centre, calls = self.cohort, self.cohort.mean, np.empty(0)
-        for rounds_left in range(_CENTRE_ROUNDS, -1, -1):
-            m, _ = self.overlaps(centre, self.prior)
-            winner, second = top_two(m)
-            shares, rows = cohort.one_hot(winner), np.arange(len(m))
-            if not rounds_left or np.array_equal(winner, calls):
-                break
-            lead = np.fmax(m[rows, winner] - m[rows, second], 1e-9)
+        cohort = self.cohort
+        samples = np.arange(len(cohort.markers))
+        overlaps, _ = self.overlaps(cohort.mean, self.signature_weights)
+        winner, second = top_two(overlaps)
+        for _ in range(_CENTRE_ROUNDS):
+            shares = cohort.one_hot(winner)
+            # A clear sample counts for more in its class's mean.
+            lead = np.fmax(overlaps[samples, winner] - overlaps[samples, second], _LEAST_LEAD)
             centre = self.means(shares * lead[:, None], shares.sum(axis=0)).centre
-            calls = winner
-        return m, shares
+            overlaps, _ = self.overlaps(centre, self.signature_weights)
+            previous_winner = winner
+            winner, second = top_two(overlaps)
+            if np.array_equal(winner, previous_winner):
+                break
+        return overlaps, cohort.one_hot(winner)
 
     def means(self, shares: np.ndarray, sizes: np.ndarray) -> _Means:
-        """The class means, and the centre that balances them."""
-        classes = np.flatnonzero(sizes > 1e-10)
+        """Return the class means, and the centre at which each class counts about equally."""
+        classes = np.flatnonzero(sizes > _EMPTY_SIZE)
         values = self.cohort.class_means(shares[:, classes])
         return _Means(classes, values, balanced_centre(values, sizes[classes]))
 
-    def lifts(self, shares: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The centre; and for each marker its class's mean z, and its lead over the best rival."""
-        panel, (classes, values, centre) = self.cohort.panel, self.means(shares, sizes)
-        held, genes = np.isin(panel.class_of, classes), panel.gene_of
-        rows = np.searchsorted(classes, panel.class_of[held])
-        own, lift = self.cohort.mean[genes], np.zeros(len(genes))
-        own[held] = values[rows, genes[held]]
-        z = (own - centre[genes]) / self.scale[genes]
-        for side, best in ((1, np.max), (-1, np.min)):
-            if (marks := panel.direction == side).any():
-                values[rows, genes[held]] = np.where(marks, -side * np.inf, own)[held]
-                counts = (sizes[classes] >= 0.5)[:, None]
-                rival = (
-                    best(values, 0, where=counts, initial=-side * np.inf) - centre
-                ) / self.scale
-                rival[np.isinf(rival)] = 0
-                lift += marks * np.maximum(0, side * (z - rival[genes]))
-        return centre, z, lift
+    def _lifts(self, means: _Means, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each marker's mean z in its class, and its *lift*: its lead over the best rival.
 
-    def reweighted(self, lift: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-        """u, moved towards the markers that lift their class above its best rival."""
+        A rival is a class that the gene does not mark in the same direction. `means.values` is
+        overwritten, since with many classes a copy would be large.
+        """
         panel = self.cohort.panel
-        lift = lift * (self.prior > 0)  # a weight of 0 is the user's word to ignore the marker
-        total = panel.totals(lift)[panel.class_of]
-        trust = np.where(total > 0, (sizes / (sizes + _LIFT_PRIOR))[panel.class_of], 0)
-        return trust * lift / np.where(total > 0, total, 1) + (1 - trust) * self.prior
+        genes = panel.gene_of
+        # The markers of the classes that are not empty, and where they stand in `means.values`.
+        has_mean = np.isin(panel.class_of, means.classes)
+        rows = np.searchsorted(means.classes, panel.class_of[has_mean])
+        columns = genes[has_mean]
+
+        marker_means = self.cohort.mean[genes]
+        marker_means[has_mean] = means.values[rows, columns]
+        marker_z = (marker_means - means.centre[genes]) / self.scale[genes]
+
+        is_large_enough = (sizes[means.classes] >= _LEAST_RIVAL_SIZE)[:, None]
+        lifts = np.zeros(len(genes))
+        for direction, furthest in ((1, np.max), (-1, np.min)):
+            goes_this_way = panel.direction == direction
+            if not goes_this_way.any():
+                continue
+            # A class that has the gene as such a marker gets a value that cannot be the furthest.
+            never = -direction * np.inf
+            means.values[rows, columns] = np.where(goes_this_way, never, marker_means)[has_mean]
+            rival_means = furthest(means.values, axis=0, where=is_large_enough, initial=never)
+            rival_z = (rival_means - means.centre) / self.scale
+            rival_z[np.isinf(rival_z)] = 0  # with no rival, the centre stands in
+            leads = direction * (marker_z - rival_z[genes])
+            lifts += goes_this_way * np.maximum(0, leads)
+        return marker_z, lifts
+
+    def _reweighted(self, lifts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        """Return the signature's weights, moved towards the lifts as far as each class is large."""
+        panel = self.cohort.panel
+        # A weight of 0 is the user's word to ignore the marker.
+        lifts = lifts * (self.signature_weights > 0)
+        totals = panel.totals(lifts)[panel.class_of]
+        trust_by_class = sizes / (sizes + _LIFT_PRIOR)
+        trust = np.where(totals > 0, trust_by_class[panel.class_of], 0)
+        from_lifts = trust * lifts / np.where(totals > 0, totals, 1)
+        return from_lifts + (1 - trust) * self.signature_weights
 
 
 def _column_sd(values: np.ndarray) -> np.ndarray:
+    """Return the SD of each column's observed values, or 0 if it has too few."""
     from hope4genes._kernels.rows import gene_moments
 
-    return np.nan_to_num(gene_moments(as_rows(values), values.shape[1])[2])
+    _, _, sd = gene_moments(as_rows(values), values.shape[1])
+    return np.nan_to_num(sd)
 
 
 def _learn_memories(overlaps: np.ndarray, shares: np.ndarray) -> _Memories:
+    """Return each class's mean overlaps, drawn towards an ideal corner if the class is small."""
     from hope4genes._kernels.rows import class_sums
 
-    p, missing = overlaps.shape[1], np.isnan(overlaps)
-    m = np.where(missing, 0, overlaps)
-    m -= m.sum(axis=1, keepdims=True) / np.maximum(p - missing.sum(axis=1, keepdims=True), 1)
-    m[missing] = 0
-    sizes, (sums, _) = shares.sum(axis=0), class_sums(as_rows(m), shares, p)
-    n = sizes.sum()
-    corners = (np.eye(p) - 1 / p) * np.trace(sums) / (n * (1 - 1 / p))
+    n_classes = overlaps.shape[1]
+    centred = _centred_rows(overlaps)
+    sums, _ = class_sums(as_rows(centred), shares, n_classes)
+    sizes = shares.sum(axis=0)
+    n_samples = sizes.sum()
+
+    # An ideal sample overlaps with its class as much as is usual, and equally with all the others.
+    patterns = np.eye(n_classes) - 1 / n_classes
+    corners = patterns * np.trace(sums) / (n_samples * (1 - 1 / n_classes))
     memories = (sums + _MEMORY_PRIOR * corners) / (sizes + _MEMORY_PRIOR)[:, None]
-    kept = memories
-    if p > _NEIGHBOURS:
-        kept = memories - np.median(memories, axis=1, keepdims=True)
-        kept = _largest(kept, np.abs(kept))
-        memories = kept - kept.mean(axis=1, keepdims=True)
-    # sum_sc r_sc |m_s - mu_c|^2, expanded. The floor keeps beta finite for noiseless data.
-    total = (shares.sum(axis=1) * (m**2).sum(axis=1)).sum()
-    scatter = total - 2 * (sums * memories).sum() + (sizes * (memories**2).sum(axis=1)).sum()
-    beta = n * (p - 1) / max(scatter, 1e-6 * total, 1e-30)
-    return _Memories(kept, beta, np.log((sizes + _BIAS_PRIOR) / (n + _BIAS_PRIOR * p)))
+    table = memories
+    if n_classes > _NEIGHBOURS:
+        departures = memories - np.median(memories, axis=1, keepdims=True)
+        table = _only_largest(departures, np.abs(departures))
+        memories = table - table.mean(axis=1, keepdims=True)
+
+    # The scatter is the sum over samples and classes of share x |overlaps - memory|^2, expanded.
+    overlap_squares = (shares.sum(axis=1) * (centred**2).sum(axis=1)).sum()
+    products = (sums * memories).sum()
+    memory_squares = (sizes * (memories**2).sum(axis=1)).sum()
+    scatter = overlap_squares - 2 * products + memory_squares
+    scatter = max(scatter, _LEAST_SCATTER_SHARE * overlap_squares, _LEAST_SCATTER)
+    beta = n_samples * (n_classes - 1) / scatter
+    return _Memories(table, beta, bias_of(sizes, n_samples, n_classes))
 
 
-def _structure(network: _Memories, z: np.ndarray, sizes: np.ndarray, cohort: Cohort) -> float:
-    """The mean z of each sample's own markers, times between- over within-class variance.
+def _centred_rows(overlaps: np.ndarray) -> np.ndarray:
+    """Return each sample's overlaps less their mean, with 0 for one that is missing."""
+    is_missing = np.isnan(overlaps)
+    n_observed = overlaps.shape[1] - is_missing.sum(axis=1, keepdims=True)
+    centred = np.where(is_missing, 0, overlaps)
+    centred -= centred.sum(axis=1, keepdims=True) / np.maximum(n_observed, 1)
+    centred[is_missing] = 0
+    return centred
 
-    Splitting one class gives memories that lie close together, and markers that barely rise.
+
+def _structure(last: _Round, cohort: Cohort) -> float:
+    """Return how clearly the cohort falls into classes.
+
+    That is the mean z of the markers of each sample's class, times the ratio of the variance
+    between the memories to that within them. Splitting one class gives markers that barely rise,
+    and memories that lie close together.
     """
-    share, panel = sizes / sizes.sum(), cohort.panel
-    rise = share @ (panel.totals(z * panel.direction) / panel.sizes())
-    memories = network.memories - network.memories.mean(axis=1, keepdims=True)
-    between = share @ ((memories - np.einsum("c,cd->d", share, memories)) ** 2).sum(axis=1)
-    return float(rise * network.beta * between / (len(sizes) - 1))
+    panel = cohort.panel
+    class_shares = last.sizes / last.sizes.sum()
+    class_rises = panel.totals(last.marker_z * panel.direction) / panel.sizes()
+    rise = class_shares @ class_rises
+
+    table = last.memories.table
+    memories = table - table.mean(axis=1, keepdims=True)
+    mean_memory = np.einsum("c,cd->d", class_shares, memories)
+    between = class_shares @ ((memories - mean_memory) ** 2).sum(axis=1)
+    # beta is one over the variance within, on each of the free axes.
+    n_axes = len(class_shares) - 1
+    return float(rise * last.memories.beta * between / n_axes)

@@ -15,17 +15,22 @@ from hope4genes._model.state import State, numbers, require
 
 @dataclass(frozen=True, eq=False)
 class GradedState(State):
-    """The letters are those of docs/method.md."""
+    """The fitted network. The letters are those of docs/method.md.
+
+    A sample's overlaps m are sums of its markers' z under the weights w. The strength of class c is
+    b_c - (beta / 2) |m - mu_c|^2, plus any plain evidence. The scores are softmax(strengths / T).
+    """
 
     weights: np.ndarray = numbers("markers")  # w
-    # The entries of mu that are not 0, each with its class and its axis, by class.
+    # The entries of the memories mu that are not 0, each with its class and its axis, by class.
     memories: np.ndarray = numbers("entries")
     rows: np.ndarray = numbers("entries")
     columns: np.ndarray = numbers("entries")
     beta: float = numbers(positive=True)
     bias: np.ndarray = numbers("classes")  # b
     temperature: float = numbers(positive=True)  # T
-    # The weights of the two plain kinds of evidence, times their say. None if they have none.
+    # Each marker's weight in the plain evidence across the samples, and in that within each one.
+    # None for a kind that does not count.
     across: np.ndarray | None = numbers("markers", default=None)
     within: np.ndarray | None = numbers("markers", default=None)
     # Of a database: 1 for each class that the network holds, and 0 for one that seemed absent.
@@ -37,33 +42,40 @@ class GradedState(State):
         require((np.diff(self.rows) >= 0).all())
 
     def subset(self, masks: Mapping[str, np.ndarray]) -> Self:
-        kept, ends = masks["classes"], np.array([self.rows, self.columns], np.int64)
-        entries = kept[ends[0]] & kept[ends[1]]
-        rows, columns = (np.cumsum(kept) - 1)[ends[:, entries]]
+        """Return the state where these axes' masks are true, with the classes numbered anew."""
+        is_kept = masks["classes"]
+        # A state that was read from a file holds these as floats.
+        rows = self.rows.astype(np.int64)
+        columns = self.columns.astype(np.int64)
+        entries = is_kept[rows] & is_kept[columns]
+        new_position = np.cumsum(is_kept) - 1
         fields = self._subset_fields({**masks, "entries": entries})
-        return replace(self, **fields | {"rows": rows, "columns": columns})
+        fields["rows"] = new_position[rows[entries]]
+        fields["columns"] = new_position[columns[entries]]
+        return replace(self, **fields)
 
     @cached_property
     def lists(self) -> Lists:
-        """The memories as the kernel takes them."""
+        """Return the memories as the kernel takes them."""
         return Lists.of(self.rows, self.columns, self.memories, len(self.bias))
 
     @property
     def axes(self) -> np.ndarray:
-        """The classes whose overlaps the network looks at."""
+        """Return the classes whose overlaps the network looks at."""
         return np.arange(len(self.bias)) if self.found is None else np.flatnonzero(self.found)
 
 
 def strengths_of(
     markers: MarkerBlock, state: GradedState, project: Projection, scaling: Scaling
 ) -> np.ndarray:
-    """Samples x classes, with -inf for a class none of whose markers was observed."""
+    """Return the samples x classes strengths, with -inf for a class with no observed marker."""
     from hope4genes._kernels.graded import logits
 
-    network = state.lists, state.beta, state.bias, state.axes
     if state.across is None and state.within is None:
-        return logits(project(markers, scaling, state.weights), *network)
-    overlaps, plain = project.with_plain(
+        overlaps = project(markers, scaling, state.weights)
+        return logits(overlaps, state.lists, state.beta, state.bias, state.axes)
+    overlaps, strengths = project.with_plain(
         markers, scaling, state.weights, state.across, state.within
     )
-    return np.add(logits(overlaps, *network), plain, out=plain)
+    strengths += logits(overlaps, state.lists, state.beta, state.bias, state.axes)
+    return strengths

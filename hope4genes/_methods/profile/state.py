@@ -12,22 +12,39 @@ from hope4genes._model.cohort import Cohort
 from hope4genes._model.scale import Scale, unlogged
 from hope4genes._model.state import State, names, numbers
 
-# The genes to use in all, the fewest for an ordered pair of classes, and a floor under variances.
-_GENES, _GENES_PER_PAIR, _VARIANCE_FLOOR = 600, 20, 0.1
-_MOST_FACTORS, _SAMPLES_FOR_FACTORS = 20, 1000
-_MEAN_AMOUNT = 100  # any scale will do, and this one suits the rounding
+# About this many genes are used, shared out among the ordered pairs of classes.
+_GENES = 600
+# Each ordered pair keeps at least this many, however many classes there are.
+_GENES_PER_PAIR = 20
+# This is added to a gene's variance in that choice, so that none is chosen only for being steady.
+_VARIANCE_FLOOR = 0.1
+# No more principal components than this are kept: too few to rebuild a sample from.
+_MOST_FACTORS = 20
+# They are taken from no more than this many samples, which must be made dense for it.
+_SAMPLES_FOR_FACTORS = 1000
+# The amounts are scaled to this mean: any would do, and this one suits their rounding.
+_MEAN_AMOUNT = 100
+# A gene whose SD is no more than this share of its mean varies only by rounding.
+_ROUNDING = 1e-11
+# This keeps a profile finite if it is flat over the chosen genes.
+_LEAST_VARIANCE = 1e-12
+# This keeps a quotient finite if the amounts are all 0.
+_TINY = 1e-300
+# Each field is rounded to so many decimals, which costs no accuracy and keeps the file small.
+_DECIMALS = {"profiles": 3, "variance": 4, "factors": 2, "amounts": 3, "noise": 2}
 
 
 @dataclass(frozen=True, eq=False)
 class ProfileState(State):
-    """In units in which each training sample has mean 0 and SD 1."""
+    """The classes' profiles, in units in which each training sample has mean 0 and SD 1."""
 
     genes: tuple[str, ...] = names("known")
     profiles: np.ndarray = numbers("classes", "known")
     # Within the classes: each gene's variance, and the main ways in which genes vary together.
     variance: np.ndarray = numbers("known")
     factors: np.ndarray = numbers("factors", "known")
-    # For fractions, of levels only: ln(1 + amount), and the noise. See `Amounts`.
+    # For estimating fractions, if the values were levels: ln(1 + each class's unlogged mean), and
+    # each gene's unlogged variance within the classes, over the mean square of those means.
     amounts: np.ndarray | None = numbers("classes", "known", default=None)
     noise: np.ndarray | None = numbers("known", default=None)
 
@@ -40,28 +57,34 @@ class ProfileState(State):
         return np.array([self._positions[gene] for gene in genes])
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
-        """The best of the `available` genes (a mask) for each ordered pair of classes."""
-        genes, p = np.flatnonzero(available), len(self.profiles)
-        each = max(_GENES_PER_PAIR, _GENES // (p * (p - 1)))
-        if len(genes) <= each:
+        """Return the positions of the best `available` genes for each ordered pair of classes."""
+        genes = np.flatnonzero(available)
+        n_classes = len(self.profiles)
+        n_pairs = n_classes * (n_classes - 1)
+        per_pair = max(_GENES_PER_PAIR, _GENES // n_pairs)
+        if len(genes) <= per_pair:
             return genes
         scaled = self.profiles[:, genes] / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
-        keep = np.zeros(len(genes), bool)
-        for c in range(p - 1):
-            gaps = scaled[c] - scaled[c + 1 :]
-            low, high = np.partition(gaps, (each - 1, -each), axis=1)[:, [each - 1, -each]].T
-            is_best = ((gaps <= low[:, None]) & (gaps < 0)) | ((gaps >= high[:, None]) & (gaps > 0))
-            keep |= is_best.any(axis=0)
-        return genes[keep]
+        is_kept = np.zeros(len(genes), bool)
+        for first in range(n_classes - 1):
+            # A row for each later class. Its two ends serve the two orders of that pair.
+            gaps = scaled[first] - scaled[first + 1 :]
+            ordered = np.partition(gaps, (per_pair - 1, -per_pair), axis=1)
+            is_lowest = (gaps <= ordered[:, per_pair - 1, None]) & (gaps < 0)
+            is_highest = (gaps >= ordered[:, -per_pair, None]) & (gaps > 0)
+            is_kept |= (is_lowest | is_highest).any(axis=0)
+        return genes[is_kept]
 
     def over(self, genes: np.ndarray) -> "ProfileState":
-        """The state as if the training samples had been standardised over these genes alone."""
-        profiles, factors = (a[:, genes] for a in (self.profiles, self.factors))
+        """Return the state as if the training samples were standardised over these genes alone."""
+        profiles = self.profiles[:, genes]
+        factors = self.factors[:, genes]
         variance = self.variance[genes]
-        sds = np.sqrt(np.maximum(profiles.var(axis=1) + variance.mean(), 1e-12))
+        # For each class, the SD of one of its samples over these genes.
+        sds = np.sqrt(np.maximum(profiles.var(axis=1) + variance.mean(), _LEAST_VARIANCE))
         return replace(
             self,
-            genes=tuple(self.genes[g] for g in genes.tolist()),
+            genes=tuple(self.genes[position] for position in genes.tolist()),
             profiles=(profiles - profiles.mean(axis=1, keepdims=True)) / sds[:, None],
             variance=variance / sds.mean() ** 2,
             factors=(factors - factors.mean(axis=1, keepdims=True)) / sds.mean(),
@@ -70,66 +93,104 @@ class ProfileState(State):
         )
 
 
-def learn_profiles(cohort: Cohort, scale: Scale) -> ProfileState:
-    """From all genes of samples that each have a label and are not flat. Sparse stays sparse."""
-    assert cohort.labels is not None
-    markers, labels, n_classes = cohort.markers, cohort.labels, len(cohort.panel.classes)
-    mean, slope = markers.own_scale
-    sums = standardised_class_sums(markers, labels, n_classes)
-    (profiles, variance), seen = _means_and_variance(sums), (sums[2] > 0.5).all(axis=0)
-
-    some = slice(_SAMPLES_FOR_FACTORS)
-    residuals = (dense(markers.values[some]) - mean[some, None]) * slope[some, None]
-    residuals -= profiles[labels[some]]
-    factors = _factors(np.nan_to_num(residuals, copy=False), len(set(labels[some].tolist())))
-    useful = seen & (cohort.sd > 1e-11 * np.abs(cohort.mean))
-    state = ProfileState(
-        tuple(cohort.panel.genes[g] for g in np.flatnonzero(useful).tolist()),
-        # Rounding costs no accuracy, and keeps the file small.
-        profiles[:, useful].round(3),
-        variance[useful].round(4),
-        factors[:, useful].round(2),
+def rounded_state(
+    genes: tuple[str, ...], profiles: np.ndarray, variance: np.ndarray, factors: np.ndarray
+) -> ProfileState:
+    """Return a state with these fields, rounded as they are to be saved."""
+    return ProfileState(
+        genes,
+        profiles.round(_DECIMALS["profiles"]),
+        variance.round(_DECIMALS["variance"]),
+        factors.round(_DECIMALS["factors"]),
     )
-    if scale.is_absolute and useful.any() and scale.unit:
-        amounts, noise = _amounts(markers, labels, n_classes, scale.unit)
-        return replace(state, amounts=amounts[:, useful].round(3), noise=noise[useful].round(2))
+
+
+def learn_profiles(cohort: Cohort, scale: Scale) -> ProfileState:
+    """Return the profile of each label, over the genes that vary and that every class has.
+
+    Each sample must have a label, and must not be flat. A sparse cohort stays sparse.
+    """
+    assert cohort.labels is not None
+    n_classes = len(cohort.panel.classes)
+    sums, squares, counts = standardised_class_sums(cohort.markers, cohort.labels, n_classes)
+    profiles, variance = _means_and_variance(sums, squares, counts)
+    factors = _factors(cohort.markers, cohort.labels, profiles)
+
+    in_every_class = (counts > 0).all(axis=0)
+    varies = cohort.sd > _ROUNDING * np.abs(cohort.mean)
+    is_kept = in_every_class & varies
+    genes = tuple(cohort.panel.genes[position] for position in np.flatnonzero(is_kept).tolist())
+    state = rounded_state(genes, profiles[:, is_kept], variance[is_kept], factors[:, is_kept])
+    if scale.is_absolute and is_kept.any() and scale.unit:
+        amounts, noise = _amounts_and_noise(cohort.markers, cohort.labels, n_classes, scale.unit)
+        return replace(
+            state,
+            amounts=amounts[:, is_kept].round(_DECIMALS["amounts"]),
+            noise=noise[is_kept].round(_DECIMALS["noise"]),
+        )
     return state
 
 
-def _amounts(
-    markers: MarkerBlock, labels: np.ndarray, p: int, unit: float
+def _amounts_and_noise(
+    markers: MarkerBlock, labels: np.ndarray, n_classes: int, unit: float
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Return those two fields of `ProfileState`, which come from the unlogged values."""
     from hope4genes._kernels.standardised import class_moments
 
-    data, *layout = markers.rows
-    rows: Any = (unlogged(data, unit), *layout)
-    zeros = np.zeros(len(markers))
-    sums = class_moments(rows, zeros, zeros + 1, labels, p, len(markers.present))
-    means, variance = _means_and_variance(sums)
-    noise = variance / np.maximum((means**2).mean(axis=0), 1e-300)
-    return np.log1p(means * (_MEAN_AMOUNT / max(means.mean(), 1e-300))), noise
+    logs, *layout = markers.rows
+    rows: Any = (unlogged(logs, unit), *layout)
+    no_shift = np.zeros(len(markers))
+    no_gain = np.ones(len(markers))
+    n_genes = len(markers.present)
+    sums, squares, counts = class_moments(rows, no_shift, no_gain, labels, n_classes, n_genes)
+    means, variance = _means_and_variance(sums, squares, counts)
+    noise = variance / np.maximum((means**2).mean(axis=0), _TINY)
+    gain = _MEAN_AMOUNT / max(means.mean(), _TINY)
+    return np.log1p(means * gain), noise
 
 
-def _means_and_variance(sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Classes x genes, and each gene's within the classes."""
-    totals, squares, counts = sums
-    means = totals / np.maximum(counts, 1)
-    scatter = np.maximum((squares - totals * means).sum(axis=0), 0)
-    return means, scatter / np.maximum(counts.sum(axis=0) - len(means), 1)
+def _means_and_variance(
+    sums: np.ndarray, squares: np.ndarray, counts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the classes x genes means, and each gene's variance within the classes."""
+    means = sums / np.maximum(counts, 1)
+    scatter = np.maximum((squares - sums * means).sum(axis=0), 0)
+    freedom = np.maximum(counts.sum(axis=0) - len(means), 1)
+    return means, scatter / freedom
 
 
-def standardised_class_sums(markers: MarkerBlock, labels: np.ndarray, p: int) -> np.ndarray:
-    """With each sample at mean 0 and SD 1, classes x genes: the sums, squares and counts."""
+def standardised_class_sums(markers: MarkerBlock, labels: np.ndarray, n_classes: int) -> np.ndarray:
+    """Return the classes x genes sums, squares and counts, with each sample at mean 0 and SD 1."""
     from hope4genes._kernels.standardised import class_moments
 
-    return class_moments(markers.rows, *markers.own_scale, labels, p, len(markers.present))
+    mean, slope = markers.own_scale
+    return class_moments(markers.rows, mean, slope, labels, n_classes, len(markers.present))
 
 
-def _factors(residuals: np.ndarray, n_classes: int) -> np.ndarray:
-    """The first principal components. At most half are kept, so that no sample can be rebuilt."""
-    freedom = len(residuals) - n_classes
-    if (rank := min(_MOST_FACTORS, freedom // 2)) < 1:
-        return np.zeros((1, residuals.shape[1]))
-    vectors = np.linalg.eigh(residuals @ residuals.T)[1][:, ::-1][:, :rank]
-    factors = vectors.T @ residuals / np.sqrt(freedom)
-    return factors * np.sign(factors[np.arange(rank), np.abs(factors).argmax(axis=1)])[:, None]
+def _factors(markers: MarkerBlock, labels: np.ndarray, profiles: np.ndarray) -> np.ndarray:
+    """Return factors x genes: the first principal components of the samples about their profiles.
+
+    At most half of the components are kept, so that no sample can be rebuilt.
+    """
+    subset = slice(_SAMPLES_FOR_FACTORS)
+    labels = labels[subset]
+    freedom = len(labels) - len(np.unique(labels))
+    n_factors = min(_MOST_FACTORS, freedom // 2)
+    if n_factors < 1:
+        return np.zeros((1, profiles.shape[1]))
+
+    mean, slope = markers.own_scale
+    residuals = (dense(markers.values[subset]) - mean[subset, None]) * slope[subset, None]
+    residuals -= profiles[labels]
+    np.nan_to_num(residuals, copy=False)
+    factors = main_axes(residuals, n_factors).T @ residuals / np.sqrt(freedom)
+    # A component's sign is arbitrary, so each is turned to make its largest entry positive.
+    largest = factors[np.arange(n_factors), np.abs(factors).argmax(axis=1)]
+    return factors * np.sign(largest)[:, None]
+
+
+def main_axes(rows: np.ndarray, n_axes: int) -> np.ndarray:
+    """Return rows x axes: the combinations of the rows that have the largest sums of squares."""
+    _, smallest_first = np.linalg.eigh(rows @ rows.T)
+    largest_first = smallest_first[:, ::-1]
+    return largest_first[:, :n_axes]

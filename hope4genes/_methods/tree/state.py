@@ -25,45 +25,67 @@ class Fork(NamedTuple):
     norms: Norms
 
     def model(self, whole: Model) -> Model:
-        """As a model of its own."""
-        learned: dict[str, Any] = dict(zip(self._fields[2:], self[2:], strict=True))
-        panel = whole.panel.select(self.classes, self.genes)
-        return replace(whole, signature=None, panel=panel, **learned)
+        """Return the fork as a model that stands alone, given the model of the whole tree."""
+        return replace(
+            whole,
+            signature=None,
+            panel=whole.panel.select(self.classes, self.genes),
+            method=self.method,
+            centre=self.centre,
+            spread=self.spread,
+            state=self.state,
+            norms=self.norms,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class TreeState(State):
-    """The top fork comes first, and each other after its parent's."""
+    """The forks of a tree. The top one comes first, and each other after its parent's."""
 
     forks: tuple[Fork, ...]
 
     def to_document(self) -> dict[str, Any]:
-        def document(fork: Fork) -> dict[str, Any]:
-            masks = {"classes": np.flatnonzero(fork.classes), "genes": np.flatnonzero(fork.genes)}
-            parts = {"state": fork.state.to_document(), "norms": fork.norms.to_document()}
-            return fork._asdict() | masks | parts
-
-        return {"forks": [document(fork) for fork in self.forks]}
+        return {"forks": [_fork_to_document(fork) for fork in self.forks]}
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], panel: Panel) -> Self:
-        def fork(fields: Mapping[str, Any]) -> Fork:
-            own = panel.select(*(masks := fork_masks(fields, panel)))
-            require((method := method_named(fields["method"])).is_quick)
-            return Fork(
-                *masks,
-                fields["method"],
-                checked_numbers(fields["centre"], (len(own.genes),)),
-                checked_numbers(fields["spread"], (len(own.genes),), positive=True),
-                method.state_type.from_document(fields["state"], own),
-                Norms.from_document(fields["norms"], own),
-            )
-
         require(document["forks"])
-        return cls(tuple(map(fork, document["forks"])))
+        return cls(tuple(_fork_from_document(fields, panel) for fields in document["forks"]))
+
+
+def _fork_to_document(fork: Fork) -> dict[str, Any]:
+    """Return a fork as it is saved, with positions in place of its masks."""
+    return {
+        "classes": np.flatnonzero(fork.classes),
+        "genes": np.flatnonzero(fork.genes),
+        "method": fork.method,
+        "centre": fork.centre,
+        "spread": fork.spread,
+        "state": fork.state.to_document(),
+        "norms": fork.norms.to_document(),
+    }
+
+
+def _fork_from_document(fields: Mapping[str, Any], panel: Panel) -> Fork:
+    """Return a saved fork, once it has been checked against the whole tree's panel."""
+    classes, genes = fork_masks(fields, panel)
+    fork_panel = panel.select(classes, genes)
+    method = method_named(fields["method"])
+    require(method.is_quick)
+    shape = (len(fork_panel.genes),)
+    return Fork(
+        classes=classes,
+        genes=genes,
+        method=fields["method"],
+        centre=checked_numbers(fields["centre"], shape),
+        spread=checked_numbers(fields["spread"], shape, positive=True),
+        state=method.state_type.from_document(fields["state"], fork_panel),
+        norms=Norms.from_document(fields["norms"], fork_panel),
+    )
 
 
 def fork_masks(fields: Mapping[str, Any], panel: Panel) -> tuple[np.ndarray, np.ndarray]:
-    """The classes and the genes of a saved fork."""
-    classes, genes = np.arange(len(panel.classes)), np.arange(len(panel.genes))
-    return np.isin(classes, fields["classes"]), np.isin(genes, fields["genes"])
+    """Return the classes and the genes of a saved fork, as masks over the whole tree's panel."""
+    classes = np.isin(np.arange(len(panel.classes)), fields["classes"])
+    genes = np.isin(np.arange(len(panel.genes)), fields["genes"])
+    return classes, genes
