@@ -15,6 +15,7 @@ from hope4genes._io.catalogue import download, entries, recipes
 from hope4genes._io.catalogue.entries import entry_from
 from hope4genes._io.catalogue.recipes import cell_atlas
 from hope4genes._shipped import shipped
+from hope4genes._tasks.load import stored_model
 from hope4genes.cli import run
 from tests import simulate
 from tests.files import refused
@@ -27,8 +28,12 @@ CONTENT = h4g.Signature(SIGNATURE).to_frame().to_csv(sep="\t", index=False).enco
 
 @pytest.mark.parametrize("name", MODELS.index[MODELS["source"] == "shipped"])
 def test_each_shipped_model_is_what_the_catalogue_says(name):
-    model, row = h4g.read_signature(name), MODELS.loc[name]
+    row = MODELS.loc[name]
+    is_trained = row["kind"] == "trained"
+    model = stored_model(name) if is_trained else h4g.read_signature(name)
     assert "; ".join(model.classes) == row["classes"] and row.str.len().all()
+    if is_trained:
+        return
     table = model.to_frame()
     kind = "tree" if "parent" in table else "markers" if "class" in table else "profiles"
     assert kind == row["kind"]
