@@ -14,7 +14,8 @@
 #'
 #' @inheritParams hope4genes
 #' @param labels Known classes, if any: one value per sample, or the name of a
-#'   column of the sample annotation.
+#'   column of the sample annotation. Several names, or a data.frame of several
+#'   columns, from coarse to fine, make a tree of classes.
 #' @param ... The options of [hope4genes()] about the input, `batch`, `home` and
 #'   `maxFitSamples`; `groups`, each sample's study; and `nGenes`, the size of a
 #'   panel.

@@ -52,7 +52,8 @@ data.frame of genes by classes, or genefu's \code{pam50}. For several assays, a
 list of these with the names of \code{x}.}
 
 \item{labels}{Known classes, if any: one value per sample, or the name of a
-column of the sample annotation.}
+column of the sample annotation. Several names, or a data.frame of several
+columns, from coarse to fine, make a tree of classes.}
 
 \item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
 published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For

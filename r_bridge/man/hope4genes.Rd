@@ -126,8 +126,8 @@ Takes \code{"rows"}, \code{"columns"}.}
 \item{\code{decimal}}{A text file's decimal mark. By default it is detected.
 Takes \code{"."}, \code{","}.}
 \item{\code{valueColumns}}{The headings of a table's values, as in \code{"LFQ *"} or
-\code{"S1,S2"}, or \code{"*"} for every column of numbers. By default, those that
-behave alike.}
+\code{"S1,S2"}, or \code{"*"} for every column of numbers. By default, all but those
+headed like Length.}
 \item{\code{geneColumn}}{The column of gene names, or the genome. By default it
 is detected.}
 \item{\code{geneMap}}{A table or mapping that translates gene ids.}

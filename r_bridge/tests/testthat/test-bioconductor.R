@@ -196,3 +196,25 @@ test_that("antibodies that rowData marks are left out", {
     )
     expect_identical(bare(quietly(hope4genes(both, markers))), bare(calls))
 })
+
+test_that("labels in several columns make a tree", {
+    fine <- as.character(cohort$labels)
+    coarse <- ifelse(fine %in% unique(fine)[1:2], "first", "second")
+    levels <- data.frame(
+        lineage = coarse, class = fine, row.names = colnames(values)
+    )
+    tree <- quietly(fitReference(values, labels = levels))
+    result <- quietly(hope4genes(values, reference = tree))
+    expect_setequal(as.character(result$level_1), coarse)
+    expect_gt(mean(result$level_1 == coarse), 0.9)
+    expect_gt(mean(as.character(result$prediction) == fine), 0.9)
+
+    annotated <- SummarizedExperiment::SummarizedExperiment(
+        list(logcounts = values),
+        colData = levels
+    )
+    named <- quietly(fitReference(annotated, labels = c("lineage", "class")))
+    expect_identical(
+        bare(quietly(hope4genes(values, reference = named))), bare(result)
+    )
+})
