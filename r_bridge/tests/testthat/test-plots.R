@@ -18,7 +18,7 @@ test_that("cohort plots go by call, the surest first", {
 
 test_that("a large result keeps the markers of its heatmap alone", {
     localDevice()
-    apply <- reticulate::import("hope4genes._route")
+    apply <- reticulate::import("hope4genes._score")
     limit <- reticulate::py_get_attr(apply, "_MOST_VALUES_KEPT")
     withr::defer(reticulate::py_set_attr(apply, "_MOST_VALUES_KEPT", limit))
     reticulate::py_set_attr(apply, "_MOST_VALUES_KEPT", 0L)
