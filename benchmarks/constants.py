@@ -49,7 +49,7 @@ DATABASE: Grid = {
     "_methods.graded.network._GUIDE": (1, 4),
 }
 CENTROID: Grid = {
-    "_methods.centroid.TEMPERATURE": (0.03, 0.1, 0.2),
+    "_methods._correlation.TEMPERATURE": (0.03, 0.1, 0.2),
 }
 PROFILE: Grid = {
     "_methods.profile.state._GENES": (300, 600, 1200),
@@ -58,8 +58,8 @@ PROFILE: Grid = {
 }
 FLAGS: Grid = {
     "_decide.judge._LEAST_RISE": (0.33, 0.415, 0.5),
-    "_decide.judge._ON": (0.35, 0.45),
-    "_decide.judge._SPREADS": (2.3, 3.0),
+    "_decide.judge._LEAST_RIVAL_RISE": (0.35, 0.45),
+    "_decide.judge._LEAST_RIVAL_SDS": (2.3, 3.0),
 }
 HOME: Grid = {
     "_model.centre._BELIEF_IN_ATLAS": (0.25, 0.5, 1.0),
@@ -150,6 +150,7 @@ def on_studies(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
     references = [h4g.fit_reference(pair.train, labels=pair.train_labels) for pair in pairs]
 
     def across() -> Iterator[tuple[Hashable, float]]:
+        _chosen.cache_clear()
         for pair, reference in zip(pairs, references, strict=True):
             calls = h4g.classify(pair.test, reference=reference).calls["prediction"]
             yield pair.group, studies.balanced(calls, pair.labels)

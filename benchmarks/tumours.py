@@ -1,4 +1,4 @@
-"""Tumour models by name: one patient, one class, a whole cohort, the wrong kind, and the origin.
+"""Tumour models by name, in what the scorecard leaves out: flags, purity, and a biopsy's site.
 
     HOPE4GENES_MODELS=PUBLISHED_DIR/models python benchmarks/tumours.py DATA_DIR [--only ...]
 
@@ -8,16 +8,17 @@ is right for a label is model-labelled.
 """
 
 import argparse
-import re
 import warnings
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from cohorts import calibration, markdown, read_labels, read_matrix
+import trials
+from cohorts import markdown, read_labels, read_matrix
 
 import hope4genes as h4g
 
@@ -29,14 +30,7 @@ NAMED = {
     "gbm_subtype": "glioblastoma-wang",
     "uveal": "uveal-melanoma",
 }
-OTHERS = [
-    ("breast_pam50", "breast-smid"),
-    ("gbm_subtype", "glioblastoma"),
-    ("liver_hoshida", "liver-hoshida"),
-    ("liver_chiang", "liver-chiang"),
-]
-RESPELLED = {"ER-positive": "ER_pos", "ER-negative": "ER_neg", "ERBB2": "Her2"}
-RESPELLED |= {"Luminal A": "LumA", "Luminal B": "LumB", "Normal-like": "Normal"}
+RESPELLED = {"ER-positive": "ER_pos", "ER-negative": "ER_neg"}
 LEAST_IN_CLASS = 8
 MOST_ALONE = 120  # of each study, evenly spaced
 
@@ -77,56 +71,12 @@ def tasks(folder: Path, pairs: list[tuple[str, str]]) -> Iterator[tuple[str, Stu
     return ((model, study) for group, model in pairs for study in studies(folder, group))
 
 
-def by_model(folder: Path, pairs: list[tuple[str, str]]) -> pd.DataFrame:
-    rows, calls = [], {"alone": [], "whole": []}
-    for model, study in tasks(folder, pairs):
-        own, whole = alone(study, model), scored(study.x, study.labels, model)
-        weight = 1 / sum(other == model for other, _ in tasks(folder, pairs))
-        for name, found in (("alone", own), ("whole", whole)):
-            calls[name].append(found.assign(weight=weight / len(found)))
-        figures = own["right"].mean(), one_class(study, model), whole["right"].mean()
-        rows.append((model, *figures, (whole["confidence"] < 0.2).mean()))
-    table = pd.DataFrame(rows, columns=["model", "alone", "one class", "whole", "taken as foreign"])
-    table = 100 * table.groupby("model", sort=False).mean()
-    table.loc["mean"] = table.mean()
-    print(markdown(pd.DataFrame({k: calibration(pd.concat(v)) for k, v in calls.items()}).T), "\n")
-    return table
-
-
-def named(folder: Path) -> pd.DataFrame:
-    """The named tasks"""
-    return by_model(folder, list(NAMED.items()))
-
-
 def er_positive(folder: Path) -> pd.DataFrame:
     """pam50 on the ER-positive tumours alone"""
     (study,) = (own for own in studies(folder, "breast_pam50") if own.name == "oslo")
     status = read_labels(folder / "studies/breast_er/oslo/labels.tsv")
     calls = scored(study.x.loc[:, status[study.x.columns] == "ER_pos"], study.labels, "pam50")
     return pd.DataFrame({"right": [100 * calls["right"].mean()]}, pd.Index(["oslo"], name="study"))
-
-
-def others(folder: Path) -> pd.DataFrame:
-    """The other models that have labels"""
-    return by_model(folder, OTHERS)
-
-
-def panels(folder: Path) -> pd.DataFrame:
-    """One sample alone, from a panel: the model's markers first, then random genes"""
-    rows, rng = [], np.random.default_rng(0)
-    for model, study in tasks(folder, [p for p in NAMED.items() if p[0] != "crc_msi"]):
-        markers = h4g.read_signature(model).to_frame()["gene"]
-        genes = pd.Index(rng.permutation(study.x.index.unique()))
-        genes = genes[np.argsort(~genes.isin(markers), kind="stable")]
-        for size in (20, 30, 50, 800):
-            part = study._replace(x=study.x.loc[genes[:size]].iloc[:, :40])
-            try:
-                rows.append((size, model, 100 * alone(part, model)["right"].mean()))
-            except h4g.Hope4GenesError:
-                rows.append((size, model, 0))
-    return pd.DataFrame(rows, columns=["genes", "model", "right"]).pivot_table(
-        "right", "genes", "model", margins=True, margins_name="mean"
-    )[:-1]
 
 
 def wrong_kind(folder: Path) -> pd.DataFrame:
@@ -147,43 +97,50 @@ def wrong_kind(folder: Path) -> pd.DataFrame:
     return table
 
 
-def origin_calls(x: pd.DataFrame, code: str, **options: str) -> pd.DataFrame:
-    calls = h4g.classify(x, "cancer-type", **options).calls
-    codes = [re.sub(r".*\(|\)", "", name).replace("READ", "COAD") for name in calls["prediction"]]
-    return calls.assign(right=np.array(codes) == code, weight=1 / len(calls))
-
-
-def with_liver(x: pd.DataFrame, liver: pd.Series) -> pd.DataFrame:
-    x, liver = (2**x).groupby(level=0).mean().align(liver, join="inner", axis=0)
-    return np.log2(1 + (0.6e6 * x / x.sum()).add(0.4e6 * liver / liver.sum(), axis=0))
+def purity(folder: Path) -> pd.DataFrame:
+    """cms on tumours alone, with a share of healthy colon mixed in"""
+    (study,) = trials.studies(folder, "tumours/crc_cms/tcga")
+    rows, shares = {}, []
+    for tissue, share in product(("Sigmoid", "Transverse"), (0, 0.15, 0.3, 0.6)):
+        mixed = trials.with_healthy(study.at_most(60), folder, tissue, share)
+        calls = alone(Study(*mixed), "cms")
+        shares.append(calls[["tumour_share"]].assign(truth=1 - share))
+        rows[f"{share:.0%} of {tissue.lower()} colon"] = {
+            "right": calls["right"].mean(),
+            "sure and wrong": np.mean((calls["confidence"] > 0.9) & ~calls["right"]),
+            "unknown": np.mean(calls["flag"] == "unknown"),
+            "tumour_share": calls["tumour_share"].median(),
+        }
+    print(f"tumour_share correlates with the truth at {pd.concat(shares).corr().iloc[0, 1]:.2f}\n")
+    return 100 * pd.DataFrame(rows).T.rename_axis("mixed with")
 
 
 def origin(folder: Path) -> pd.DataFrame:
-    """cancer-type, also with 40% of healthy liver mixed in"""
-    liver = 2 ** read_matrix(folder / "studies/tissues/gtex/expression.tsv.gz")["Liver"] - 1
-    rows, calls = {}, []
-    for name, x, labels in studies(folder, "origin"):
-        mixed, code = with_liver(x, liver.groupby(level=0).mean()), labels.iloc[0]
-        calls.append(pure := origin_calls(x, code))
-        untold = origin_calls(mixed, code)
-        rows[name] = {
-            "right": pure["right"].mean(),
-            "liver, site given": origin_calls(mixed, code, site="liver")["right"].mean(),
-            "liver, wrong with no doubt": np.mean(
-                ~untold["right"] & (untold["flag"] == "none") & (untold["confidence"] > 0.5)
-            ),
+    """cancer-type by the organ, also with 40% of healthy liver mixed in"""
+    rows = {}
+    for trial in trials.origin_trials(folder, "cancer-type"):
+        if trial.condition != "cohort":
+            continue
+        study = trial.study
+        mixed = trials.with_healthy(study, folder, "Liver", 0.4).x
+        pure, told, untold = (
+            h4g.classify(x, "cancer-type", site=site).calls
+            for x, site in ((study.x, None), (mixed, "liver"), (mixed, None))
+        )
+        organ = trials.organ_of(study.labels.iloc[0])
+        is_undoubted = (untold["flag"] == "none") & (untold["confidence"] > 0.5)
+        rows[study.name] = {
+            "right": np.mean(pure["level_1"] == organ),
+            "called healthy": np.mean(pure["level_1"] == "Healthy tissue"),
+            "liver, site given": np.mean(told["level_1"] == organ),
+            "liver, wrong with no doubt": np.mean((untold["level_1"] != organ) & is_undoubted),
         }
     table = 100 * pd.DataFrame(rows).T.rename_axis("study")
     table.loc["mean"] = table.mean()
-    for group, code in (("ball", "B_ALL"), ("medulloblastoma", "MBL")):
-        table.loc[group, "right"] = (
-            100 * origin_calls(studies(folder, group)[0].x, code)["right"].mean()
-        )
-    print(markdown(pd.DataFrame({"origin": calibration(pd.concat(calls))}).T), "\n")
     return table
 
 
-SECTIONS = {own.__name__: own for own in (named, er_positive, others, panels, wrong_kind, origin)}
+SECTIONS = {own.__name__: own for own in (er_positive, wrong_kind, purity, origin)}
 
 
 def main() -> None:

@@ -71,8 +71,10 @@ def _further_columns(run: Run, calls: pd.DataFrame, log: Log) -> dict[str, pd.Se
         columns["resembles"] = calls["nearest"].cat.remove_unused_categories()
     if model.card.risk_scores and method_named(model.method).takes == "centroids":
         risks = risk_scores(model.card.risk_scores, run.evidence, log)
-        is_right_kind = calls["flag"][samples] != "unknown"
-        columns |= {name: scores.where(is_right_kind) for name, scores in risks.items()}
+        fits_a_class = calls["flag"][samples] != "unknown"  # as no sample of another kind does
+        columns |= {name: scores.where(fits_a_class) for name, scores in risks.items()}
+    if run.tumour_shares is not None:
+        columns["tumour_share"] = pd.Series(run.tumour_shares, samples)
     return columns
 
 

@@ -66,8 +66,15 @@ def _fitted_if_the_cohort_is_enough(model: Model, data: Data, options: Options, 
 
 
 def _fitted(model: Model, data: Data, options: Options, log: Log) -> Plan:
-    """Fit markers or centroids to the samples. One patient is a cohort of one."""
+    """Fit markers or centroids to the samples. One patient is a cohort of one.
+
+    The cohort carries the home's baseline, and the method blends that with the cohort's own centre.
+    Under four samples have a `cohort_weight` of 0, so their centre is the baseline alone.
+    `options.fits_cohort` holds unless `center=` has put something else in place of all this.
+    """
     prepared = marker_cohort(model, data, options, log)
+    # The background is genes outside the signature: all of them if the method draws its null from
+    # them, and else a few anchors, by which a later sample's scale is compared with this cohort's.
     background = None
     if method_named(model.method).uses_background and not options.ranks_samples:
         prepared, background = with_background(prepared, options.fits_cohort)
@@ -78,7 +85,7 @@ def _fitted(model: Model, data: Data, options: Options, log: Log) -> Plan:
     has_baseline = prepared.cohort.baseline is not None and options.fits_cohort
     if has_baseline and not model.card.of_cells:
         weight = model.norms.cohort_weight
-        log.say("home", home=data.tissue.home, how=data.tissue.how_known, say=weight)
+        log.say("home", home=data.tissue.home, how=data.tissue.how_known, weight=weight)
     return Plan(data.expression, model, prepared.loader, data.tissue, prepared.markers)
 
 

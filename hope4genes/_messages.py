@@ -43,7 +43,9 @@ NOTES = {
     "as_profiles": "The centroids were taken as absolute levels, so each sample is called alone. "
     """If they are distances from a cohort's centre, set method="centroid".""",
     "home": "The samples were set against what is usual for {home}, {how}. The cohort's own centre "
-    "counted for {say:.0%}. Set home= to override.",
+    "counted for {weight:.0%}. Set home= to override.",
+    "untested": "The model is untested: there was no independent data to try it on. So no call's "
+    "confidence is above 0.9.",
     "site": "Left out {n:gene} that the healthy {site} is rich in, since the biopsy is from there.",
     "just_profiles": "Absolute profiles need no cohort, so the reference holds just the profiles.",
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
@@ -150,7 +152,7 @@ ABOUT_THE_MODEL = frozenset(
         *("null_genes", "repeated_genes", "set_aside", "shared_genes", "shared_markers"),
         *("home", "site", "given_centre", "transform_frozen", "no_risk_scores", "thin_risk_scores"),
         *("few_samples", "one_class", "batches", "one_class_studies", "not_ratios"),
-        *("adapted", "few_to_adapt", "little_to_adapt", "smoothed"),
+        *("adapted", "few_to_adapt", "little_to_adapt", "smoothed", "untested"),
     }
 )
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from hope4genes._data.block import MarkerBlock
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
@@ -37,10 +39,12 @@ class Run(NamedTuple):
     evidence: RunEvidence
     expression: Expression
     tissue: TissueCheck
+    # For solid tumours: the share of each sample that is not healthy tissue.
+    tumour_shares: np.ndarray | None
 
 
-def score(plan: Plan, options: Options, log: Log) -> Run:
-    """Return each sample's call, confidence and flag."""
+def score(plan: Plan, options: Options, log: Log) -> tuple[Outcome, RunEvidence]:
+    """Return each sample's call and flag, and what explains them."""
     expression, loader = plan.expression, plan.loader
     n_samples = len(expression.samples)
     method = method_named(plan.model.method)(plan.model, loader.present, options)
@@ -50,12 +54,11 @@ def score(plan: Plan, options: Options, log: Log) -> Run:
 
     kept: list[MarkerBlock] = []
     outcome = Outcome.joined(_outcomes(_parts(job, plan, options), n_samples, kept), n_samples)
-    method.review(outcome, log)
+    method.review(outcome, log)  # which warns of what only the whole cohort shows
 
     store = KeptMarkers(kept) if job.keeps_markers else RereadMarkers(expression._values, loader)
     names = DataNames(expression.genes, expression._annotations, loader.rows)
-    evidence = RunEvidence(method, store, expression.samples, names)
-    return Run(outcome, evidence, expression, plan.tissue)
+    return outcome, RunEvidence(method, store, expression.samples, names)
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,9 @@ class _Job:
         return self.decide(self.loader.load(block, samples))
 
     def decide(self, markers: MarkerBlock) -> _Part:
-        """Score some samples, give each a confidence, and then flag those that are in doubt."""
-        outcome = self.method.decided(markers)
-        self.method.judge(outcome, markers)
+        """Call some samples by the model's method, and flag those that are in doubt."""
+        outcome = self.method.decided(markers)  # the scores, the call, and its share of the scores
+        self.method.judge(outcome, markers)  # the flags, which `FLAG_MEANINGS` lists
         outcome.logits = None  # they would double the result's memory
         outcome.n_markers = markers.detected
         if outcome.informative is None:

@@ -17,16 +17,25 @@ class Centroids(Signature):
     """As a signature, each class lists every gene, with the size and the sign of its value."""
 
     def __init__(
-        self, table: pd.DataFrame, variance: pd.Series | None = None, card: Card | None = None
+        self,
+        table: pd.DataFrame,
+        variance: pd.Series | None = None,
+        card: Card | None = None,
+        admixtures: pd.DataFrame | None = None,
+        variants: pd.DataFrame | None = None,
     ) -> None:
         """`table` is genes x classes, with distinct names and finite values.
 
         `variance` is each gene's about its class's profile, if that is known. On the `card`, a
-        parent that is no column of the table only gathers its children.
+        parent that is no column of the table only gathers its children. `admixtures` is genes x
+        tissues that a sample of any class may hold more or less of: how each moves the values.
+        `variants` has a second profile for some classes, which only the tissue check uses.
         """
         self.table = table
         self._variance = variance
         self._card = card or Card()
+        self._admixtures = admixtures
+        self._variants = variants
         # The models that were made of it, by method. They are shared with its copies.
         self._models: dict[str, Any] = {}
 
@@ -44,7 +53,11 @@ class Centroids(Signature):
 
     def _with_classes(self, classes: list[str]) -> "Centroids":
         """Return the table of just these classes."""
-        return Centroids(self.table[classes], self._variance, self._card)
+        return self._with_table(self.table[classes])
+
+    def _with_table(self, table: pd.DataFrame) -> "Centroids":
+        """Return other values, with all else that is known of these."""
+        return Centroids(table, self._variance, self._card, self._admixtures)
 
     @cached_property
     def are_absolute(self) -> bool:

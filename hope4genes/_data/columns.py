@@ -59,4 +59,9 @@ LATER_COLUMNS = {
     "proliferation": ("Proliferation", "PAM50's score: 0 is usual, and above 0 is high."),
     "ror_s": ("ROR-S", "PAM50's risk of recurrence, from the subtypes, on a scale of about 100."),
     "ror_p": ("ROR-P", "The same, from the subtypes and proliferation."),
+    "tumour_share": (
+        "Tumour share",
+        "The share of its RNA that is not from the healthy organ, muscle or fat. A usual tumour, "
+        "with its own stroma, is near 1.",
+    ),
 }

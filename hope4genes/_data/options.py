@@ -74,7 +74,7 @@ class Options:
         None, "fit", "name",
         "For markers: graded (the default), classic or ntp. For centroids: centroid (the default), "
         "spearman, and for absolute ones profile or likeness. For a tree: tree. "
-        "A reference has its own.",
+        "For a model by name: authors, its published rule. A reference has its own.",
     )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",

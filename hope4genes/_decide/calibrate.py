@@ -1,11 +1,13 @@
-"""From scores to a confidence that the evidence has earned. docs/method.md has the reasons."""
+"""From a method's logits to each class's share, which is no more than the evidence has earned.
+
+confidence.py then turns the call's share into its confidence. docs/method.md has the reasons.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
-from hope4genes._data.columns import FLAGS
 from hope4genes._data.tree import best_two
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
@@ -17,11 +19,6 @@ _ODDS, _ODDS_PER_CHANCE, _LEAST_TRUST = 6.3, 0.067, 0.1
 # A class that keeps this many of a great many markers keeps half of its log odds.
 _HALF_MARKERS = 10
 LEAST_MEASURED = 0.4
-# How often a call holds in spite of its flag, or of its looking like another kind.
-_STILL_RIGHT, STILL_AT_HOME = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}, 0.15
-# A tumour holds much of its organ, and a biopsy can miss it. So a sample that resembles the healthy
-# organ is at best as likely as not to come from a patient with no cancer.
-_STILL_HEALTHY = 0.5
 
 
 def measured_share(markers: MarkerBlock, panel: Panel) -> np.ndarray:
@@ -40,15 +37,12 @@ def calibrate(
     """
     from hope4genes._kernels.graded import softmax
 
+    measured = outcome.measured = measured_share(markers, model.panel)
     if (logits := outcome.logits) is None:
-        if outcome.confidence is not None:
+        if outcome.confidence is not None and not model.is_tree:  # whose forks have done this
             outcome.confidence = _earned_by_votes(outcome, model.norms)
         return
-    norms, rows, measured = (
-        model.norms,
-        np.arange(len(logits)),
-        measured_share(markers, model.panel),
-    )
+    norms, rows = model.norms, np.arange(len(logits))
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         lead = (logits[rows, outcome.winner] - logits[rows, outcome.second]) / temperature
         odds = _most_odds(outcome, norms)
@@ -85,18 +79,3 @@ def _earned_by_votes(outcome: Outcome, norms: Norms) -> np.ndarray:
         odds = 1 + _most_odds(outcome, norms)
     confidence = np.minimum(np.asarray(outcome.confidence), 1 - 1 / (1 + odds))
     return confidence + norms.doubt * (1 / outcome.scores.shape[1] - confidence)
-
-
-def lower_by_flags(outcome: Outcome, model: Model, is_foreign: np.ndarray | None) -> None:
-    """Lower the confidence, which supposed a sound sample of one listed class, by the flags.
-
-    A sample of the wrong kind is of none of the classes, whichever is nearest.
-    """
-    assert outcome.flag is not None
-    factors = np.array([_STILL_RIGHT.get(name, 1.0) for name in FLAGS])[outcome.flag]
-    factors[model.sees_no_tumour[outcome.winner]] *= _STILL_HEALTHY
-    if is_foreign is not None:
-        outcome.flag[is_foreign & (outcome.flag != FLAGS.index("outlier"))] = FLAGS.index("unknown")
-        factors[is_foreign] = STILL_AT_HOME
-    if outcome.confidence is not None:
-        outcome.confidence = outcome.confidence * factors

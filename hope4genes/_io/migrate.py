@@ -125,6 +125,8 @@ def _from_format_4(old: Document, panel: Panel, signature: Signature | None) -> 
         citation=origin["citation"] or "",
         validation=origin.get("validation") or "",
         home=tuple(origin.get("home", ())),
+        figures={},
+        allows_for_healthy=False,  # which would change its calls
         covers_home=bool(origin.get("home")),
         of_cells=bool(origin.get("of_cells")),
         rare=dict(origin.get("rare", ())),

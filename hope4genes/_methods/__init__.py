@@ -53,6 +53,18 @@ def method_for(signature: Signature, given: str | None) -> str:
     return PROFILE
 
 
+def family_of(model: Model) -> str:
+    """Return the name of the models that share this one's coefficients of the confidence."""
+    from hope4genes._methods.graded.strengths import GradedState
+
+    if model.method == LIKENESS:
+        return "atlases"
+    lacks_some_types = isinstance(model.state, GradedState) and model.state.found is not None
+    if lacks_some_types or model.method == TREE:
+        return "databases"
+    return method_named(model.method).takes
+
+
 def method_names() -> list[str]:
     """Return the name of every method."""
     modules = pkgutil.iter_modules(__path__)

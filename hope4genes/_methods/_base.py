@@ -84,6 +84,8 @@ class Method(ABC):
 
     # Whether the atlas's baseline can stand in for the cohort's centre.
     uses_baseline: ClassVar[bool] = False
+    # Whether it is our own rule, and so may be given values without their healthy tissue.
+    allows_for_healthy: ClassVar[bool] = False
     # Whether its published rule standardises over every sample, however odd.
     keeps_outliers: ClassVar[bool] = False
     # What its logits are divided by.

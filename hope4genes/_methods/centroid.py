@@ -35,6 +35,7 @@ class Centroid(Correlating):
     """The call is the centroid with the highest Pearson correlation."""
 
     uses_baseline = True
+    allows_for_healthy = True
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:

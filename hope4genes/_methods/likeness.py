@@ -1,7 +1,7 @@
 """Call the most alike of many profiles. docs/method.md has the equations and the reasons."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,9 +16,10 @@ from hope4genes._methods._base import Description, by_contribution, pairs_of
 from hope4genes._methods._linear import LinearScorer
 from hope4genes._methods._significance import correlation_p_value, unit_rows
 from hope4genes._methods.profile.method import Profile
-from hope4genes._methods.profile.state import ProfileState
+from hope4genes._methods.profile.state import ProfileState, main_axes
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
+from hope4genes._model.state import numbers
 
 # For each quantile of the classes, a class keeps this many genes that lie furthest above it.
 _CHOICES = {0.5: 30, 0.9: 20}
@@ -30,6 +31,13 @@ _SHARED_VARIANCE = 2.0
 _LEAST_VARIANCE = 1e-6
 # This keeps a cosine finite if nothing is left of a sample or a profile but the usual levels.
 _TINY = 1e-9
+# Where admixtures are known, the axes along which they and many classes vary together count for
+# less. An admixture weighs in that as much as this many classes.
+_CLASSES_PER_ADMIXTURE = 9.0
+# An axis that holds the variance of this many classes keeps half of its own.
+_CLASSES_FOR_HALF = 3.0
+# Only so many axes are turned down. The later ones would hardly change.
+_SHARED_AXES = 30
 # With very many genes, a lead of 1 in likeness is worth this many log odds.
 _SHARPNESS = 60.0
 # With this many genes, it is worth half as many.
@@ -49,6 +57,16 @@ _OVERLAP_DIGITS = 6
 @dataclass(frozen=True, eq=False)
 class LikenessState(ProfileState):
     """Profiles whose genes are chosen class by class, so the work grows only as fast as those."""
+
+    # If they are known: how fat, stroma and the like move the genes of a sample of any class.
+    admixtures: np.ndarray | None = numbers("admixtures", "known", default=None)
+
+    def over(self, genes: np.ndarray) -> "LikenessState":
+        state = super().over(genes)
+        assert isinstance(state, LikenessState)
+        if self.admixtures is None:
+            return state
+        return replace(state, admixtures=self.admixtures[:, genes])
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
         """Return the positions of each class's most distinctive genes, of the mask `available`."""
@@ -75,16 +93,24 @@ class Likeness(Profile):
         assert isinstance(model.state, LikenessState)
         self.model = model
         self.state = model.state
+        self._set_up_tree()
         self.usual = self.state.profiles.mean(axis=0)
+        self.unit_usual = unit_rows(self.usual)
         root_weights = _root_weights(self.state.variance)
         self.directions = _directions(self.state.profiles, self.usual, root_weights)
         self.weights = self.directions * root_weights
-        self.unit_usual = unit_rows(self.usual)
-        # The scorer has a row for each class, and a last one for the usual levels.
-        self.scorer = LinearScorer(np.vstack([self.weights, self.unit_usual]))
+        # The square of a sample's part along each of these rows is left out of its length.
+        left_out = self.unit_usual[None]
+        if model.state.admixtures is not None:
+            admixtures = _directions(model.state.admixtures, self.usual, root_weights)
+            axes, kept = _shared_axes(self.directions[~self.gathers], admixtures)
+            turned_down = _turned_down(self.directions, axes, kept)
+            self.directions = _at_length_1(turned_down)
+            self.weights = _turned_down(self.directions, axes, kept) * root_weights
+            left_out = np.vstack([left_out, axes * np.sqrt(1 - kept**2)[:, None]])
+        self.scorer = LinearScorer(np.vstack([self.weights, left_out]))
         n_genes = len(self.usual)
         self.sharpness = _SHARPNESS * n_genes / (n_genes + _GENES_FOR_HALF)
-        self._set_up_tree()
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
@@ -100,10 +126,9 @@ class Likeness(Profile):
     def likenesses(self, markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
         """Return the samples x classes likenesses, and each sample's length in those cosines."""
         sums, n_genes, _ = self.scorer(markers)
-        along_classes = sums[:, :-1]
-        along_usual = sums[:, -1]
+        along_classes, left_out = np.hsplit(sums, [len(self.weights)])
         # A standardised sample's squared length is its number of genes.
-        squares_left = n_genes - along_usual**2
+        squares_left = n_genes - (left_out**2).sum(axis=1)
         lengths = np.sqrt(np.maximum(squares_left, _TINY * n_genes + _TINY))
         return along_classes / lengths[:, None], lengths
 
@@ -152,8 +177,27 @@ def _directions(profiles: np.ndarray, usual: np.ndarray, root_weights: np.ndarra
     residuals = profiles * root_weights
     coefficients = np.einsum("cg,gk->ck", residuals, basis)
     residuals -= np.einsum("ck,gk->cg", coefficients, basis)
-    lengths = np.linalg.norm(residuals, axis=1, keepdims=True)
-    return residuals / np.maximum(lengths, _TINY)
+    return _at_length_1(residuals)
+
+
+def _at_length_1(rows: np.ndarray) -> np.ndarray:
+    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), _TINY)
+
+
+def _shared_axes(classes: np.ndarray, admixtures: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the main axes of these directions, and the share of a vector that each is to keep.
+
+    What many classes share, such as proliferation or stroma, says little of any one of them.
+    """
+    rows = np.vstack([classes, np.sqrt(_CLASSES_PER_ADMIXTURE) * admixtures])
+    axes = main_axes(rows, _SHARED_AXES).T @ rows
+    variances = (axes**2).sum(axis=1)
+    return _at_length_1(axes), np.sqrt(_CLASSES_FOR_HALF / (variances + _CLASSES_FOR_HALF))
+
+
+def _turned_down(rows: np.ndarray, axes: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Return the rows with only the share `kept` of their part along each axis."""
+    return rows - (rows @ axes.T * (1 - kept)) @ axes
 
 
 class LikenessJudge(Judge):

@@ -27,6 +27,8 @@ class Outcome:
     logits: np.ndarray | None = None
     # What the logits were multiplied by, besides the method's temperature.
     damping: np.ndarray | None = None
+    # From 0 to 1: what each sample's observed markers are worth, against all of the model's.
+    measured: np.ndarray | None = None
     # False for a sample in which the method saw no evidence.
     informative: np.ndarray | None = None
     # How often noise gives as much evidence, if that is not the p-value.

@@ -6,6 +6,7 @@ model's *home*. The atlas is itself a model of the catalogue.
 """
 
 import copy
+from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -25,6 +26,8 @@ from hope4genes._model.model import Model
 from hope4genes._prepare.genes import RowsByGene, find_markers
 from hope4genes._prepare.tables import model_of_table
 
+_VARIANT = ", a variant"
+
 
 class Atlas:
     """The profiles of every kind. Each part is made when it is first needed."""
@@ -40,8 +43,35 @@ class Atlas:
 
     @cached_property
     def model(self) -> Model:
-        """The model that tells the kinds apart."""
-        return model_of_table(self.table, LIKENESS, Log(quiet=True))
+        """The model that tells the kinds apart. A kind's variant is a further class of it."""
+        table, card = self.table, self.table._card
+        if table._variants is not None:
+            kinds = {kind + _VARIANT: kind for kind in table._variants}
+            parents = {name: card.parents[kind] for name, kind in kinds.items()}
+            table = table._with_table(table.table.join(table._variants.add_suffix(_VARIANT)))
+            table._card = replace(card, parents={**card.parents, **parents})
+        return model_of_table(table, LIKENESS, Log(quiet=True))
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        """The kind that each class of `model` stands for."""
+        return [name.removesuffix(_VARIANT) for name in self.model.classes]
+
+    @cache  # noqa: B019, since the atlases last as long as the process
+    def levels(self, kinds: tuple[str, ...]) -> np.ndarray:
+        """Return the usual level of each of `genes` in these kinds, or else in all."""
+        table = self.table.table
+        return table[list(kinds or table.columns)].mean(axis=1).reindex(self.genes).to_numpy()
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Where each gene stands in `genes`."""
+        return {gene: position for position, gene in enumerate(self.genes)}
+
+    def kinds_below(self, name: str) -> tuple[str, ...]:
+        """Return the classes that are this one, or lie below it."""
+        parents = self.table._card.parents
+        return tuple(kind for kind in self.table.classes if name in path_to(kind, parents))
 
     def kinds_named(self, names: tuple[str, ...]) -> tuple[str, ...]:
         """Return the classes that go by these codes, organs, lineages or names."""
@@ -106,9 +136,18 @@ class AtlasMatch:
         except Hope4GenesError:  # it has none of them
             return {}
 
+    @cached_property
+    def gene_of_row(self) -> dict[int, int]:
+        """For each of those rows, the position of its gene in the atlas."""
+        positions = self.atlas.positions
+        return {row: positions[gene] for gene, rows in self.rows.items() for row in rows}
+
+    @cached_property
+    def has_gene(self) -> np.ndarray:
+        """For each of the atlas's genes, whether the matrix has it."""
+        return np.array([gene in self.rows for gene in self.atlas.genes])
+
     def levels_in(self, kinds: tuple[str, ...]) -> dict[int, float]:
         """Return the usual level of the gene in each row, in these kinds or else in all."""
-        table = self.atlas.table.table
-        usual = table[list(kinds or table.columns)].mean(axis=1).reindex(list(self.rows)).tolist()
-        levels = zip(self.rows.values(), usual, strict=True)
-        return {row: level for rows, level in levels for row in rows}
+        levels = self.atlas.levels(kinds).tolist()
+        return {row: levels[gene] for row, gene in self.gene_of_row.items()}

@@ -1,6 +1,6 @@
 """Prepare a matrix for a model: match the genes, decide the scale, check the tissue. Each once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def prepare(
     is_genome = model.signature is None
     expression, rows = find_markers(expression, wanted, options, log, is_lenient=is_genome)
     atlas = AtlasMatch(expression, model.card, options)
-    in_site = genes_of_site(rows, atlas, options, log)
+    in_site = genes_of_site(rows, atlas, options, log)  # none, unless site= was given
     rows = method.genes_to_use(model, _without(rows, in_site), log)
 
     # The samples to look at.
@@ -77,7 +77,8 @@ def prepare(
     batches = None if options.batch is None else read_batches(expression, options.batch, log)
     samples, order = _samples_to_look_at(expression, model, [known, batches], options, log)
 
-    # The scale.
+    # The scale: logs, counts, cycles and so on. It shows in the values' range, and in whether they
+    # rise or fall with the levels that the atlas or the reference expects of those genes.
     scale_log = Log(quiet=True) if model.is_fitted else log
     expected = expected_by(model, rows, atlas, options)
     loader, block = loader_for(expression, rows, samples, options, scale_log, expected)
@@ -85,7 +86,11 @@ def prepare(
     if is_detected and batches is None and not model.is_fitted:
         refuse_two_scales(block.values, expression.samples[samples])
 
+    # The tissue, and how much of each sample is tumour.
     tissue = _tissue_check(model, atlas, loader.scale, options)
+    if model.card.allows_for_healthy and method.allows_for_healthy and options.site is None:
+        loader = replace(loader, healthy=tissue.healthy)
+
     return Data(
         expression=expression,
         rows=rows,

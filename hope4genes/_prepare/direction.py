@@ -23,6 +23,8 @@ _MOST_GENES_ON_A_PLATE = 1000
 _FEWEST_VALUES = 20
 # A correlation's standard error needs this many genes.
 _FEWEST_GENES = 4
+# With fewer known genes, a slight lean is no reason to stop and ask.
+_GENES_TO_LEAN = 10
 # A cycle is a doubling, so genes' levels differ by at least this SD. Those of log ratios do not.
 _LEAST_SD_OF_LEVELS = 0.9
 # Levels also differ by at least this share of the SD within a gene. Those of noise do not.
@@ -48,6 +50,7 @@ class Agreement(NamedTuple):
     # Spearman's correlation, and how many of its standard errors that is from 0.
     correlation: float = 0.0
     z: float = 0.0
+    n_genes: int = 0
 
     @property
     def runs_up(self) -> bool:
@@ -60,7 +63,8 @@ class Agreement(NamedTuple):
 
     @property
     def leans_down(self) -> bool:
-        return self.z < -1.5 and self.correlation < -0.2
+        """On a handful of genes, chance alone would stop many a table of logs."""
+        return self.z < -1.5 and self.correlation < -0.2 and self.n_genes >= _GENES_TO_LEAN
 
 
 def are_cycles(
@@ -128,4 +132,4 @@ def _agreement(values: np.ndarray, expected: Expected) -> Agreement:
         return Agreement()
     levels = pd.DataFrame({"here": medians(values[:, rows]), "usual": [usual[r] for r in rows]})
     correlation = np.nan_to_num(levels.corr("spearman").iloc[0, 1]).clip(-0.999, 0.999)
-    return Agreement(correlation, np.arctanh(correlation) * np.sqrt(len(levels) - 3))
+    return Agreement(correlation, np.arctanh(correlation) * np.sqrt(len(rows) - 3), len(rows))

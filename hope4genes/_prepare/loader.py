@@ -17,6 +17,7 @@ from hope4genes._data.block import MarkerBlock, as_rows, cleaned, dense
 from hope4genes._data.values import Block, Samples, Values
 from hope4genes._model.scale import EACH, Scale, unlogged
 from hope4genes._prepare.genes import columns_of
+from hope4genes._prepare.healthy_part import HealthyPart
 from hope4genes._prepare.transform import apply_transform, log_each
 
 
@@ -45,6 +46,8 @@ class Loader:
     shifts: Shifts | None = None
     # Per panel gene: what a count of 0 became, if the genes were scaled.
     floors: np.ndarray | None = None
+    # The healthy tissue in each sample, if that is to be taken out of its values.
+    healthy: HealthyPart | None = None
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -87,6 +90,9 @@ class Loader:
         if self.floors is not None and not self.scale.sparse:
             informative &= (values > self.floors).any(axis=1)
 
+        if self.healthy is not None:
+            of_tumour = self.healthy.removed_from(dense(values), self.rows, samples)
+            values = sparse.csr_matrix(of_tumour) if self.scale.sparse else of_tumour
         background = self._background(block, samples)
         if self.shifts is not None:
             values -= self.shifts.markers[self.shifts.batch[samples]]

@@ -53,6 +53,7 @@ def reference_loader(model: Model, data: Data, options: Options, log: Log) -> Lo
     _say_what_is_done(model, data, scale, options, log)
     rows = [data.rows.get(gene, ()) for gene in model.panel.genes]
     loader = Loader(data.loader.columns, rows, scale, floors=model.norms.floors)
+    loader = replace(loader, healthy=data.loader.healthy)
     will_adapt = options.adapt and len(data.samples) >= FEWEST_SAMPLES
     if model.state is not None and not will_adapt:
         _compare_with_own_cohort(model, data, loader, log)

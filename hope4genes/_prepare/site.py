@@ -30,7 +30,7 @@ def genes_of_site(
             "the site. Leave site= out, or translate the genes with gene_map=."
         )
     in_site = frozenset(gene for gene, where in rows.items() if where[0] in site_rows)
-    log.say("site", site=organ_of(_class_of_site(match, options.site)), n=len(in_site))
+    log.say("site", site=organ_of(class_of_site(match, options.site)), n=len(in_site))
     return in_site
 
 
@@ -43,12 +43,13 @@ def rows_high_in_site(match: AtlasMatch, site: str, kinds: tuple[str, ...] = ())
         usual = profiles[np.isin(model.classes, kinds)].mean(axis=0)
     else:
         usual = np.median(profiles, axis=0)
-    is_high = profiles[model.classes.index(_class_of_site(match, site))] >= usual + _TWOFOLD
+    is_high = profiles[model.classes.index(class_of_site(match, site))] >= usual + _TWOFOLD
     genes = (model.state.genes[g] for g in np.flatnonzero(is_high))
     return {row for gene in genes for row in match.rows.get(gene, ())}
 
 
-def _class_of_site(match: AtlasMatch, site: str) -> str:
+def class_of_site(match: AtlasMatch, site: str) -> str:
+    """Return the healthy class of the atlas that `site=` names."""
     healthy = match.atlas.table._card.no_tumour
     name = healthy_class(site, healthy)
     if not name:

@@ -12,6 +12,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.tree import path_to
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS, method_named
+from hope4genes._methods.likeness import LikenessState
 from hope4genes._methods.profile.method import Profile
 from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.cohort import Cohort
@@ -61,6 +62,9 @@ def _trained(table: Centroids, method: str, log: Log) -> Model:
         gathering=tuple(name for name in classes if name not in table.classes),
     )
     model = method_named(method).fit(model, cohort, Options(), log)
+    if table._admixtures is not None and isinstance(model.state, LikenessState):
+        admixtures = table._admixtures.reindex(model.state.genes, fill_value=0).to_numpy().T
+        model = replace(model, state=replace(model.state, admixtures=admixtures))
     return model if table._variance is None else _with_variance(model, table._variance, table.table)
 
 

@@ -1,4 +1,8 @@
-"""Ask the atlas what each sample resembles, and whether that is the kind that the model is for."""
+"""Ask the atlas what each sample resembles, and whether that is the kind that the model is for.
+
+A home that is named gives a baseline with any number of genes. Without a baseline, a cohort is
+centred on itself, and too few samples for that are refused with `why_no_home` (see cohort.py).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +13,13 @@ import pandas as pd
 from hope4genes._data.block import follow_levels
 from hope4genes._data.options import Options
 from hope4genes._data.values import Block
+from hope4genes._decide.confidence import (
+    NO_TUMOUR_SEEN,
+    Coefficients,
+    chance_of_home,
+    fitted,
+    terms_of_the_tissue,
+)
 from hope4genes._log import Log
 from hope4genes._methods.likeness import LEAST_LIKENESS, Likeness
 from hope4genes._model.scale import Scale
@@ -16,16 +27,18 @@ from hope4genes._prepare.atlas import AtlasMatch
 from hope4genes._prepare.blocks import map_samples
 from hope4genes._prepare.frozen_scale import frozen_scale
 from hope4genes._prepare.genes import columns_of
+from hope4genes._prepare.healthy_part import HealthyPart
 from hope4genes._prepare.loader import Loader
+from hope4genes._prepare.purity import healthy_part
 from hope4genes._prepare.samples import detection_subset
 from hope4genes._prepare.site import rows_high_in_site
 
-# With fewer of the atlas's genes, a sample's kind is not told.
+# With fewer of the atlas's genes, what a sample resembles is not told, and no home is sought.
 _FEWEST_GENES = 300
-# With fewer than this, its kind is told, but is not held against it.
-_GENES_TO_BE_SURE = 1000
-# A sample is of another kind if its likeness to the home is under this share of its best likeness.
-_LEAST_SHARE_AT_HOME = 0.6
+# With fewer than this, the samples are not even set against a home that is named.
+_FEWEST_GENES_FOR_A_CHANCE = 10
+# A sample is of another kind if the chance that it is of the home's is under this.
+_LEAST_CHANCE = 0.5
 
 _TOO_FEW_GENES = f"it has under {_FEWEST_GENES} known genes to find one by (name it with home=)"
 _NO_LEVELS = "the values are log ratios or z-scores"
@@ -42,20 +55,31 @@ class TissueCheck:
     why_no_home: str = ""
     # The baseline: the usual level in the home of the gene in each row of the matrix.
     levels: Mapping[int, float] = field(default_factory=dict)
-    # Each sample's nearest kind, and whether it is of another kind than the home. None if the
-    # data has too few genes to tell.
+    # Each sample's nearest kind. None if the data has too few genes to tell.
     resembles: pd.Categorical | None = None
-    is_other_kind: np.ndarray | None = None
+    # If a home was named, the chance that each sample is of that kind.
+    chances: np.ndarray | None = None
+    # For solid tumours, the healthy tissue in each sample.
+    healthy: HealthyPart | None = None
     # Whether the check is left until the fit has shown that it is needed.
     is_put_off: bool = False
 
+    @property
+    def is_other_kind(self) -> np.ndarray | None:
+        """For each sample, whether it is probably of another kind than the home."""
+        return None if self.chances is None else self.chances < _LEAST_CHANCE
+
     def warn_of_other_kinds(self, log: Log) -> None:
         """Say how many samples are of another kind than the home, and what those are like."""
-        if self.resembles is None or self.is_other_kind is None or not self.is_other_kind.any():
+        is_other_kind = self.is_other_kind
+        if is_other_kind is None or not is_other_kind.any():
             return
-        counts = self.resembles[self.is_other_kind].remove_unused_categories().value_counts()
-        others = list(counts.nlargest(3).index) or ["no listed kind"]
-        log.say("foreign", home=self.home, n=int(self.is_other_kind.sum()), others=others)
+        others = []
+        if self.resembles is not None:
+            counts = self.resembles[is_other_kind].remove_unused_categories().value_counts()
+            others = list(counts.nlargest(3).index)
+        n_others = int(is_other_kind.sum())
+        log.say("foreign", home=self.home, n=n_others, others=others or ["no listed kind"])
 
 
 NOT_NEEDED = TissueCheck()
@@ -79,13 +103,23 @@ def check_tissue(match: AtlasMatch, scale: Scale, options: Options) -> TissueChe
         reason = _TOO_FEW_GENES if check.resembles is None else "it is like no listed tissue"
         return replace(check, why_no_home=reason)
 
+    healthy = healthy_part(match, kinds, _of_home_or_healthy(check, match), scale, options)
     how_known = "the model's own" if match.home_names else "which they resemble"
     return replace(
         check,
         home=match.atlas.in_words(kinds),
         how_known="as given" if options.home else how_known,
         levels=match.levels_in(kinds),
+        healthy=healthy,
     )
+
+
+def _of_home_or_healthy(check: TissueCheck, match: AtlasMatch) -> np.ndarray:
+    """Return the positions of all samples but those that seem to be another cancer."""
+    is_other_kind = check.is_other_kind
+    if is_other_kind is None or check.resembles is None:
+        return np.arange(len(match.expression.samples))
+    return np.flatnonzero(~is_other_kind | check.resembles.isin(match.atlas.table._card.no_tumour))
 
 
 def _why_not_to_check(match: AtlasMatch, scale: Scale, options: Options) -> str:
@@ -102,9 +136,9 @@ def _why_not_to_check(match: AtlasMatch, scale: Scale, options: Options) -> str:
 def _resemblances(match: AtlasMatch, scale: Scale, options: Options) -> TissueCheck:
     """Return what each sample resembles, by classifying it with the atlas as its model."""
     rows = match.rows
-    if len(rows) < _FEWEST_GENES:
+    can_be_named = len(rows) >= _FEWEST_GENES
+    if not can_be_named and (len(rows) < _FEWEST_GENES_FOR_A_CHANCE or not match.home_kinds):
         return TissueCheck()
-    can_be_sure = len(rows) >= _GENES_TO_BE_SURE or match.of_cells
     if options.site is not None:
         in_site = rows_high_in_site(match, options.site)
         rows = {gene: where for gene, where in rows.items() if where[0] not in in_site}
@@ -119,12 +153,16 @@ def _resemblances(match: AtlasMatch, scale: Scale, options: Options) -> TissueCh
         if not follow_levels(markers.take(markers.informative), model.centre):
             return TissueCheck()
 
-    is_home = np.isin(model.classes, match.home_kinds) & can_be_sure
-    job = _Job(loader, Likeness(model, loader.present, options), is_home)
+    is_home = np.isin(match.atlas.kinds, match.home_kinds)
+    coefficients = fitted("tissue of cells" if match.of_cells else "tissue of tumours")
+    job = _Job(loader, Likeness(model, loader.present, options), is_home, coefficients)
     parts = map_samples(job, match.expression, loader, job.method, options)
-    nearest, is_other_kind = np.hstack(list(parts))
-    resembles = pd.Categorical.from_codes(nearest, list(model.classes)).remove_unused_categories()
-    return TissueCheck(resembles=resembles, is_other_kind=is_other_kind > 0)
+    nearest, chances = map(np.concatenate, zip(*parts, strict=True))
+    kinds = pd.Categorical(match.atlas.kinds, list(dict.fromkeys(match.atlas.kinds)))
+    resembles = kinds.take(nearest, allow_fill=True).remove_unused_categories()
+    return TissueCheck(
+        resembles=resembles if can_be_named else None, chances=chances if is_home.any() else None
+    )
 
 
 @dataclass(frozen=True)
@@ -135,19 +173,26 @@ class _Job:
     method: Likeness
     # For each of the atlas's classes, whether it is one of the home's.
     is_home: np.ndarray
+    coefficients: Coefficients
 
-    def __call__(self, block: Block, samples: slice) -> np.ndarray:
-        """Return 2 x samples: the nearest class or -1, and whether it is of another kind."""
+    def __call__(self, block: Block, samples: slice) -> tuple[np.ndarray, np.ndarray]:
+        """Return each sample's nearest class or -1, and its chance of being of the home's kind."""
         markers = self.loader.load(block, samples)
-        outcome = self.method.decided(markers)
+        method = self.method
+        outcome = method.decided(markers)
         assert outcome.logits is not None
-        likenesses = (outcome.logits + self.method.model.handicaps) / self.method.sharpness
-        best = outcome.statistic
-        at_home = likenesses.max(axis=1, where=self.is_home, initial=-1)
-        is_told = markers.informative & (best >= LEAST_LIKENESS)
-        is_far = at_home < _LEAST_SHARE_AT_HOME * best
-        is_other_kind = is_far & markers.informative & self.is_home.any()
-        return np.array([np.where(is_told, outcome.winner, -1), is_other_kind])
+        # A call may stop at an organ, but what a sample resembles is always one kind.
+        finest = outcome.logits.argmax(axis=1)
+        nearest = np.where(method.gathers[outcome.winner], finest, outcome.winner)
+        is_told = markers.informative & (outcome.statistic >= LEAST_LIKENESS)
+
+        # The atlas's own priors have no place here, so its handicaps are given back.
+        log_odds = outcome.logits + method.model.handicaps
+        is_healthy = method.model.sees_no_tumour
+        terms = terms_of_the_tissue(log_odds, method.sharpness, self.is_home, is_healthy)
+        chances = chance_of_home(terms, self.coefficients)
+        chances[(is_healthy & ~self.is_home)[nearest] & is_told] *= NO_TUMOUR_SEEN
+        return np.where(is_told, nearest, -1), np.where(markers.informative, chances, 1.0)
 
 
 def _commonest_kind(resembles: pd.Categorical | None) -> tuple[str, ...]:

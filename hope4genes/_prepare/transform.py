@@ -25,7 +25,7 @@ def apply_transform(values: Any, totals: np.ndarray | None, scale: Scale) -> Non
     if scale.transform == "ct":
         _turn_cycles_over(stored_values(values), scale)
     elif scale.transform == "ratio":
-        _log_ratios(stored_values(values), scale)
+        _log_ratios(stored_values(values))
     else:
         _log_amounts(values, totals, scale)
 
@@ -47,10 +47,9 @@ def _turn_cycles_over(cycles: np.ndarray, scale: Scale) -> None:
     cycles[:] = np.maximum(LAST_CYCLE - cycles, scale.floor)
 
 
-def _log_ratios(ratios: np.ndarray, scale: Scale) -> None:
+def _log_ratios(ratios: np.ndarray) -> None:
     """Take log2 of fold changes. One of 0 or less has no logarithm, and becomes missing."""
-    if not scale.is_delta_ct:
-        ratios[ratios <= 0] = np.nan
+    ratios[ratios <= 0] = np.nan
     ratios[:] = np.log2(ratios)
 
 

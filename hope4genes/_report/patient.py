@@ -9,7 +9,7 @@ from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
 from hope4genes._data.names import organ_of
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two
-from hope4genes._decide.calibrate import STILL_AT_HOME
+from hope4genes._decide.confidence import VERY_LIKELY
 from hope4genes._errors import counted
 from hope4genes._figures.standing import draw_standing
 from hope4genes._io.labels.read import as_labels
@@ -27,7 +27,10 @@ from hope4genes._views.standing import nearest_classes, standing
 _GENES_PER_SIDE, _LONGEST_NAME = 6, 60
 # Of warnings, and of decisions, so that the page keeps its length.
 _MOST_TEXT = 1_200
-_LIKELY, _SURE = 0.6, 0.9
+# Under this confidence, the page gives no one class.
+_LIKELY = 0.6
+# Only the tissue check takes the confidence of an `unknown` sample this low.
+_OF_ANOTHER_KIND = 0.15
 _DOUBTED = {
     "unknown": "This sample fits none of the classes well. The nearest is {}.",
     "mixed": "This sample looks like a mixture, in which {} is the strongest part.",
@@ -75,10 +78,12 @@ def _sentence(result: Result, call: pd.Series) -> str:
     first, second, home = call["nearest"], call["secondary"], result.provenance.get("home", "")
     if call["status"] != "ok":
         return f"No class is given for this sample. {_NO_CALL[call['status']]}"
-    if call["flag"] == "unknown" and home and not call["confidence"] > STILL_AT_HOME:
+    card = result._evidence.card
+    is_other_kind = card.covers_home or not call["confidence"] > _OF_ANOTHER_KIND
+    if call["flag"] == "unknown" and home and is_other_kind:
         like = f" It is most like {call['resembles']}." * pd.notna(call.get("resembles"))
         return f"This sample does not look like {home}, so no class is given.{like}"
-    if first in result._evidence.card.no_tumour and call["flag"] in ("none", "mixed"):
+    if first in card.no_tumour and call["flag"] in ("none", "mixed"):
         return (
             f"No tumour was seen in this sample, which resembles healthy {organ_of(first)}. That "
             "does not rule out cancer: a tumour can be missed, or be hidden by its organ."
@@ -91,7 +96,12 @@ def _sentence(result: Result, call: pd.Series) -> str:
         )
     if pd.isna(call["confidence"]):
         return f"This sample is nearest to {first}."
-    return f"This sample is {'very likely' if call['confidence'] > _SURE else 'probably'} {first}."
+    how_sure = "very likely" if call["confidence"] > VERY_LIKELY else "probably"
+    if card.healthy_beside and first in card.parents.values():
+        sentence = f"This sample is {how_sure} a cancer from: {first}. Its type there is not clear."
+    else:
+        sentence = f"This sample is {how_sure} {first}."
+    return f"{sentence} The model is untested." if card.is_untested else sentence
 
 
 def _call(result: Result, known: str | None) -> Html:
@@ -163,8 +173,10 @@ def _among(result: Result) -> Html:
     if about.scores_are_shares:  # as the confidence has them: with those below, and with its doubt
         scores = pd.Series(best_two(scores.to_numpy()[None], result._parents)[2][0], scores.index)
         call = result.calls.iloc[0]
-        if (kept := call["confidence"] / scores.get(call["nearest"], np.nan)) < 0.999:
-            scores, rest = scores * kept, 1 - kept
+        share = scores.get(call["nearest"], np.nan)
+        if call["confidence"] < 0.999 * share:  # what it lost goes to none of the classes
+            rest = 1 - call["confidence"] / share
+            scores *= 1 - rest
     scores = scores[classes]
     among = (
         "the reference's classes" if result.provenance["options"]["reference"] else "the classes"

@@ -39,12 +39,12 @@ def classify_assays(
         signature, reference = (given[key], None) if references is None else (None, given[key])
         assay_log = Log(quiet=True)
         try:
-            model = load_model(signature, reference, options, assay_log, flat=are_several)
+            model, settled = load_model(signature, reference, options, assay_log, flat=are_several)
             matrix = open_matrix(expression, options, assay_log)
-            runs[name] = run(matrix, model, options, assay_log)
+            runs[name] = run(matrix, model, settled, assay_log)
         except Hope4GenesError as error:
             raise Hope4GenesError(f"{name}: {error}") from error
         models.append(model)
         log.repeat(assay_log, name)
         log.files |= {f"{name} {what}": file for what, file in assay_log.files.items()}
-    return finish(runs, models[0], options, log)
+    return finish(runs, models[0], options if are_several else settled, log)

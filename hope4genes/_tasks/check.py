@@ -45,7 +45,7 @@ def _plan_for(expression: Expression, model: Model, options: Options, log: Log) 
 
 def _inspect(source: Any, markers: Any, options: Options, findings: Findings) -> None:
     facts, log = findings.facts, findings.log
-    model = load_model(markers, None, options, log)
+    model, options = load_model(markers, None, options, log)
     if model.is_fitted:
         plan = _plan_for(open_matrix(source, options, log), model, options, log)
         facts += [repr(plan.expression), repr(plan.model)]

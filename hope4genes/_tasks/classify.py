@@ -123,7 +123,7 @@ def classify_labelled(
 ) -> Labelled:
     """`classify`, and each sample's label and group if given. They are checked before the work."""
     log = Log()
-    model = load_model(signature, reference, options, log)
+    model, options = load_model(signature, reference, options, log)
     expression, known, groups = open_matrix(source, options, log), None, None
     _refuse_signature(expression)
     if labels is not None:

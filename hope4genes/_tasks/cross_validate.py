@@ -39,21 +39,26 @@ class Validation:
     calls : DataFrame
         Each labelled sample's held-out call, as in `Result.calls`, with its `label` and `fold`.
     evaluation : Evaluation
-        How those calls agree with the labels.
+        How those calls agree with the labels. It leaves out a class that lies wholly in one fold,
+        since that could not be learned.
     """
 
     calls: pd.DataFrame
     evaluation: Evaluation
-    _is_grouped: bool = False
+    _is_grouped: bool
+    _n_tested: int
+    _unlearned: tuple[str, ...]
 
     @property
     def _in_words(self) -> str:
         """It names no sample."""
         found = self.evaluation
+        untested = f" Not tested, being in one fold: {', '.join(self._unlearned)}."
         return (
-            f"{found.accuracy:.0%} of {len(self.calls):,} samples were right, and the balanced "
+            f"{found.accuracy:.0%} of {self._n_tested:,} samples were right, and the balanced "
             f"accuracy was {found.balanced_accuracy:.0%}, held out in "
             f"{self.calls['fold'].nunique()} folds{' by group' * self._is_grouped}."
+            f"{untested if self._unlearned else ''}"
         )
 
     def __repr__(self) -> str:
@@ -123,12 +128,14 @@ def cross_validate(
     options, log = Options.among(locals()), Log()
     if labels is None:
         raise Hope4GenesError("Cross-validation needs labels=. Give each sample's class.")
-    fitting = replace(options, adapt=False)
-    model = model_to_fit(signature, fitting, log)
+    model, fitting = model_to_fit(signature, replace(options, adapt=False), log)
+    options = replace(fitting, adapt=options.adapt)
     cohort, given, parents, donors = open_studies(expression, labels, groups, options, log)
     assert given is not None
     known = given.set_axis(cohort.samples)
     fold = repeats_together(_folds(known, donors, folds, options.seed), cohort, donors, log)
+
+    unlearned: set[str] = set()
 
     def classify_fold(number: int, rest: np.ndarray, held: np.ndarray) -> Run:
         own = Log(quiet=True)
@@ -136,9 +143,10 @@ def cross_validate(
         training = Studies(cohort._some(rest), known.iloc[rest], parents, others)
         reference = fitted_model(model, training, fitting, own)
         if lacking := sorted(set(known.iloc[held]) - set(known.iloc[rest])):
+            unlearned.update(lacking if signature is None else ())
             log.warn(
                 f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
-                "learned of it there. Add samples of it from other groups."
+                "learned of it there, and it is not tested. Add samples of it from other groups."
             )
         applied = run(measured_part(cohort._some(held)), reference, options, own)
         log.repeat((message for message in own.doubts() if not message.about), "In a fold")
@@ -150,7 +158,10 @@ def cross_validate(
         classes, parents = model.classes, dict(model.card.parents)
     calls = held_out_calls(classify_fold, fold, known, classes, options)
     calls = with_levels(calls, parent_codes(classes, parents))
-    return Validation(calls, evaluate(calls, calls["label"].array), donors is not None)
+    is_tested = ~calls["label"].isin(unlearned)
+    tested = calls[is_tested] if is_tested.any() else calls
+    evaluation = evaluate(tested, tested["label"].array)
+    return Validation(calls, evaluation, donors is not None, len(tested), tuple(sorted(unlearned)))
 
 
 def _folds(known: pd.Series, groups: pd.Series | None, folds: int | None, seed: int) -> np.ndarray:

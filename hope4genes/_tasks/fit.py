@@ -87,7 +87,7 @@ def fit_reference(
     """
     options = Options.among(locals())
     log = Log()
-    model = model_to_fit(signature, options, log)
+    model, options = model_to_fit(signature, options, log)
     if labels is None and groups is None:
         studies = Studies(open_matrix(expression, options, log), None, {}, None)
     else:
@@ -100,8 +100,11 @@ def fit_reference(
     return Reference(fitted_model(model, studies, options, log))
 
 
-def model_to_fit(signature: Any, options: Options, log: Log) -> Model:
-    """Return the model of a signature or, with none, one that is yet to learn its profiles."""
+def model_to_fit(signature: Any, options: Options, log: Log) -> tuple[Model, Options]:
+    """Return the model of a signature or, with none, one that is yet to learn its profiles.
+
+    The options come back with it, as from `load_model`.
+    """
     if signature is not None:
         if options.n_genes is not None:
             raise Hope4GenesError(
@@ -112,7 +115,7 @@ def model_to_fit(signature: Any, options: Options, log: Log) -> Model:
         raise Hope4GenesError(f'method="{options.method}" needs a signature. Give one.')
     model = Model(Card(), options.method or PROFILE, signature=None)
     check_options(model, options)
-    return model
+    return model, options
 
 
 def fitted_model(model: Model, studies: Studies, options: Options, log: Log) -> Model:
@@ -150,4 +153,7 @@ def _with_home(model: Model, home: str | None) -> Model:
     names = () if home == "none" else (home,)
     if names:
         atlas_of(cells=model.card.of_cells).kinds_named(names)  # refuses a home that is none
-    return replace(model, card=replace(model.card, home=names))
+    card = replace(model.card, home=names)
+    if model.card.home and names != model.card.home:  # its tests were on samples of its own home
+        card = replace(card, samples="", validation="", figures={})
+    return replace(model, card=card)

@@ -1,7 +1,7 @@
 """Turn a name, a file, a table or a reference into a `Model`."""
 
 import os
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from hope4genes._data.card import Card
@@ -20,25 +20,49 @@ from hope4genes._prepare.tables import model_of_table
 from hope4genes._tasks.reference import Reference
 from hope4genes._tasks.suitability import check_options, check_reference, check_signature
 
+# The word of `method=` for whichever method is the published rule of the model.
+AUTHORS = "authors"
+
 
 def load_model(
     signature: Any, reference: Any, options: Options, log: Log, *, flat: bool = False
-) -> Model:
+) -> tuple[Model, Options]:
     """Return the model in whichever of the two arguments was given, if the options suit it.
 
+    The options come back with it, since its card may set the method and the centre.
     With `flat`, a tree of markers is taken as the list of its finest classes.
     """
     signature, reference = one_given(signature, reference)
     if reference is not None:
         model = stored_model(reference)
+        if options.method == AUTHORS:
+            options = replace(options, method=_authors_method(model.card))
         check_reference(model, options)
         if entry_for(reference) is None:
             log.read("reference", getattr(reference, "_file", reference))
     else:
         read = as_signature(signature, log, is_exact=options.gene_matching == "exact")
+        options = _as_the_card_says(read._card, options)
         model = model_of_signature(read, options, log, flat=flat)
     check_options(model, options)
-    return model
+    return model, options
+
+
+def _as_the_card_says(card: Card, options: Options) -> Options:
+    """Return the options with the model's default method, and with its published rule spelt out."""
+    if card.default_method and options.method is None and options.center is None:
+        options = replace(options, method=card.default_method)
+    if options.method != AUTHORS:
+        return options
+    center = (card.authors_center or None) if options.center is None else options.center
+    return replace(options, method=_authors_method(card), center=center)
+
+
+def _authors_method(card: Card) -> str:
+    if not card.authors_method:
+        reason = card.rule or "Only some of the models that go by name have one."
+        raise Hope4GenesError(f"There is no published rule to run. {reason} Leave method= out.")
+    return card.authors_method
 
 
 def one_given(signature: Any, reference: Any) -> tuple[Any, Any]:
@@ -77,8 +101,7 @@ def stored_model(reference: Any) -> Model:
 
 def _with_card_of(entry: Entry, model: Model) -> Model:
     """Return a trained model with its entry's card. What that leaves blank stays the model's."""
-    stated = {field.name: getattr(entry.card, field.name) for field in fields(Card)}
-    card = replace(model.card, **{name: value for name, value in stated.items() if value})
+    card = entry.card.over(model.card)
     return replace(model, card=with_terms(card, model.classes))
 
 

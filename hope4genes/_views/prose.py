@@ -74,7 +74,7 @@ def methods_text(result: Result) -> str:
 def _model(record: dict[str, Any]) -> list[str]:
     is_theirs = record.get("is_authors_rule", True)
     rule = "" if is_theirs else ", called by the rule below and not by its authors' own"
-    tested = [f"Its validation: {record[key]}" for key in {"model_validation"} & record.keys()]
+    tested = [f"How it did in tests: {record[key]}" for key in {"model_validation"} & record.keys()]
     return [f"The model was {named_model(record)}{rule}.", *tested]
 
 

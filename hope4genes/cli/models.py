@@ -24,6 +24,6 @@ def models(name: str | None, fetch: bool) -> None:
     width = max(map(len, table.index))
     for own, row in table.iterrows():
         notes = ["downloaded"] * (row["source"] != "shipped")
-        notes += ["not validated here"] * row["validation"].startswith("Not validated")
+        notes += ["untested"] * row["validation"].startswith("Untested")
         click.echo(f"{own:<{width}}  {row['title']}" + f" ({', '.join(notes)})" * bool(notes))
     click.echo("\nFor a model's classes, citation and licence: hope4genes models NAME", err=True)

@@ -51,6 +51,8 @@
 #' \item{`resembles`}{The kind of tumour, tissue or cell that it is most like.}
 #' \item{`ontology_id`}{For a model of cells: the call's Cell Ontology term.}
 #' \item{`proliferation`, `ror_s`, `ror_p`}{PAM50's published scores.}
+#' \item{`tumour_share`}{For a solid tumour: the share of its RNA that is not
+#'   from the healthy organ, muscle or fat.}
 #' }
 #' An attribute carries what [classScores()], [explainCall()] and the plots
 #' need, including the samples' marker values. It is plain data, so it survives
@@ -150,7 +152,7 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     }
     stale <- paste(name, sep = "_", c(
         "group", "group_flag", paste0("level_", seq_len(10L)), "resembles",
-        "ontology_id", "proliferation", "ror_s", "ror_p"
+        "ontology_id", "proliferation", "ror_s", "ror_p", "tumour_share"
     ))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]

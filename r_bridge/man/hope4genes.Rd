@@ -77,6 +77,8 @@ more than by chance, and the statistic tested.}
 \item{\code{resembles}}{The kind of tumour, tissue or cell that it is most like.}
 \item{\code{ontology_id}}{For a model of cells: the call's Cell Ontology term.}
 \item{\code{proliferation}, \code{ror_s}, \code{ror_p}}{PAM50's published scores.}
+\item{\code{tumour_share}}{For a solid tumour: the share of its RNA that is not
+from the healthy organ, muscle or fat.}
 }
 An attribute carries what \code{\link[=classScores]{classScores()}}, \code{\link[=explainCall]{explainCall()}} and the plots
 need, including the samples' marker values. It is plain data, so it survives

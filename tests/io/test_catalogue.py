@@ -1,5 +1,6 @@
 import hashlib
 import re
+import runpy
 import threading
 import tomllib
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -97,7 +98,7 @@ def test_the_command_lists_and_describes(capsys):
     assert [line.split()[0] for line in lines] == list(MODELS.index)
     assert run(["models", "myeloma"]) == 0
     out = capsys.readouterr().out
-    assert "PMID 16728703" in out and "Not validated here" in out
+    assert "PMID 16728703" in out and "Untested" in out
 
 
 @pytest.fixture
@@ -266,3 +267,32 @@ def test_no_code_outside_the_catalogue_knows_a_models_name():
         if "_files" not in path.parts:
             code = re.sub(r">>> .*", "", path.read_text("utf-8"))
             assert not re.search(rf"[\"']({names})[\"']", code), path
+
+
+def gate(figures):
+    path = Path(__file__).parents[2] / "benchmarks/gate.py"
+    if not path.exists():
+        pytest.skip("The benchmarks are not beside these tests.")
+    return runpy.run_path(str(path))["faults_of"](figures)
+
+
+@pytest.mark.parametrize("name", MODELS.index)
+def test_a_model_passes_the_gate_or_says_that_it_is_untested(name):
+    card = entries()[name].card
+    assert card.is_untested == (not card.figures) == card.validation.startswith("Untested")
+    if card.figures:
+        assert gate(card.figures) == []
+        assert f"{card.figures['cohort']:.0f}%" in card.validation
+
+
+@pytest.mark.parametrize(
+    "change", [{"alone": 55}, {"right of those": 89}, {"noise": 2, "other organs": 3}]
+)
+def test_the_gate_can_fail(change):
+    assert len(gate(entries()["pam50"].card.figures | change)) == 1
+
+
+@pytest.mark.parametrize("name", ["bone-marrow", "Kidney cells", "breast-smid"])
+def test_a_withdrawn_model_names_what_to_use(name):
+    with refused("withdrawn.*Use (cell-atlas|pam50)"):
+        classify(X, name)

@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy import sparse
 
 import hope4genes as h4g
+from hope4genes._data.centroids import Centroids
 from hope4genes._data.tree import best_two
 from hope4genes._io.catalogue import ontology
 from hope4genes._kernels.rises import second_shares
@@ -40,6 +41,23 @@ def test_it_equals_the_slow_reference(form):
     assert result.explain(result.calls.index[0])["contribution"].sum() == pytest.approx(
         np.log(odds.iloc[0] / odds.iloc[1]), rel=1e-4
     )
+
+
+def test_with_admixtures_it_equals_the_slow_reference(tmp_path):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.normal(8, 1, (200, 40))).rename(index="g{}".format, columns=str)
+    admixtures = pd.DataFrame(rng.normal(size=(200, 3)), table.index)
+    atlas = Centroids(table, admixtures=admixtures)
+    x = table.iloc[:, :9] + rng.normal(0, 1, (200, 9)) + 2 * admixtures[[0]].to_numpy()
+    result = classify(x, atlas)
+    state = result._evidence.model.state
+    values = x.loc[list(state.genes)].T.to_numpy()
+    expected = slow.with_admixtures(values, state.profiles, state.admixtures, 30)
+    assert_allclose(result.calls["statistic"], expected.max(axis=1), rtol=1e-4)
+    assert list(result.calls["prediction"]) == list(x.columns)
+
+    simulate.quietly(h4g.fit_reference, x, atlas).save(tmp_path / "atlas.h4g")
+    assert_frame_equal(classify(x, tmp_path / "atlas.h4g").calls, result.calls)
 
 
 @pytest.mark.parametrize("seed", range(3))

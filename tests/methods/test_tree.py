@@ -41,7 +41,8 @@ def test_each_fork_is_the_flat_method_on_the_samples_that_reach_it():
     expected.loc[IS_T, "T"] = 0
     assert_allclose(result.scores[expected.columns], expected)
     assert_allclose(result.calls["p_value"], top.calls["p_value"])
-    assert_allclose(result.calls["confidence"], result.scores.max(axis=1))
+    assert (result.calls["confidence"] <= result.scores.max(axis=1)).all()
+    assert result.calls["confidence"].min() > 0.9
 
 
 @pytest.mark.parametrize(("sample", "pair"), [("s0", ["CD4", "CD8"]), ("s2", ["B"])])

@@ -6,8 +6,6 @@
 import numpy as np
 from scipy import special, stats
 
-STILL_RIGHT = {"unknown": 0.7, "mixed": 0.75, "outlier": 0.5}
-
 
 def weighted_means(x, shares):
     means = np.tile(np.nanmean(x, axis=0), (shares.shape[1], 1))

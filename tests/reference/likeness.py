@@ -35,3 +35,20 @@ def descent(shares, parents, least):
             break
         at = child
     return at, total(at)
+
+
+def with_admixtures(x, profiles, admixtures, n_axes):
+    """The likenesses for genes of equal variance, once the main shared axes are turned down."""
+    usual = profiles.mean(axis=0)
+    design = np.column_stack([np.ones(len(usual)), usual])
+
+    def units(rows, matrix=None):
+        rows = rows - (design @ np.linalg.lstsq(design, rows.T, rcond=None)[0]).T
+        rows = rows if matrix is None else rows @ matrix
+        return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+    _, lengths, axes = np.linalg.svd(np.vstack([units(profiles), 3 * units(admixtures)]))
+    matrix = np.eye(len(usual))
+    for length, axis in list(zip(lengths, axes, strict=False))[:n_axes]:
+        matrix -= (1 - np.sqrt(3 / (length**2 + 3))) * np.outer(axis, axis)
+    return units(x, matrix) @ units(profiles, matrix).T

@@ -46,7 +46,8 @@ def test_order_orientation_and_unlabelled_samples():
 def test_a_class_that_one_group_holds_is_warned_of():
     with pytest.warns(h4g.Hope4GenesWarning, match="Every sample of C is in fold"):
         found = h4g.cross_validate(X, LABELS, groups=DONORS.mask(LABELS == "C", "only"))
-    assert found.evaluation.confusion.loc["C", "C"] == 0
+    assert found.evaluation.accuracy > 0.8 and (found.calls["label"] == "C").any()
+    assert found._in_words.endswith("Not tested, being in one fold: C.")
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from hope4genes._io.catalogue import Entry, named_entry
 
 from . import cancer_type
 
+_CELLS = ("B cells", "T cells", "NK cells", "monocytes")
 # A gene that never reaches 30 per million lies in the background of an array.
 _LEAST_PEAK = np.log2(1 + 30)
 
@@ -17,6 +18,7 @@ _LEAST_PEAK = np.log2(1 + 30)
 @cache
 def make(entry: Entry) -> Centroids:
     atlas = cancer_type.make(named_entry("cancer-type"))
-    table = atlas.table[list(atlas._card.no_tumour)]
-    table = table.rename(columns=lambda name: organ_of(name).capitalize())
+    organs = {name: organ_of(name) for name in atlas._card.no_tumour}
+    tissues = {name: organ.capitalize() for name, organ in organs.items() if organ not in _CELLS}
+    table = atlas.table[list(tissues)].rename(columns=tissues)
     return Centroids(table[table.max(axis=1) >= _LEAST_PEAK])

@@ -1,6 +1,5 @@
 """The models that go by name. data/models holds their entries, and the recipes that make them."""
 
-from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -20,4 +19,4 @@ def card_of(entry: Entry, made: Any) -> Card:
     """Return the entry's card, with what only the recipe could know of the classes."""
     if not isinstance(made, Signature):
         return entry.card
-    return replace(entry.card, parents=made._card.parents, no_tumour=made._card.no_tumour)
+    return entry.card.over(made._card)

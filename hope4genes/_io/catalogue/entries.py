@@ -14,10 +14,8 @@ from hope4genes._shipped import shipped
 
 _LISTING = "hope4genes.models() lists them all."
 _NOT_ON_THE_CARD = {"source", "kind", "recipe", "classes", "url", "sha256", "files", "tissue"}
-_UNSTATED = {
-    "validation": "Not validated here: there was no test data for it.",
-    "rule": "Its authors published the lists, and no rule to go with them here.",
-}
+_NO_RULE = "Its authors published the lists, and no rule to go with them here."
+_UNTESTED = "Untested: there was no independent data to try it on."
 
 
 class Entry(NamedTuple):
@@ -45,10 +43,12 @@ def entries() -> dict[str, Entry]:
     """Return every model's entry, by name."""
     listed = _catalogue()
     shipped_classes = json.loads(shipped("models", "classes.json").read_text("utf-8"))
+    scorecard = json.loads(shipped("models", "scorecard.json").read_text("utf-8"))
     found = {}
     for name, fields in listed["models"].items():
         inherited = listed["sources"].get(fields.get("source"), {})
-        found[name] = entry_from(name, {"classes": shipped_classes.get(name)} | inherited | fields)
+        measured = {"classes": shipped_classes.get(name), "figures": scorecard.get(name, {})}
+        found[name] = entry_from(name, measured | inherited | fields)
     return found
 
 
@@ -59,11 +59,30 @@ def entry_from(name: str, fields: dict[str, Any]) -> Entry:
     if "sha256" in fields:
         files.append((url, fields["sha256"]))
     on_card = {key: value for key, value in fields.items() if key not in _NOT_ON_THE_CARD}
-    defaults = {"name": name, "covers_home": "home" in fields, **_UNSTATED}
+    figures = fields.get("figures")
+    defaults = {"name": name, "covers_home": "home" in fields, "rule": _NO_RULE}
+    defaults |= {"is_untested": not figures, "validation": _in_words(figures or {})}
     card = card_from(defaults | on_card)
     classes = tuple(fields["classes"])
     tissue = fields.get("tissue", "")
     return Entry(card, fields["kind"], fields["recipe"], classes, url, tuple(files), tissue)
+
+
+def _in_words(figures: dict[str, float]) -> str:
+    """Return what a model's figures on the scorecard come to."""
+    if not figures:
+        return _UNTESTED
+    right = f"{figures['cohort']:.0f}%"
+    if "alone" in figures:
+        right = f"{figures['alone']:.0f}% of samples alone and {right} in cohorts"
+    n_studies = int(figures["studies"])
+    studies = "one study" if n_studies == 1 else f"{n_studies} studies"
+    words = f"In {studies}, it agreed with the labels for {right}."
+    if not figures["above 0.9"]:
+        return f"{words} No call had a confidence above 0.9."
+    return (
+        f"{words} Of the calls with a confidence above 0.9, {figures['right of those']:.0f}% did."
+    )
 
 
 def atlas_entry(*, of_cells: bool) -> Entry:
@@ -85,6 +104,8 @@ def named_entry(name: str, what: str = "model") -> Entry:
     known, plain = entries(), _plain(str(name))
     if plain in known:
         return known[plain]
+    if plain in _catalogue()["withdrawn"]:
+        raise Hope4GenesError(f"{plain} is withdrawn. {_catalogue()['withdrawn'][plain]}")
     near = get_close_matches(plain, known, cutoff=0.7) or [n for n in known if plain in n][:5]
     hint = f"Did you mean {' or '.join(near)}?" if near else "Check the name and the folder."
     raise Hope4GenesError(f"There is no {what} {str(name)[:80]}. {hint} {_LISTING}")

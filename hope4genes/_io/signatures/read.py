@@ -143,7 +143,7 @@ def as_named_model(table: pd.DataFrame, entry: Entry) -> Signature:
     signature = as_signature(table, Log())
     made = make(entry) if entry.kind == "profiles" else None
     if isinstance(signature, Centroids) and isinstance(made, Centroids):
-        signature._variance = made._variance
+        signature = made._with_table(signature.table)
     signature._card = with_terms(card_of(entry, made), signature.classes)
     return signature
 

@@ -37,6 +37,7 @@ class Graded(Method):
     is_quick = True
     is_linear = True
     uses_baseline = True
+    allows_for_healthy = True
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
         super().__init__(model, present, options)

@@ -37,6 +37,8 @@ _FEWEST_GENES = 10
 _FEW_GENES = 50
 # A call goes down to a child that holds this share of its parent's probability.
 _CLEAR = 0.75
+# Among the cancers of one organ it takes this share, which being the commonest cannot give alone.
+_CLEAR_IN_AN_ORGAN = 0.9
 # This keeps the partial correlation finite for a sample that only follows the usual levels.
 _LEAST_UNEXPLAINED = 1e-9
 # This keeps the spread above 0 for a gene that never varies.
@@ -70,6 +72,7 @@ class Profile(Method):
 
     state_type: ClassVar[type[ProfileState]] = ProfileState
     takes = "profiles"
+    allows_for_healthy = True
     ignores = ("use_weights", "database", "min_markers", "on_missing_class")
 
     def __init__(self, model: Model, present: np.ndarray, options: Options) -> None:
@@ -97,8 +100,11 @@ class Profile(Method):
     def _set_up_tree(self) -> None:
         """Note which classes only gather their children, and when a call goes down."""
         self.gathers = np.isin(self.model.classes, self.model.gathering)
-        always_descends = self.gathers & self.model.card.is_atlas
-        self.descent = np.where(always_descends, 0.0, _CLEAR)
+        is_organ = self.gathers & bool(self.model.card.no_tumour)
+        self.descent = np.where(is_organ, _CLEAR_IN_AN_ORGAN, _CLEAR)
+        # "Healthy tissue" would be no answer, so a call always goes on to one of its organs.
+        above_healthy = self.model.parents[self.model.sees_no_tumour]
+        self.descent[above_healthy[above_healthy >= 0]] = 0
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
