@@ -98,7 +98,8 @@ def _sentence(result: Result, call: pd.Series) -> str:
         return f"This sample is nearest to {first}."
     how_sure = "very likely" if call["confidence"] > VERY_LIKELY else "probably"
     if card.healthy_beside and first in card.parents.values():
-        sentence = f"This sample is {how_sure} a cancer from: {first}. Its type there is not clear."
+        sentence = f"This sample is {how_sure} a cancer of this origin: {first}."
+        sentence += " Its exact type is not clear."
     else:
         sentence = f"This sample is {how_sure} {first}."
     return f"{sentence} The model is untested." if card.is_untested else sentence

@@ -74,7 +74,7 @@ def test_cancers_that_tie_stop_at_their_organ(tmp_path):
     result = classify(between, "cancer-type")
     assert result.calls["prediction"].iloc[0] == "Colon or rectum"
     assert result.calls["confidence"].iloc[0] > 0.9
-    assert "a cancer from: Colon or rectum" in page_of(result, tmp_path)
+    assert "of this origin: Colon or rectum" in page_of(result, tmp_path)
 
 
 @pytest.mark.parametrize("kind", ["T cells", "B cells", "monocytes"])
