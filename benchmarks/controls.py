@@ -46,7 +46,8 @@ def noise(model: str) -> Iterator[pd.DataFrame]:
 
 
 def on_noise(method: str) -> dict[str, float]:
-    runs = [h4g.classify(x, model, method=method) for model in MODELS[method] for x in noise(model)]
+    as_logs = {"method": method, "transform": "none"}  # noise has no direction to detect
+    runs = [h4g.classify(x, model, **as_logs) for model in MODELS[method] for x in noise(model)]
     calls = pd.concat(result.calls[["confidence", "p_value"]] for result in runs)
     return {
         "noise, sure": (calls["confidence"] > 0.9).mean(),
@@ -56,12 +57,13 @@ def on_noise(method: str) -> dict[str, float]:
 
 def on_one_class(method: str, folder: Path) -> dict[str, float]:
     shares = []
+    as_logs = {"method": method, "transform": "none"}  # or some would stop the run, as delta Ct
     for model in GROUP_OF_MODEL.keys() & set(MODELS[method]):
         for _, x, labels in studies(folder, GROUP_OF_MODEL[model]):
             ratios = x.sub(x.median(axis=1), axis=0)
             for _, members in labels.groupby(labels):
                 if len(members) >= LEAST_IN_CLASS:
-                    calls = scored(ratios[members.index], labels, model, method=method)
+                    calls = scored(ratios[members.index], labels, model, **as_logs)
                     shares.append(((calls["confidence"] > 0.9) & ~calls["right"]).mean())
     return {"one class, sure and wrong": np.mean(shares)} if shares else {}
 

@@ -23,6 +23,8 @@ _MOST_GENES_ON_A_PLATE = 1000
 _FEWEST_VALUES = 20
 # A correlation's standard error needs this many genes.
 _FEWEST_GENES = 4
+# A correlation under this is a lean towards cycles.
+_LEANING = -0.2
 # With fewer known genes, a slight lean is no reason to stop and ask.
 _GENES_TO_LEAN = 10
 # A cycle is a doubling, so genes' levels differ by at least this SD. Those of log ratios do not.
@@ -64,7 +66,7 @@ class Agreement(NamedTuple):
     @property
     def leans_down(self) -> bool:
         """On a handful of genes, chance alone would stop many a table of logs."""
-        return self.z < -1.5 and self.correlation < -0.2 and self.n_genes >= _GENES_TO_LEAN
+        return self.z < -1.5 and self.correlation < _LEANING and self.n_genes >= _GENES_TO_LEAN
 
 
 def are_cycles(
@@ -90,7 +92,9 @@ def are_cycles(
     agreement = _agreement(values, expected)
     if agreement.runs_up:
         return False
-    if agreement.runs_down or (is_plausible and _end_at_a_last_cycle(seen)):
+    if agreement.runs_down and (is_plausible or not _may_be_ratios(values, expected.atlas)):
+        return True
+    if is_plausible and _end_at_a_last_cycle(seen):
         return True
     is_of_proteins = "intensity" in str(expression.samples[0]).lower()
     if expected.asks and (agreement.leans_down or (is_plausible and not is_of_proteins)):
@@ -100,6 +104,16 @@ def are_cycles(
             'lower is more, or logs, where higher is. Pass transform="ct" or transform="none".'
         )
     return False
+
+
+def _may_be_ratios(values: np.ndarray, atlas: AtlasMatch) -> bool:
+    """Return whether values that run against the home's levels could be log ratios of a subtype.
+
+    Basal tumours against a pool of breast cancers are low where the usual one is high. But unlike
+    cycles, they do not also run against the levels that genes have in any tissue.
+    """
+    anywhere = _agreement(values, Expected(atlas, atlas.levels_in(())))
+    return anywhere.n_genes >= _GENES_TO_LEAN and anywhere.correlation > _LEANING
 
 
 def _are_in_range_of_cycles(seen: np.ndarray) -> bool:

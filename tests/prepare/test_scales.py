@@ -155,3 +155,15 @@ def test_transcripts_add_up_under_every_model(kind, unit):
     model = ER if kind == "markers" else simulate.quietly(h4g.fit_reference, genes, **given)
     expected = classify(genes, model).scores
     np.testing.assert_allclose(classify(transcripts, model).scores, expected, atol=1e-6)
+
+
+def test_log_ratios_of_an_unusual_subtype_are_not_turned_over_as_cycles():
+    atlas = simulate.atlas()
+    luminal = atlas.filter(like="(BRCA)").squeeze() - atlas.mean(axis=1)
+    markers = atlas.index.intersection(h4g.read_signature("breast-er").to_frame()["gene"])
+    noise = np.random.default_rng(0).normal(0, 0.3, (len(markers), 8))
+    anywhere = atlas.mean(axis=1)[markers]
+    lacking = luminal[markers] - np.polyval(np.polyfit(anywhere, luminal[markers], 1), anywhere)
+    ratios = pd.DataFrame(noise, markers).sub(lacking, axis=0)
+    with refused("which way they run"):
+        simulate.classify(ratios, "breast-er")
