@@ -23,9 +23,10 @@ The words:
 
 For example, take one patient and `pam50`, whose home is breast cancer. Its 50 genes are found and
 brought to logs. The tissue check gives the chance that this is a breast cancer, and the share of
-healthy tissue in it, which is taken out of the values. One sample is no cohort, so the centre is
-the baseline (`_model/centre.py`); with no baseline either, the run is refused. The method
-`centroid` then calls the centroid that correlates best with the values less the centre.
+healthy tissue in it. (Only a model whose card has `allows_for_healthy`, such as `cms`, takes that
+out of the values.) One sample is no cohort, so the centre is the baseline (`_model/centre.py`);
+with no baseline either, the run is refused. The method `centroid` then calls the centroid that
+correlates best with the values less the centre.
 """
 
 from hope4genes._data.columns import FLAGS

@@ -50,7 +50,8 @@ def terms_of_the_tissue(
     return {
         "prior": np.ones(len(log_odds)),
         "genes": np.full(len(log_odds), sharpness),
-        # Every kind is somewhat like its neighbours, so this counts as far as it is the best.
+        # A tumour of a nearby organ is somewhat like the home too. So the likeness to the home is
+        # multiplied by its share of the sample's best likeness, which is 1 if the home is the best.
         "like the home": at_home * at_home / (best + _LEAST_SHARE),
         "more like another kind": best - at_home,
         "more like healthy tissue": (best_of(is_healthy) - at_home).clip(0),
@@ -79,7 +80,8 @@ def terms_of_the_call(outcome: Outcome, tumour_shares: np.ndarray | None) -> Ter
 def chance_of_being_right(terms: Terms, coefficients: Coefficients) -> np.ndarray:
     """Return the chance that each call is right, if its sample is of the model's kind."""
     doubt = sum(coefficients[name] * values for name, values in terms.items() if name != "margin")
-    # A narrower margin would lift a share that is under a half, so that is left as it is.
+    # The slope draws log odds towards 0. That would raise the chance of a call whose share is under
+    # a half, so such a call keeps its own log odds.
     margin = np.minimum(coefficients["margin"] * terms["margin"], terms["margin"])
     return _logistic(margin) * np.exp(-doubt)
 

@@ -19,7 +19,8 @@ from hope4genes._prepare.healthy_part import LEAST_TUMOUR, HealthyPart
 from hope4genes._prepare.loader import Loader
 from hope4genes._prepare.site import class_of_site
 
-# Data with fewer of the atlas's genes gets no estimate: they were chosen for something else.
+# Data with fewer of the atlas's genes gets no estimate. It is a panel that was chosen for another
+# purpose, and its genes would bias the shares.
 _FEWEST_GENES = 3000
 # So many genes, evenly spaced, put a sample on the atlas's scale.
 _GENES_FOR_SCALE = 1000
