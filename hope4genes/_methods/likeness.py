@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,21 +94,8 @@ class Likeness(Profile):
         self.model = model
         self.state = model.state
         self._set_up_tree()
-        self.usual = self.state.profiles.mean(axis=0)
-        self.unit_usual = unit_rows(self.usual)
-        root_weights = _root_weights(self.state.variance)
-        self.directions = _directions(self.state.profiles, self.usual, root_weights)
-        self.weights = self.directions * root_weights
-        # The square of a sample's part along each of these rows is left out of its length.
-        left_out = self.unit_usual[None]
-        if model.state.admixtures is not None:
-            admixtures = _directions(model.state.admixtures, self.usual, root_weights)
-            axes, kept = _shared_axes(self.directions[~self.gathers], admixtures)
-            turned_down = _turned_down(self.directions, axes, kept)
-            self.directions = _at_length_1(turned_down)
-            self.weights = _turned_down(self.directions, axes, kept) * root_weights
-            left_out = np.vstack([left_out, axes * np.sqrt(1 - kept**2)[:, None]])
-        self.scorer = LinearScorer(np.vstack([self.weights, left_out]))
+        geometry = _geometry(model.state, self.gathers.tobytes())
+        self.usual, self.unit_usual, self.directions, self.weights, self.scorer = geometry
         n_genes = len(self.usual)
         self.sharpness = _SHARPNESS * n_genes / (n_genes + _GENES_FOR_HALF)
 
@@ -163,6 +150,38 @@ class Likeness(Profile):
         parts = (self.weights[called] - self.weights[rival]) * values
         parts *= (self.sharpness / lengths)[:, None]
         return by_contribution(parts, pairs, self.model.handicaps, outcome.damping)
+
+
+class _Geometry(NamedTuple):
+    """All that the cosines need, which depends on the profiles alone."""
+
+    # Each gene's usual level, and the same at mean 0 and length 1.
+    usual: np.ndarray
+    unit_usual: np.ndarray
+    # Classes x genes: each class's direction at length 1, and what a sample is multiplied by.
+    directions: np.ndarray
+    weights: np.ndarray
+    scorer: LinearScorer
+
+
+@lru_cache(maxsize=4)
+def _geometry(state: LikenessState, gathers: bytes) -> _Geometry:
+    """Return the geometry of these profiles. `gathers` is `Likeness.gathers`, as a cache's key."""
+    usual = state.profiles.mean(axis=0)
+    unit_usual = unit_rows(usual)
+    root_weights = _root_weights(state.variance)
+    directions = _directions(state.profiles, usual, root_weights)
+    weights = directions * root_weights
+    # The square of a sample's part along each of these rows is left out of its length.
+    left_out = unit_usual[None]
+    if state.admixtures is not None:
+        admixtures = _directions(state.admixtures, usual, root_weights)
+        axes, kept = _shared_axes(directions[~np.frombuffer(gathers, bool)], admixtures)
+        directions = _at_length_1(_turned_down(directions, axes, kept))
+        weights = _turned_down(directions, axes, kept) * root_weights
+        left_out = np.vstack([left_out, axes * np.sqrt(1 - kept**2)[:, None]])
+    scorer = LinearScorer(np.vstack([weights, left_out]))
+    return _Geometry(usual, unit_usual, directions, weights, scorer)
 
 
 def _root_weights(variance: np.ndarray) -> np.ndarray:

@@ -109,7 +109,7 @@ class Model:
     @property
     def listed(self) -> Signature:
         """The markers that the model would use if the data had every gene."""
-        return Signature(self.panel.to_frame()) if self.signature is None else self.signature
+        return self.panel.as_signature if self.signature is None else self.signature
 
     def with_classes(self, is_kept: np.ndarray) -> "Model":
         """Return the model for some of its classes, without the genes that mark only the others."""

@@ -171,6 +171,11 @@ class Panel:
             names[gene_position].append(f"{name} (down)" if direction < 0 else name)
         return np.array(list(map(", ".join, names)), object)
 
+    @cached_property
+    def as_signature(self) -> Signature:
+        """The same markers, as a user would have listed them."""
+        return Signature(self.to_frame())
+
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each marker, by class, like `Signature.to_frame`."""
         return pd.DataFrame(

@@ -6,7 +6,6 @@ centred on itself, and too few samples for that are refused with `why_no_home` (
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,7 @@ from hope4genes._decide.confidence import (
 from hope4genes._log import Log
 from hope4genes._methods.likeness import LEAST_LIKENESS, Likeness
 from hope4genes._model.scale import Scale
-from hope4genes._prepare.atlas import Atlas, AtlasMatch
+from hope4genes._prepare.atlas import AtlasMatch
 from hope4genes._prepare.blocks import map_samples
 from hope4genes._prepare.frozen_scale import frozen_scale
 from hope4genes._prepare.genes import columns_of
@@ -144,8 +143,8 @@ def _resemblances(match: AtlasMatch, scale: Scale, options: Options) -> TissueCh
         in_site = rows_high_in_site(match, options.site)
         rows = {gene: where for gene, where in rows.items() if where[0] not in in_site}
     rows = Likeness.genes_to_use(match.atlas.model, rows, Log(quiet=True))
-    method = _likeness_over(match.atlas, tuple(rows))
-    model = method.model
+    model = Likeness.for_genes(match.atlas.model, rows)
+    method = Likeness(model, np.ones(len(rows), bool), Options())
     loader = Loader(columns_of(rows), list(rows.values()), frozen_scale(model, scale, Options()))
 
     # Values about 0 may be levels that were centred within each sample, or may be ratios.
@@ -165,12 +164,6 @@ def _resemblances(match: AtlasMatch, scale: Scale, options: Options) -> TissueCh
     return TissueCheck(
         resembles=resembles if can_be_named else None, chances=chances if is_home.any() else None
     )
-
-
-@lru_cache(4)
-def _likeness_over(atlas: Atlas, genes: tuple[str, ...]) -> Likeness:
-    """Return the atlas's method for these genes. Patients who come one by one share it."""
-    return Likeness(Likeness.for_genes(atlas.model, genes), np.ones(len(genes), bool), Options())
 
 
 @dataclass(frozen=True)

@@ -184,7 +184,7 @@ class Profile(Method):
     @staticmethod
     def for_genes(model: Model, genes: Collection[str]) -> Model:
         assert isinstance(model.state, ProfileState)
-        return with_state(model, model.state.over(model.state.positions_of(genes)))
+        return replace(model, **_over_genes(model.state, model.panel.classes, tuple(genes)))
 
     @staticmethod
     def usual_levels(model: Model, genes: Collection[str]) -> list[float]:
@@ -328,16 +328,27 @@ def _chosen(state: ProfileState, available: bytes) -> np.ndarray:
     return state.chosen(np.frombuffer(available, bool))
 
 
+@lru_cache(maxsize=4)
+def _over_genes(
+    state: ProfileState, classes: tuple[str, ...], genes: tuple[str, ...]
+) -> dict[str, Any]:
+    """Return a model's fields for just these genes. Patients who come one by one share them."""
+    return _fields_of(state.over(state.positions_of(genes)), classes)
+
+
 def with_state(model: Model, state: ProfileState) -> Model:
     """Return the model with this state, and with the panel, centre and spread that go with it."""
+    return replace(model, **_fields_of(state, model.panel.classes))
+
+
+def _fields_of(state: ProfileState, classes: tuple[str, ...]) -> dict[str, Any]:
     profiles = state.profiles
-    return replace(
-        model,
-        panel=Panel.by_highest(model.panel.classes, state.genes, profiles),
-        centre=profiles.mean(axis=0),
-        spread=np.sqrt(profiles.var(axis=0) + state.variance + _LEAST_VARIANCE),
-        state=state,
-    )
+    return {
+        "panel": Panel.by_highest(classes, state.genes, profiles),
+        "centre": profiles.mean(axis=0),
+        "spread": np.sqrt(profiles.var(axis=0) + state.variance + _LEAST_VARIANCE),
+        "state": state,
+    }
 
 
 def _over_covariance(state: ProfileState, contrasts: np.ndarray) -> np.ndarray:
