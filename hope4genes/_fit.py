@@ -20,7 +20,7 @@ from hope4genes._prepare.centre import given_centre
 from hope4genes._prepare.cohort import Prepared, marker_cohort
 from hope4genes._prepare.data import Data
 from hope4genes._prepare.loader import Loader
-from hope4genes._prepare.others import match_others, with_anchors, with_background
+from hope4genes._prepare.others import match_others, with_all_genes, with_anchors, with_background
 from hope4genes._prepare.profiles import profile_cohort
 from hope4genes._prepare.reference import cohort_to_adapt, covered, reference_loader
 from hope4genes._prepare.tissue_check import TissueCheck, check_tissue
@@ -76,7 +76,10 @@ def _fitted(model: Model, data: Data, options: Options, log: Log) -> Plan:
     # The background is genes outside the signature: all of them if the method draws its null from
     # them, and else a few anchors, by which a later sample's scale is compared with this cohort's.
     background = None
-    if method_named(model.method).uses_background and not options.ranks_samples:
+    method = method_named(model.method)
+    if method.ranks_all_genes:
+        prepared, background = with_all_genes(prepared)
+    elif method.uses_background and not options.ranks_samples:
         prepared, background = with_background(prepared, options.fits_cohort)
     elif options.fits_cohort:
         prepared, background = with_anchors(prepared)

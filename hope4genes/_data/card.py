@@ -20,6 +20,16 @@ class RiskScores(NamedTuple):
     high: float
 
 
+class GenePairs(NamedTuple):
+    """A published rule that compares genes within one sample, two at a time."""
+
+    # For each class that has pairs: the gene that is higher in it, the other gene, and a weight.
+    by_class: Mapping[str, tuple[tuple[str, str, float], ...]]
+    # With an intercept, the rule is a logistic regression on whether each first gene is the higher.
+    # Without one, it goes by the mean ratio of the first gene to the second.
+    intercept: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Card:
     """The defaults are those of a user's own list of markers, which says nothing of itself."""
@@ -38,6 +48,10 @@ class Card:
     authors_center: str = ""
     # The word of `method=` to use by default, where the usual one for its kind did not do as well.
     default_method: str = ""
+    # The pairs of genes, if its authors' rule goes by those.
+    pairs: GenePairs | None = None
+    # Whether its classes were defined about the median of such tumours, whatever their mix.
+    is_median_centred: bool = False
     # How well it did in tests: in words, and as the scorecard's figures.
     validation: str = ""
     figures: Mapping[str, float] = field(default_factory=dict)
@@ -49,6 +63,10 @@ class Card:
     # The samples that it is for, in words, and their species.
     samples: str = ""
     species: str = ""
+    # The disease under which it is listed.
+    disease: str = ""
+    # If it is for part of that disease: another model, and those of its calls that show the part.
+    only_if: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Whether those are single cells, and not tumours or tissues.
     of_cells: bool = False
     # Their kinds, as classes of the atlas: each sample's tissue is checked against these.
@@ -74,6 +92,10 @@ class Card:
     terms: Mapping[str, str] = field(default_factory=dict)
     # A sentence on what each class means, where one was written.
     meanings: Mapping[str, str] = field(default_factory=dict)
+    # What is said of every call, such as the subtypes that the model lacks.
+    remark: str = ""
+    # What is said of a doubtful call, if its authors have a class for "none of these".
+    remark_if_doubtful: str = ""
 
     risk_scores: RiskScores | None = None
 
@@ -85,7 +107,8 @@ class Card:
 
     def to_document(self) -> dict[str, object]:
         """Return the fields as plain values, which `card_from` reads."""
-        return vars(self) | {"risk_scores": self.risk_scores and self.risk_scores._asdict()}
+        parts = {"risk_scores": self.risk_scores, "pairs": self.pairs}
+        return vars(self) | {name: part and part._asdict() for name, part in parts.items()}
 
     def with_classes_renamed(self, new_names: Mapping[str, str]) -> "Card":
         """Return the card with another name for each class that `new_names` lists."""
@@ -93,8 +116,13 @@ class Card:
         def new(name: str) -> str:
             return new_names.get(name, name)
 
+        pairs = self.pairs
+        if pairs is not None:
+            by_class = {new(name): listed for name, listed in pairs.by_class.items()}
+            pairs = pairs._replace(by_class=by_class)
         return replace(
             self,
+            pairs=pairs,
             parents={new(name): new(parent) for name, parent in self.parents.items()},
             rare={new(name): odds for name, odds in self.rare.items()},
             no_tumour=tuple(map(new, self.no_tumour)),
@@ -116,9 +144,11 @@ def card_from(fields: Mapping[str, object]) -> Card:
     for name, value in fields.items():
         if name == "risk_scores":
             checked[name] = None if value is None else _risk_scores_from(value)
+        elif name == "pairs":
+            checked[name] = None if value is None else _pairs_from(value)
         elif name in ("rare", "figures"):
             checked[name] = {key: float(number) for key, number in _mapping(value).items()}
-        elif name == "healthy_beside":
+        elif name in ("healthy_beside", "only_if"):
             checked[name] = {key: _like((), names) for key, names in _mapping(value).items()}
         else:
             checked[name] = _like(getattr(blank, name, None), value)
@@ -140,6 +170,16 @@ def _mapping(value: object) -> dict:
     if not isinstance(value, dict):
         raise TypeError(f"{value!r} is no mapping")
     return value
+
+
+def _pairs_from(value: object) -> GenePairs:
+    fields = _mapping(value)
+    by_class = {
+        name: tuple((str(first), str(second), float(weight)) for first, second, weight in pairs)
+        for name, pairs in _mapping(fields["by_class"]).items()
+    }
+    intercept = fields["intercept"]
+    return GenePairs(by_class, None if intercept is None else float(intercept))
 
 
 def _risk_scores_from(value: object) -> RiskScores:

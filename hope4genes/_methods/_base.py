@@ -74,6 +74,8 @@ class Method(ABC):
     ignores: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
     uses_background: ClassVar[bool] = False
+    # Whether it ranks those with the markers, and so needs every one of them, in its fit too.
+    ranks_all_genes: ClassVar[bool] = False
     # Whether it simulates a network, and so has `null_energies` and `trajectory`.
     has_runs: ClassVar[bool] = False
     # Whether it gives logits, from which its confidence and its norms are made, and takes so little
@@ -86,6 +88,8 @@ class Method(ABC):
     uses_baseline: ClassVar[bool] = False
     # Whether it is our own rule, and so may be given values without their healthy tissue.
     allows_for_healthy: ClassVar[bool] = False
+    # Whether it compares genes within a sample, and so takes levels with no centre.
+    compares_within: ClassVar[bool] = False
     # Whether its published rule standardises over every sample, however odd.
     keeps_outliers: ClassVar[bool] = False
     # What its logits are divided by.

@@ -1,8 +1,12 @@
 """What the methods share that call the centroid with the highest correlation."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hope4genes._data.block import MarkerBlock
 from hope4genes._data.centroids import follow_genes
@@ -18,6 +22,7 @@ from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.panel import Panel
+from hope4genes._model.state import State
 
 # A lead of this much in correlation is one unit of log odds.
 TEMPERATURE = 0.1
@@ -95,6 +100,37 @@ class Correlating(Method):
 
     def shown_panel(self) -> Panel:
         return Panel.by_highest(self.model.panel.classes, self.model.panel.genes, self.centroids)
+
+
+class MedianCentred(Correlating):
+    """A published rule that centres each gene on its median in the cohort."""
+
+    @staticmethod
+    def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
+        _, structure = survey_centroids(cohort)
+        model = model.with_norms(doubt=doubt_without_baseline(cohort, structure, log))
+        return replace(model, centre=median_centre(cohort), spread=cohort.sd, state=State())
+
+
+def median_centre(cohort: Cohort) -> np.ndarray:
+    """Return each gene's median, or the average of its medians in the cohort's groups."""
+    group_of = np.zeros(len(cohort.markers))
+    if cohort.groups is not None:
+        has_group = cohort.groups.any(axis=1)
+        group_of = np.where(has_group, cohort.groups.argmax(axis=1), np.nan)
+    medians = pd.DataFrame(cohort.markers.to_array()).groupby(group_of).median()
+    centre = medians.mean().fillna(pd.Series(cohort.mean))
+    return centre.to_numpy(copy=True)
+
+
+def describe_median_centring(settings: Mapping[str, Any], correlation: str) -> Description:
+    """Return the words for such a rule, given the name of its correlation."""
+    call = f"Each sample was given the class whose centroid had the highest {correlation}."
+    if settings.get("balance") is not None:
+        call = f"The centre was the average of the medians of the given groups. {call}"
+    elif settings["center"] == "cohort":
+        call = f"The centre was each gene's median. {call}"
+    return description(call)
 
 
 def centroids_of(panel: Panel) -> np.ndarray:

@@ -16,6 +16,7 @@ from hope4genes._methods._correlation import (
     centroids_of,
     description,
     doubt_without_baseline,
+    median_centre,
     pearson,
     survey_centroids,
     weight_against,
@@ -57,12 +58,15 @@ class Centroid(Correlating):
             start, structure = survey_centroids(cohort)
             doubt = doubt_without_baseline(cohort, structure, log)
         else:
-            start = baseline_centre(cohort)
+            # The atlas holds medians too, so it is the very centre that such a model asks for.
+            start = cohort.baseline if model.card.is_median_centred else baseline_centre(cohort)
             if cohort.labels is None and cohort.groups is None:
                 weight = weight_against(start, cohort, model.handicaps)
 
         if cohort.groups is not None:
             centre = cohort.class_means(cohort.groups).mean(axis=0)
+        elif model.card.is_median_centred:
+            centre = blend(start, median_centre(cohort), weight)
         elif weight > 0:
             centre = blend(start, _estimated_centre(cohort, start, model.handicaps), weight)
         else:

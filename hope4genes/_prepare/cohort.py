@@ -72,7 +72,7 @@ def marker_cohort(model: Model, data: Data, options: Options, log: Log) -> Prepa
     if not is_database and not isinstance(signature, Centroids):
         review_overlaps(usable.panel, log)
     fitted_on = usable.markers.take(usable.used)
-    if baseline is None or not options.fits_cohort:
+    if (baseline is None or not options.fits_cohort) and not method.compares_within:
         _review_centre(fitted_on, signature, options, log)
 
     used = data.samples[usable.used]

@@ -104,6 +104,15 @@ def with_background(prepared: Prepared, centred: bool) -> tuple[Prepared, Backgr
     return prepared._replace(loader=loader, markers=None), background
 
 
+def with_all_genes(prepared: Prepared) -> tuple[Prepared, Background]:
+    """Return the cohort with the values of all the other genes, whether or not they vary."""
+    prepared, background = with_background(prepared, centred=False)
+    assert prepared.loader.others is not None
+    others = _read(prepared, prepared.used, prepared.loader.others)
+    cohort = prepared.cohort._replace(markers=replace(prepared.cohort.markers, others=others))
+    return prepared._replace(cohort=cohort), background
+
+
 def match_others(
     expression: Expression, loader: Loader, background: Background, options: Options
 ) -> tuple[Loader, Background]:

@@ -22,6 +22,16 @@ def check_signature(signature: Signature, method_name: str, options: Options) ->
         raise Hope4GenesError(
             'method="tree" needs classes with parents, and the default center=. Leave method= out.'
         )
+    if method_name == "pairs" and signature._card.pairs is None:
+        raise Hope4GenesError(
+            'method="pairs" is for the named models whose authors published pairs of genes. Leave '
+            "method= out."
+        )
+    if method.ranks_all_genes and (options.batch is not None or options.ranks_samples):
+        raise Hope4GenesError(
+            f"The method {method_name} ranks all of a sample's genes as they were measured. Leave "
+            "center= and batch= out."
+        )
     if options.batch is not None and not options.fits_cohort:
         raise Hope4GenesError(
             f'batch= centres each batch, and center="{options.center_word}" says not to. Give one.'

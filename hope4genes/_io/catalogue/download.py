@@ -25,14 +25,17 @@ def folder() -> Path:
 
 def fetched(entry: Entry) -> list[Path]:
     """The model's files. Those that are not there yet are downloaded."""
-    files = {folder() / url.rpartition("/")[2]: (url, sha256) for url, sha256 in entry.files}
+    files = {
+        folder() / (entry.saved_as or url.rpartition("/")[2]): (url, sha256)
+        for url, sha256 in entry.files
+    }
     lacking = [path for path in files if not path.is_file() or _checksum(path) != files[path][1]]
 
     def failure(cause: str) -> Hope4GenesError:
         urls = ", ".join(files[path][0] for path in lacking if not path.exists() or path in wrong)
         return Hope4GenesError(
             f"Cannot get the model {entry.card.name}: {cause}. Download {urls} yourself, and put "
-            f"each file in {folder()} under its own name."
+            f"each file in {folder()} under {entry.saved_as or 'its own name'}."
         )
 
     if wrong := [path for path in lacking if path.exists()]:

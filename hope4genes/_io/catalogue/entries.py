@@ -14,6 +14,7 @@ from hope4genes._shipped import shipped
 
 _LISTING = "hope4genes.models() lists them all."
 _NOT_ON_THE_CARD = {"source", "kind", "recipe", "classes", "url", "sha256", "files", "tissue"}
+_NOT_ON_THE_CARD |= {"saved_as", "caveat"}
 _NO_RULE = "Its authors published the lists, and no rule to go with them here."
 _UNTESTED = "Untested: there was no independent data to try it on."
 
@@ -31,6 +32,8 @@ class Entry(NamedTuple):
     files: tuple[tuple[str, str], ...] = ()
     # Of one that has a list for each tissue: which to use by default.
     tissue: str = ""
+    # The name to give its one file, if other models' files have the same name at their source.
+    saved_as: str = ""
 
 
 @cache
@@ -61,11 +64,12 @@ def entry_from(name: str, fields: dict[str, Any]) -> Entry:
     on_card = {key: value for key, value in fields.items() if key not in _NOT_ON_THE_CARD}
     figures = fields.get("figures")
     defaults = {"name": name, "covers_home": "home" in fields, "rule": _NO_RULE}
-    defaults |= {"is_untested": not figures, "validation": _in_words(figures or {})}
+    validation = f"{_in_words(figures or {})} {fields.get('caveat', '')}".strip()
+    defaults |= {"is_untested": not figures, "validation": validation}
     card = card_from(defaults | on_card)
     classes = tuple(fields["classes"])
-    tissue = fields.get("tissue", "")
-    return Entry(card, fields["kind"], fields["recipe"], classes, url, tuple(files), tissue)
+    further = {key: fields.get(key, "") for key in ("tissue", "saved_as")}
+    return Entry(card, fields["kind"], fields["recipe"], classes, url, tuple(files), **further)
 
 
 def _in_words(figures: dict[str, float]) -> str:

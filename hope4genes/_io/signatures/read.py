@@ -141,7 +141,7 @@ def as_signature(
 def as_named_model(table: pd.DataFrame, entry: Entry) -> Signature:
     """Return a table that was read from a model of the catalogue, with that model's card again."""
     signature = as_signature(table, Log())
-    made = make(entry) if entry.kind == "profiles" else None
+    made = make(entry)
     if isinstance(signature, Centroids) and isinstance(made, Centroids):
         signature = made._with_table(signature.table)
     signature._card = with_terms(card_of(entry, made), signature.classes)
