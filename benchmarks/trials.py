@@ -23,7 +23,7 @@ from hope4genes._io.catalogue import named_entry
 from hope4genes._methods import family_of
 from hope4genes._prepare.atlas import atlas_of
 
-# The studies of each model of tumours. None of them was used to make the model.
+# The studies of each model of tumours. If one was used to make the model, its card says so.
 SUBTYPES = {
     "pam50": "studies/breast_pam50/*",
     "breast-er": "studies/breast_er/*",
@@ -32,6 +32,16 @@ SUBTYPES = {
     "glioblastoma-wang": "studies/gbm_subtype/*",
     "glioblastoma": "studies/gbm_subtype/*",
     "uveal-melanoma": "tumours/uveal/*",
+    "medulloblastoma": "tumours/medulloblastoma/*",
+    "b-all": "tumours/ball/*",
+    "dlbcl-coo": "tumours/dlbcl_coo/*",
+    "pancreas-moffitt": "tumours/pancreas_moffitt/*",
+    "pancreas-purist": "tumours/pancreas_moffitt/*",
+    "ovarian": "tumours/ovarian/*",
+    "lung-adeno": "tumours/lung_adeno/*",
+    "lung-squamous": "tumours/lung_squamous/*",
+    "head-neck": "tumours/head_neck/*",
+    "breast-tnbc": "tumours/breast_tnbc/*",
 }
 # The calls that the labels spell in another way.
 RESPELLED = {"ER-positive": "ER_pos", "ER-negative": "ER_neg"}
@@ -133,6 +143,7 @@ def _study(path: Path) -> Study:
             x.columns
         )
         labels = labels[labels != "malignant cell"]
+    labels = labels[labels != "Unclassified"]
     return Study("/".join(path.parts[-2:]), x[labels.index], labels)
 
 
@@ -140,6 +151,11 @@ def studies(folder: Path, *patterns: str) -> list[Study]:
     """Return the labelled studies that match. Two-colour log ratios have no home, so nki is out."""
     paths = [path for pattern in patterns for path in sorted(folder.glob(f"{pattern}/labels.tsv"))]
     return [_study(path.parent) for path in paths if path.parent.name != "nki"]
+
+
+def is_centred(study: Study) -> bool:
+    """Return whether its values are ratios or were centred, so that it is only a cohort."""
+    return bool((study.x < 0).to_numpy().mean() > 1 / 3 and study.x.mean(axis=1).std() < 1)
 
 
 def cancer_of(study: Study) -> str:
@@ -187,13 +203,15 @@ def _gtex(folder: Path) -> pd.DataFrame:
 def subtype_trials(folder: Path, model: str) -> Iterator[Trial]:
     """Yield the trials of a model of one cancer's subtypes."""
     for study in studies(folder, SUBTYPES[model]):
-        yield Trial(model, "alone", study.at_most(MOST_ALONE), is_the_label, alone=True)
         yield Trial(model, "cohort", study, is_the_label)
+        yield Trial(model, "noise", shuffled(study.at_most(MOST_ALONE)), never)
+        if is_centred(study):
+            continue
+        yield Trial(model, "alone", study.at_most(MOST_ALONE), is_the_label, alone=True)
         for _, labels in study.labels.groupby(study.labels):
             if len(labels) >= FEWEST_IN_A_CLASS:
                 yield Trial(model, "one class", study.of(labels.index), is_the_label)
         few = study.at_most(IN_A_CONTROL)
-        yield Trial(model, "noise", shuffled(study.at_most(MOST_ALONE)), never)
         rows = h4g.classify(few.x, model)._evidence.names.rows
         markers = tuple(study.x.index[row] for of_gene in rows for row in of_gene)
         for size in PANEL_SIZES:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hope4genes._data.expression import Expression
     from hope4genes._data.result import Result
     from hope4genes._data.signature import Signature
+    from hope4genes._data.subtypes import Subtypes
     from hope4genes._io.matrix.read import read_expression
     from hope4genes._io.signatures.read import read_signature
     from hope4genes._tasks.annotate import annotate
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from hope4genes._tasks.fractions import estimate_fractions
     from hope4genes._tasks.models import models
     from hope4genes._tasks.reference import Reference, load_reference
+    from hope4genes._tasks.subtype import subtype
     from hope4genes._views.prose import methods_text
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "Reference",
     "Result",
     "Signature",
+    "Subtypes",
     "__version__",
     "annotate",
     "classify",
@@ -50,6 +53,7 @@ __all__ = [
     "models",
     "read_expression",
     "read_signature",
+    "subtype",
 ]
 
 # Names load on first use, so that `hope4genes --help` does not wait for pandas.
@@ -61,6 +65,7 @@ _HOMES = {
     "Reference": "_tasks.reference",
     "Result": "_data.result",
     "Signature": "_data.signature",
+    "Subtypes": "_data.subtypes",
     "annotate": "_tasks.annotate",
     "classify": "_tasks.classify",
     "compare": "_tasks.compare",
@@ -74,6 +79,7 @@ _HOMES = {
     "models": "_tasks.models",
     "read_expression": "_io.matrix.read",
     "read_signature": "_io.signatures.read",
+    "subtype": "_tasks.subtype",
 }
 
 

@@ -14,6 +14,7 @@ from hope4genes._data.levels import with_levels
 from hope4genes._data.options import Options
 from hope4genes._data.result import Result
 from hope4genes._decide.calls import make_calls
+from hope4genes._decide.confidence import LIKELY
 from hope4genes._evidence import JointEvidence, RunEvidence
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS, method_named
@@ -43,6 +44,8 @@ def finish(runs: Mapping[str, Run], given: Model, options: Options, log: Log) ->
     for run in runs.values():
         further = _further_columns(run, calls, log)
         calls = calls.assign(**{name: further[name] for name in further if name not in calls})
+    if model.card.remark or model.card.remark_if_doubtful:
+        calls = calls.assign(remark=_remarks(calls, model.card))
     calls = _in_documented_order(calls)
 
     coverage = with_status(_coverage(runs), calls, model)
@@ -76,6 +79,17 @@ def _further_columns(run: Run, calls: pd.DataFrame, log: Log) -> dict[str, pd.Se
     if run.tumour_shares is not None:
         columns["tumour_share"] = pd.Series(run.tumour_shares, samples)
     return columns
+
+
+def _remarks(calls: pd.DataFrame, card: Card) -> pd.Categorical:
+    """Return what the card has to say of each call. A doubtful call may be of no class at all."""
+    is_doubtful = (calls["confidence"] < LIKELY) | (calls["flag"] != "none")
+    if_doubtful = f"{card.remark_if_doubtful} {card.remark}".strip()
+    remarks = np.where(is_doubtful, if_doubtful, card.remark)
+    is_said = calls["nearest"].notna() & (remarks != "")
+    return pd.Categorical(
+        np.where(is_said, remarks, None), sorted({card.remark, if_doubtful} - {""})
+    )
 
 
 def _in_documented_order(calls: pd.DataFrame) -> pd.DataFrame:

@@ -102,6 +102,11 @@ WARNINGS = {
     "{effect} A reference= fitted on a cohort that holds every class is safer.",
     "foreign": "The model is made for {home}. Flagged as unknown: {n:sample} of another kind, most "
     "like {others}. The class given to such a sample means little.",
+    "origin_unsure": "Flagged as unknown: {n:sample} for which {home} is the likeliest origin, but "
+    "less likely than not. If the kind of tumour is known, give it with home=.",
+    "origin_in_doubt": "The origin of {n:sample} is in doubt, so no subtype is given with "
+    "confidence there. If the kind of tumour is known, give it with home=.",
+    "model_not_run": "The model {model} was not run. {text}",
     "absolute_centroids": "The centroids look like absolute levels, which do not suit a centred "
     'cohort. Pass center="none", or leave method= out.',
     "batches": "Each of the {n:batch} was centred on its own. That erases real differences if the "

@@ -37,7 +37,7 @@ from hope4genes._fit import fitted_to
 from hope4genes._log import Log
 from hope4genes._methods import family_of
 from hope4genes._model.model import Model
-from hope4genes._prepare.data import prepare
+from hope4genes._prepare.data import Data, prepare
 from hope4genes._prepare.purity import shares_by_call
 from hope4genes._score import Run, score
 
@@ -47,7 +47,11 @@ def run(expression: Expression, model: Model, options: Options, log: Log) -> Run
 
     `options` are the user's arguments, and `log` collects what is decided and doubted on the way.
     """
-    data = prepare(expression, model, options, log)
+    return run_prepared(prepare(expression, model, options, log), model, options, log)
+
+
+def run_prepared(data: Data, model: Model, options: Options, log: Log) -> Run:
+    """Do all of `run` that follows `prepare`. `subtype` prepares once for several models."""
     plan = fitted_to(model, data, options, log)
     outcome, evidence = score(plan, options, log)
     model, tissue = plan.model, plan.tissue

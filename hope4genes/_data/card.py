@@ -67,6 +67,8 @@ class Card:
     disease: str = ""
     # If it is for part of that disease: another model, and those of its calls that show the part.
     only_if: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The genes that are not amplified in that part, and so not far above their usual level.
+    not_amplified: tuple[str, ...] = ()
     # Whether those are single cells, and not tumours or tissues.
     of_cells: bool = False
     # Their kinds, as classes of the atlas: each sample's tissue is checked against these.

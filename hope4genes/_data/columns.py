@@ -64,4 +64,5 @@ LATER_COLUMNS = {
         "The share of its RNA that is not from the healthy organ, muscle or fat. A usual tumour, "
         "with its own stroma, is near 1.",
     ),
+    "remark": ("Remark", "What the model cannot tell, or what its authors would say of the call."),
 }

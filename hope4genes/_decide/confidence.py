@@ -20,6 +20,8 @@ Terms = dict[str, np.ndarray]
 
 # Above this, a call is "very likely". No call of an untested model goes above it.
 VERY_LIKELY = 0.9
+# Under this, a call is in doubt, and no page gives it as the answer.
+LIKELY = 0.6
 # A tumour holds much of its organ, and a biopsy can miss it. So a sample that resembles the healthy
 # organ is taken as no more likely to come from a patient with no cancer than from one with it.
 NO_TUMOUR_SEEN = 0.5

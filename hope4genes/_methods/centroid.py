@@ -23,7 +23,7 @@ from hope4genes._methods._correlation import (
 )
 from hope4genes._methods._linear import Scores
 from hope4genes._methods._significance import unit_rows
-from hope4genes._model.centre import baseline_centre, blend
+from hope4genes._model.centre import baseline_centre, blend, median_baseline
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.state import State
@@ -58,8 +58,7 @@ class Centroid(Correlating):
             start, structure = survey_centroids(cohort)
             doubt = doubt_without_baseline(cohort, structure, log)
         else:
-            # The atlas holds medians too, so it is the very centre that such a model asks for.
-            start = cohort.baseline if model.card.is_median_centred else baseline_centre(cohort)
+            start = (median_baseline if model.card.is_median_centred else baseline_centre)(cohort)
             if cohort.labels is None and cohort.groups is None:
                 weight = weight_against(start, cohort, model.handicaps)
 

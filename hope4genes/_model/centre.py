@@ -12,6 +12,9 @@ from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, ramp
 # An atlas is of another platform, and mostly of its commonest class. So only this share of each
 # gene's distance from the average level is believed.
 _BELIEF_IN_ATLAS = 0.5
+# Over this range of their correlation with the baseline, a cohort's means go from being of another
+# platform than the atlas to being of the same.
+_OTHER_TO_SAME_PLATFORM = 0.7, 0.8
 # The cohort's weight goes from 0 to 1 as its evidence of several classes goes over this range.
 _EVIDENCE_RANGE = 0.08, 0.12
 # Clear clusters count even if a platform's shift has put every sample in one class. So at least
@@ -37,6 +40,18 @@ def baseline_centre(cohort: Cohort) -> np.ndarray:
     if cohort.baseline is None:
         return average
     return blend(average, cohort.baseline, _BELIEF_IN_ATLAS)
+
+
+def median_baseline(cohort: Cohort) -> np.ndarray:
+    """Return `baseline_centre` for classes that were defined about the median of such tumours.
+
+    The atlas holds that very median, so on its own platform it is believed in full.
+    """
+    assert cohort.baseline is not None
+    with np.errstate(invalid="ignore", divide="ignore"):
+        correlation = np.nan_to_num(np.corrcoef(cohort.baseline, cohort.mean)[0, 1])
+    same_platform = ramp(correlation, *_OTHER_TO_SAME_PLATFORM)
+    return blend(baseline_centre(cohort), cohort.baseline, same_platform)
 
 
 def cohort_weight(calls: np.ndarray, structure: float) -> float:

@@ -68,6 +68,7 @@ class Atlas:
         """Where each gene stands in `genes`."""
         return {gene: position for position, gene in enumerate(self.genes)}
 
+    @cache  # noqa: B019, since the atlases last as long as the process
     def kinds_below(self, name: str) -> tuple[str, ...]:
         """Return the classes that are this one, or lie below it."""
         parents = self.table._card.parents
@@ -116,6 +117,14 @@ class AtlasMatch:
         if options.home == "none":
             self.home_names = ()
         self._options = options
+
+    def for_samples(self, samples: np.ndarray, home: tuple[str, ...]) -> "AtlasMatch":
+        """Return the match of the samples at these ascending positions, with another home."""
+        part = AtlasMatch(self.expression._some(samples), Card(), self._options)
+        part.of_cells = self.of_cells
+        part.home_names = home
+        part.rows, part.gene_of_row, part.has_gene = self.rows, self.gene_of_row, self.has_gene
+        return part
 
     @property
     def atlas(self) -> Atlas:

@@ -1,7 +1,7 @@
 """Prepare a matrix for a model: match the genes, decide the scale, check the tissue. Each once."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,8 +58,21 @@ class Data:
         return self.loader.scale
 
 
+class Settled(NamedTuple):
+    """What is known of the samples whatever the model, if several are run on one matrix."""
+
+    atlas: AtlasMatch
+    scale: Scale
+    tissue: TissueCheck
+
+
 def prepare(
-    expression: Expression, model: Model, options: Options, log: Log, labels: Any = None
+    expression: Expression,
+    model: Model,
+    options: Options,
+    log: Log,
+    labels: Any = None,
+    settled: Settled | None = None,
 ) -> Data:
     """Return the data as this model needs it. `labels` are for a fit that is to learn from them."""
     method = method_named(model.method)
@@ -68,7 +81,7 @@ def prepare(
     wanted = method.wanted_genes(model)
     is_genome = model.signature is None
     expression, rows = find_markers(expression, wanted, options, log, is_lenient=is_genome)
-    atlas = AtlasMatch(expression, model.card, options)
+    atlas = settled.atlas if settled else AtlasMatch(expression, model.card, options)
     in_site = genes_of_site(rows, atlas, options, log)  # none, unless site= was given
     rows = method.genes_to_use(model, _without(rows, in_site), log)
 
@@ -80,14 +93,16 @@ def prepare(
     # The scale: logs, counts, cycles and so on. It shows in the values' range, and in whether they
     # rise or fall with the levels that the atlas or the reference expects of those genes.
     scale_log = Log(quiet=True) if model.is_fitted else log
-    expected = expected_by(model, rows, atlas, options)
-    loader, block = loader_for(expression, rows, samples, options, scale_log, expected)
+    expected = None if settled else expected_by(model, rows, atlas, options)
+    loader, block = loader_for(
+        expression, rows, samples, options, scale_log, expected, settled.scale if settled else None
+    )
     is_detected = options.transform is None and not loader.scale.sparse
     if is_detected and batches is None and not model.is_fitted:
         refuse_two_scales(block.values, expression.samples[samples])
 
     # The tissue, and how much of each sample is tumour.
-    tissue = _tissue_check(model, atlas, loader.scale, options)
+    tissue = settled.tissue if settled else _tissue_check(model, atlas, loader.scale, options)
     if model.card.allows_for_healthy and method.allows_for_healthy and options.site is None:
         loader = replace(loader, healthy=tissue.healthy)
 

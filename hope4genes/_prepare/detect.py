@@ -31,17 +31,23 @@ def loader_for(
     options: Options,
     log: Log,
     expected: Expected | None,
+    known: Scale | None = None,
 ) -> tuple[Loader, Block]:
     """Return a loader of these genes, and their values in the `samples` (ascending) as read.
 
     `expected` has the levels that tell cycles from logs. With None, small values are taken for
-    logs whatever their shape or direction.
+    logs whatever their shape or direction. A scale that is `known` is not decided again.
     """
     matrix = expression._values
     columns = columns_of(rows)
     span = slice(0, len(samples)) if len(samples) == matrix.shape[0] else samples
     values = matrix.read(span, columns).values
     totals: Any = cache(lambda: matrix.read(span, columns[:1], totals=True).totals)
+
+    if known is not None:
+        duplicates_rule(rows, known.duplicates, log)
+        block = Block(values, totals() if known.needs_totals else None)
+        return Loader(columns, list(rows.values()), known), block
 
     is_headed_ct = expected is not None and expression._unit == "Ct"
     given = options.transform or ("ct" if is_headed_ct else None)

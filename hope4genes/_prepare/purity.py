@@ -99,6 +99,26 @@ def _shares_and_slopes(values: np.ndarray, mixture: _Mixture) -> tuple[np.ndarra
     return np.where(np.isnan(slopes)[:, None], np.nan, shares), slopes
 
 
+def above_usual(
+    match: AtlasMatch, kinds: tuple[str, ...], genes: tuple[str, ...], scale: Scale
+) -> np.ndarray:
+    """Return samples x genes: the doublings above each one's usual level in these kinds.
+
+    It is NaN for a gene that the data lacks.
+    """
+    available = np.flatnonzero(match.has_gene)
+    scale_genes = available[evenly_spaced(len(available), _GENES_FOR_SCALE)]
+    names = [*(match.atlas.genes[g] for g in scale_genes.tolist()), *genes]
+    rows = [match.rows.get(name, ()) for name in names]
+    loader = Loader(columns_of(dict(enumerate(rows))), rows, scale._replace(sparse=False))
+    values = loader.read(match.expression._values, np.arange(len(match.expression.samples))).values
+    for_scale, of_genes = np.hsplit(values, [len(scale_genes)])
+    usual = match.atlas.levels(kinds)
+    intercepts, slopes = _line(for_scale, usual[scale_genes])
+    positions = [match.atlas.positions[gene] for gene in genes]
+    return (of_genes - intercepts[:, None]) / slopes[:, None] - usual[positions]
+
+
 def _line(values: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the line that gives the usual levels each sample's own mean and SD.
 

@@ -63,6 +63,8 @@ class TissueCheck:
     healthy: HealthyPart | None = None
     # Whether the check is left until the fit has shown that it is needed.
     is_put_off: bool = False
+    # Whether the home is only the likeliest origin of these samples, which no one has named.
+    is_likeliest: bool = False
 
     @property
     def is_other_kind(self) -> np.ndarray | None:
@@ -74,11 +76,14 @@ class TissueCheck:
         is_other_kind = self.is_other_kind
         if is_other_kind is None or not is_other_kind.any():
             return
+        n_others = int(is_other_kind.sum())
+        if self.is_likeliest:
+            log.say("origin_unsure", home=self.home, n=n_others)
+            return
         others = []
         if self.resembles is not None:
             counts = self.resembles[is_other_kind].remove_unused_categories().value_counts()
             others = list(counts.nlargest(3).index)
-        n_others = int(is_other_kind.sum())
         log.say("foreign", home=self.home, n=n_others, others=others or ["no listed kind"])
 
 
@@ -102,16 +107,18 @@ def check_tissue(match: AtlasMatch, scale: Scale, options: Options) -> TissueChe
     if not kinds:
         reason = _TOO_FEW_GENES if check.resembles is None else "it is like no listed tissue"
         return replace(check, why_no_home=reason)
-
-    healthy = healthy_part(match, kinds, _of_home_or_healthy(check, match), scale, options)
     how_known = "the model's own" if match.home_names else "which they resemble"
-    return replace(
-        check,
-        home=match.atlas.in_words(kinds),
-        how_known="as given" if options.home else how_known,
-        levels=match.levels_in(kinds),
-        healthy=healthy,
-    )
+    check = replace(check, how_known="as given" if options.home else how_known)
+    return at_home(check, kinds, match, scale, options)
+
+
+def at_home(
+    check: TissueCheck, kinds: tuple[str, ...], match: AtlasMatch, scale: Scale, options: Options
+) -> TissueCheck:
+    """Return the check with the baseline of these kinds, and the healthy tissue in each sample."""
+    healthy = healthy_part(match, kinds, _of_home_or_healthy(check, match), scale, options)
+    home = match.atlas.in_words(kinds)
+    return replace(check, home=home, levels=match.levels_in(kinds), healthy=healthy)
 
 
 def _of_home_or_healthy(check: TissueCheck, match: AtlasMatch) -> np.ndarray:

@@ -20,6 +20,7 @@ from hope4genes._version import __version__
 from hope4genes.cli.options import in_flag_spelling
 
 _COMMANDS = (
+    "subtype",
     "classify",
     "models",
     "fit",

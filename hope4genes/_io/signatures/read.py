@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -29,6 +29,17 @@ from hope4genes._io.text.table import R_ENDINGS, comes_from, open_table, read_ro
 from hope4genes._log import Log
 
 _OWN_COLUMNS = frozenset({"gene", "class", "weight", "direction"})
+
+
+class _Parsed(NamedTuple):
+    """What a recipe made, the signature that was read from that, and what was said meanwhile."""
+
+    made: Any
+    signature: Signature
+    log: Log
+
+
+_PARSED: dict[tuple[Any, ...], _Parsed] = {}
 
 
 def read_signature(
@@ -122,10 +133,10 @@ def as_signature(
     if entry is not None:
         source, filters = _from_catalogue(entry, filters, log)
         card = card_of(entry, source)
+        signature = _parsed_once(source, name, log, filters, sheet, is_exact)
     else:
         log.read("signature", source)
-    signature = _in_any_form(source, name, log, filters, sheet)
-    signature = signature if is_exact else _with_signs(signature, log)
+        signature = _parsed(source, name, log, filters, sheet, is_exact)
     if classes is not None or filters.top is not None:
         signature = narrowed(signature, classes, filters.top)
     if len(signature) > limits.CLASSES:
@@ -165,6 +176,26 @@ def _from_catalogue(entry: Entry, filters: Filters, log: Log) -> tuple[Any, Filt
         )
         filters = replace(filters, tissue=(entry.tissue,))
     return made, filters
+
+
+def _parsed(
+    source: Any, name: str, log: Log, filters: Filters, sheet: str | int | None, is_exact: bool
+) -> Signature:
+    signature = _in_any_form(source, name, log, filters, sheet)
+    return signature if is_exact else _with_signs(signature, log)
+
+
+def _parsed_once(made: Any, name: str, log: Log, *settings: Any) -> Signature:
+    """Return `_parsed` of what a recipe made. Patients who come one by one share the work."""
+    key = (name, *settings)
+    kept = _PARSED.get(key)
+    if kept is None or not (kept.made is made or (isinstance(made, Path) and kept.made == made)):
+        parsing_log = Log(quiet=True)
+        kept = _PARSED[key] = _Parsed(
+            made, _parsed(made, name, parsing_log, *settings), parsing_log
+        )
+    log.repeat(kept.log)
+    return copy.copy(kept.signature)
 
 
 def _in_any_form(
