@@ -355,15 +355,15 @@ def report(
 
     Parameters
     ----------
-    result : Result or AnnData
-        What `classify` returned, or what `annotate` wrote into. A result of one sample gives that
-        patient's page.
+    result : Result, Subtypes or AnnData
+        What `classify` or `subtype` returned, or what `annotate` wrote into. A result of one sample
+        gives that patient's page.
     path : path
         The file to write, ending in `.html`.
     labels : path, Series, mapping or sequence, optional
         Known classes, to add the accuracy. For an AnnData, also a column of `obs`.
     sample : str or other name, optional
-        Write the page of this one sample of a `Result`.
+        Write the page of this one sample of a `Result` or of `Subtypes`.
     groupby : path, Series, mapping or sequence, optional
         The clusters of a `Result`'s samples. An AnnData shows those that `annotate` was given.
     embedding : array, DataFrame or str, optional

@@ -24,6 +24,15 @@ def named_model(provenance: dict[str, Any]) -> str:
     return f"{provenance['model']} ({'; '.join(filter(None, details))})".removesuffix(" ()")
 
 
+def position_in(index: pd.Index, sample: Hashable) -> int:
+    """Return the position of a sample that the user has named."""
+    if not isinstance(sample, Hashable) or sample not in index:
+        raise Hope4GenesError(
+            f"There is no sample {sample!r}. Give one of the names {examples(index)}."
+        )
+    return int(index.get_loc(sample))
+
+
 @documented
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
@@ -131,12 +140,7 @@ class Result:
         return parent_codes(list(self.scores.columns), self._parent_names)
 
     def _position(self, sample: Hashable) -> int:
-        index = self.calls.index
-        if not isinstance(sample, Hashable) or sample not in index:
-            raise Hope4GenesError(
-                f"There is no sample {sample!r}. Give one of the names {examples(index)}."
-            )
-        return int(index.get_loc(sample))
+        return position_in(self.calls.index, sample)
 
     def _summary(self) -> str:
         calls = self.calls

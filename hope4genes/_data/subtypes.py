@@ -49,6 +49,15 @@ class Subtypes:
     # page, since some rules are slow. It returns the calls, or else why there are none.
     _by_authors: Callable[[str], pd.Series | str] = field(kw_only=True)
 
+    # For each model of `not_run`, the samples that it was for.
+    _missed: dict[str, pd.Index] = field(kw_only=True)
+
+    def _not_run_for(self, position: int) -> dict[str, str]:
+        """Return the models that should have run on one sample, each with why it did not."""
+        sample = self.calls.index[position]
+        reasons = self.provenance["not_run"]
+        return {name: reasons[name] for name, samples in self._missed.items() if sample in samples}
+
     @property
     def _models(self) -> list[str]:
         """The names of the models of subtypes that ran."""

@@ -3,6 +3,8 @@
 import os
 from typing import Any
 
+from hope4genes._data.result import position_in
+from hope4genes._data.subtypes import Subtypes
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path, check_writable
 from hope4genes._io.cells import from_obs
@@ -36,7 +38,14 @@ def write_report(
     from hope4genes._report.cohort import cohort_page
     from hope4genes._report.patient import patient_page
 
-    if comes_from(source, "anndata"):
+    if isinstance(source, Subtypes):
+        if any(given is not None for given in (labels, groupby, embedding)):
+            raise Hope4GenesError(
+                "labels=, groupby= and embedding= are for one model's page. Give one of the "
+                "results, as in board.results['cms']."
+            )
+        text = _subtypes_page(source, sample)
+    elif comes_from(source, "anndata"):
         if sample is not None or groupby is not None:
             raise Hope4GenesError(
                 "sample= and groupby= are for a Result. Give groupby= to annotate, and for one "
@@ -55,3 +64,12 @@ def write_report(
             text = cohort_page(source, labels, clusters_of_result(source, groupby, embedding))
     with atomic_path(path) as scratch:
         scratch.write_bytes(text.encode("utf-8", "replace"))
+
+
+def _subtypes_page(board: Subtypes, sample: Any) -> str:
+    from hope4genes._report import subtype_cohort, subtype_patient
+
+    if sample is None and len(board.calls) > 1:
+        return subtype_cohort.cohort_page(board)
+    position = 0 if sample is None else position_in(board.calls.index, sample)
+    return subtype_patient.patient_page(board, position)

@@ -27,7 +27,11 @@ def document(title: str, body: Html, script_name: str | None, kind: str = "") ->
         Html(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
         Html('<meta name="viewport" content="width=device-width, initial-scale=1">'),
         tag("title", title),
-        tag("style", _resource("report.css")),
+        tag(
+            "style",
+            _resource("report.css"),
+            _resource("subtypes.css") if "subtypes" in kind else "",
+        ),
     )
     whole = tag("html", head, tag("body", body, script, class_=kind), lang="en")
     return f"<!DOCTYPE html>\n{whole}\n"

@@ -66,7 +66,7 @@ def classify(
     check_output(methods_text, "text")
     if summary is not None:
         check_writable(summary)
-    _check_report_flags(report, report_on)
+    check_report_flags(report, report_on)
     markers = filtered_signature(signature, options)
     with ExitStack() as stack:
         if scheduler is not None:
@@ -108,7 +108,8 @@ def classify(
         raise click.exceptions.Exit(3)
 
 
-def _check_report_flags(report: str | None, report_on: str | None) -> None:
+def check_report_flags(report: str | None, report_on: str | None) -> None:
+    """Refuse a report that could not be written, before any work is done."""
     if report is not None:
         from hope4genes._report import check_report
 

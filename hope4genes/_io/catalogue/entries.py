@@ -98,14 +98,14 @@ def entry_for(source: Any) -> Entry | None:
     """The model that a word stands for. None for a file, and for what can only be a file's name."""
     if not isinstance(source, str) or not re.fullmatch(r"\w[\w -]{0,60}", source):
         return None
-    if os.path.exists(source) and not (os.path.isdir(source) and _plain(source) in entries()):
+    if os.path.exists(source) and not (os.path.isdir(source) and plain_name(source) in entries()):
         return None
     return named_entry(source, "file or model")
 
 
 def named_entry(name: str, what: str = "model") -> Entry:
     """The entry, or an error that suggests the nearest names."""
-    known, plain = entries(), _plain(str(name))
+    known, plain = entries(), plain_name(str(name))
     if plain in known:
         return known[plain]
     if plain in _catalogue()["withdrawn"]:
@@ -115,5 +115,6 @@ def named_entry(name: str, what: str = "model") -> Entry:
     raise Hope4GenesError(f"There is no {what} {str(name)[:80]}. {hint} {_LISTING}")
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """Return a model's name as the catalogue spells it."""
     return re.sub("[ _]", "-", name.strip().lower())

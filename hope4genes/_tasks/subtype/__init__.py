@@ -1,6 +1,7 @@
 """From a tumour to its kind and its subtypes."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -99,13 +100,10 @@ def subtype(
     log.repeat(atlas_log.doubts())
 
     runs = Runs(survey, origins, options, about_input)
-    not_run = {}
     for entry in models:
-        try:
-            runs.add(entry)
-        except Hope4GenesError as error:  # the other models' calls are still of use
-            not_run[entry.card.name] = str(error)
-            log.say("model_not_run", model=entry.card.name, text=str(error))
+        runs.add(entry)
+    for name, reason in runs.not_run.items():
+        log.say("model_not_run", model=name, text=reason)
 
     calls = _calls(origins, runs.results, atlas_model.card.no_tumour)
     n_doubtful = int((calls["status"] == "origin_in_doubt").sum())
@@ -113,8 +111,11 @@ def subtype(
         log.say("origin_in_doubt", n=n_doubtful)
     results = {} if origins.result is None else {atlas_name: origins.result}
     record = {"version": __version__, "home": home, "site": site, "files": log.files}
-    record |= {"not_run": not_run, **log.record()}
-    return Subtypes(calls, results | runs.results, record, _by_authors=runs.by_authors)
+    record |= {"not_run": runs.not_run, **log.record()}
+    by_authors = cache(runs.by_authors)
+    return Subtypes(
+        calls, results | runs.results, record, _by_authors=by_authors, _missed=runs.missed
+    )
 
 
 def _models_of_subtypes() -> list[Entry]:

@@ -32,6 +32,9 @@ class Runs:
     def __init__(self, survey: Data, origins: Origins, options: Options, said: Log) -> None:
         """`survey` is the matrix as it was prepared for the atlas. `said` is about its input."""
         self.results: dict[str, Result] = {}
+        # For each model that could not be run: the reason, and the samples that it was for.
+        self.not_run: dict[str, str] = {}
+        self.missed: dict[str, pd.Index] = {}
         self._survey = survey
         self._origins = origins
         self._options = options
@@ -44,8 +47,17 @@ class Runs:
         card = entry.card
         kinds = self._survey.atlas.atlas.kinds_named(card.home)
         samples = np.flatnonzero(self._origins.likeliest_is_among(kinds))
+        if not len(samples):
+            return
+        try:
+            self._run(card, kinds, samples)
+        except Hope4GenesError as error:  # the other models' calls are still of use
+            self.not_run[card.name] = str(error)
+            self.missed[card.name] = self._origins.table.index[samples]
+
+    def _run(self, card: Card, kinds: tuple[str, ...], samples: np.ndarray) -> None:
         chances = self._origins.chance_of(kinds)[samples]
-        if card.only_if and len(samples):
+        if card.only_if:
             of_part = self._chances_of_part(card, kinds, samples)
             samples, chances = samples[of_part > 0], of_part[of_part > 0]
         if not len(samples):
@@ -59,18 +71,18 @@ class Runs:
         ours = self.results[name]
         card = ours._evidence.card
         if not card.authors_method:
-            return "Not available"
+            return "It cannot be had from their files."
         if ours.provenance["is_authors_rule"]:
             return ours.calls["prediction"]
         if not card.authors_center and len(ours.calls) < FEW_SAMPLES:
-            return "Needs a cohort"
+            return f"It needs a cohort of {FEW_SAMPLES} or more such tumours."
         options = replace(self._options, method=AUTHORS)
         if "shuffles" in method_named(card.authors_method).options:
             options = replace(options, shuffles=1)  # which give only the p-values
         try:
             return self._result(name, self._settled_for[name], options).calls["prediction"]
         except Hope4GenesError:
-            return "Could not be run"
+            return "It could not be run on these values."
 
     def _chances_of_part(
         self, card: Card, kinds: tuple[str, ...], samples: np.ndarray
