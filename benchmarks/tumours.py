@@ -10,15 +10,14 @@ is right for a label is model-labelled.
 import argparse
 import warnings
 from collections.abc import Iterator
-from functools import cache
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import trials
-from cohorts import markdown, read_labels, read_matrix
+from cohorts import markdown, read_labels
+from trials import Study
 
 import hope4genes as h4g
 
@@ -30,29 +29,17 @@ NAMED = {
     "gbm_subtype": "glioblastoma-wang",
     "uveal": "uveal-melanoma",
 }
-RESPELLED = {"ER-positive": "ER_pos", "ER-negative": "ER_neg"}
-LEAST_IN_CLASS = 8
 MOST_ALONE = 120  # of each study, evenly spaced
 
 
-class Study(NamedTuple):
-    name: str
-    x: pd.DataFrame
-    labels: pd.Series
-
-
-@cache
 def studies(folder: Path, group: str) -> list[Study]:
-    """Two-colour log ratios have no home, so nki is left out."""
-    found = sorted(p for part in ("studies", "tumours") for p in folder.glob(f"{part}/{group}/*/"))
-    labelled = ((p, read_labels(p / "labels.tsv")) for p in found if p.name != "nki")
-    return [Study(p.name, read_matrix(p / "expression.tsv.gz")[y.index], y) for p, y in labelled]
+    return trials.studies(folder, f"studies/{group}/*", f"tumours/{group}/*")
 
 
 def scored(x: pd.DataFrame, labels: pd.Series, model: str, **options: str) -> pd.DataFrame:
     calls = h4g.classify(x, model, **options).calls
     return calls.assign(
-        right=calls["prediction"].astype(object).replace(RESPELLED) == labels[x.columns]
+        right=calls["prediction"].astype(object).replace(trials.RESPELLED) == labels[x.columns]
     )
 
 
@@ -63,7 +50,7 @@ def alone(study: Study, model: str) -> pd.DataFrame:
 
 def one_class(study: Study, model: str) -> float:
     groups = (own.index for _, own in study.labels.groupby(study.labels))
-    large = (names for names in groups if len(names) >= LEAST_IN_CLASS)
+    large = (names for names in groups if len(names) >= trials.FEWEST_IN_A_CLASS)
     return np.mean([scored(study.x[names], study.labels, model)["right"].mean() for names in large])
 
 
@@ -73,7 +60,7 @@ def tasks(folder: Path, pairs: list[tuple[str, str]]) -> Iterator[tuple[str, Stu
 
 def er_positive(folder: Path) -> pd.DataFrame:
     """pam50 on the ER-positive tumours alone"""
-    (study,) = (own for own in studies(folder, "breast_pam50") if own.name == "oslo")
+    (study,) = (own for own in studies(folder, "breast_pam50") if own.name.endswith("oslo"))
     status = read_labels(folder / "studies/breast_er/oslo/labels.tsv")
     calls = scored(study.x.loc[:, status[study.x.columns] == "ER_pos"], study.labels, "pam50")
     return pd.DataFrame({"right": [100 * calls["right"].mean()]}, pd.Index(["oslo"], name="study"))
@@ -103,7 +90,7 @@ def purity(folder: Path) -> pd.DataFrame:
     rows, shares = {}, []
     for tissue, share in product(("Sigmoid", "Transverse"), (0, 0.15, 0.3, 0.6)):
         mixed = trials.with_healthy(study.at_most(60), folder, tissue, share)
-        calls = alone(Study(*mixed), "cms")
+        calls = alone(mixed, "cms")
         shares.append(calls[["tumour_share"]].assign(truth=1 - share))
         rows[f"{share:.0%} of {tissue.lower()} colon"] = {
             "right": calls["right"].mean(),

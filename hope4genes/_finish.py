@@ -45,7 +45,7 @@ def finish(runs: Mapping[str, Run], given: Model, options: Options, log: Log) ->
         further = _further_columns(run, calls, log)
         calls = calls.assign(**{name: further[name] for name in further if name not in calls})
     if model.card.remark or model.card.remark_if_doubtful:
-        calls = calls.assign(remark=_remarks(calls, model.card))
+        calls = calls.assign(remark=_remarks(calls, model.card, first))
     calls = _in_documented_order(calls)
 
     coverage = with_status(_coverage(runs), calls, model)
@@ -81,15 +81,16 @@ def _further_columns(run: Run, calls: pd.DataFrame, log: Log) -> dict[str, pd.Se
     return columns
 
 
-def _remarks(calls: pd.DataFrame, card: Card) -> pd.Categorical:
+def _remarks(calls: pd.DataFrame, card: Card, run: Run) -> pd.Categorical:
     """Return what the card has to say of each call. A doubtful call may be of no class at all."""
     is_doubtful = (calls["confidence"] < LIKELY) | (calls["flag"] != "none")
+    if run.tissue.is_other_kind is not None:  # that is another doubt than the card speaks of
+        is_doubtful &= ~calls.index.isin(run.evidence.samples[run.tissue.is_other_kind])
     if_doubtful = f"{card.remark_if_doubtful} {card.remark}".strip()
     remarks = np.where(is_doubtful, if_doubtful, card.remark)
-    is_said = calls["nearest"].notna() & (remarks != "")
-    return pd.Categorical(
-        np.where(is_said, remarks, None), sorted({card.remark, if_doubtful} - {""})
-    )
+    texts = sorted({card.remark, if_doubtful} - {""})
+    codes = pd.Index(texts).get_indexer(remarks)
+    return pd.Categorical.from_codes(np.where(calls["nearest"].notna(), codes, -1), pd.Index(texts))
 
 
 def _in_documented_order(calls: pd.DataFrame) -> pd.DataFrame:

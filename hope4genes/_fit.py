@@ -20,7 +20,12 @@ from hope4genes._prepare.centre import given_centre
 from hope4genes._prepare.cohort import Prepared, marker_cohort
 from hope4genes._prepare.data import Data
 from hope4genes._prepare.loader import Loader
-from hope4genes._prepare.others import match_others, with_all_genes, with_anchors, with_background
+from hope4genes._prepare.others import (
+    as_ranks_among_all,
+    match_others,
+    with_anchors,
+    with_background,
+)
 from hope4genes._prepare.profiles import profile_cohort
 from hope4genes._prepare.reference import cohort_to_adapt, covered, reference_loader
 from hope4genes._prepare.tissue_check import TissueCheck, check_tissue
@@ -78,7 +83,7 @@ def _fitted(model: Model, data: Data, options: Options, log: Log) -> Plan:
     background = None
     method = method_named(model.method)
     if method.ranks_all_genes:
-        prepared, background = with_all_genes(prepared)
+        prepared, background = as_ranks_among_all(prepared)
     elif method.uses_background and not options.ranks_samples:
         prepared, background = with_background(prepared, options.fits_cohort)
     elif options.fits_cohort:
@@ -147,4 +152,5 @@ def _aligned(model: Model, data: Data, options: Options, log: Log) -> Plan:
         if method.uses_background and len(background.genes) < n_known:
             log.say("null_genes", n=len(background.genes), of=n_known)
         model = replace(model, background=background)
+        loader = replace(loader, ranks_among_others=method.ranks_all_genes)
     return Plan(data.expression, replace(model, scale=loader.scale), loader, data.tissue)

@@ -113,6 +113,8 @@ class Signature(Mapping[str, tuple[str, ...]]):
     @property
     def _is_long_list(self) -> bool:
         """Whether it is long, and was not derived for its classes, which gives weights."""
+        if len(self) < LEAST_CLASSES:
+            return False
         weights = [weight for _, _, weight, _ in self._rows()]
         is_plain = len(self) >= (LEAST_CLASSES if len(set(weights)) == 1 else _SURELY_CLASSES)
         return is_plain and len(weights) >= _LEAST_MARKERS

@@ -107,8 +107,8 @@ def adapted(model: Model, markers: MarkerBlock, options: Options, log: Log) -> M
     from hope4genes._methods.profile.method import Profile
 
     method = method_named(model.method)
-    if method.takes == "trees":
-        raise Hope4GenesError("The tree method cannot adapt. Leave adapt= out.")
+    if method.takes == "trees" or method.ranks_all_genes:
+        raise Hope4GenesError(f"The {model.method} method cannot adapt. Leave adapt= out.")
     if len(markers) < FEWEST_SAMPLES:  # they are no evidence of a platform's shift
         log.say("little_to_adapt")
         return model

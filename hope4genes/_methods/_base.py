@@ -74,7 +74,7 @@ class Method(ABC):
     ignores: ClassVar[tuple[str, ...]] = ()
     # Whether blocks should hold the genes outside the signature too.
     uses_background: ClassVar[bool] = False
-    # Whether it ranks those with the markers, and so needs every one of them, in its fit too.
+    # Whether it takes each marker as its rank among those and the markers, from 0 to 1.
     ranks_all_genes: ClassVar[bool] = False
     # Whether it simulates a network, and so has `null_energies` and `trajectory`.
     has_runs: ClassVar[bool] = False

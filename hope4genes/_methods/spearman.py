@@ -23,17 +23,15 @@ class Spearman(MedianCentred):
         centred = markers.to_array() - self.model.centre
         is_observed = ~np.isnan(centred)
         n_observed = is_observed.sum(axis=1)
-        n_present = markers.present.sum()
-        ranks_without_gaps = _unit_ranks(self.centroids[:, markers.present])
         correlations = np.zeros((len(markers), len(self.centroids)))
-        for sample in np.flatnonzero(n_observed):
-            genes = is_observed[sample]
-            if n_observed[sample] == n_present:
-                centroid_ranks = ranks_without_gaps
-            else:
-                centroid_ranks = _unit_ranks(self.centroids[:, genes])
-            sample_ranks = _unit_ranks(centred[sample, genes])
-            correlations[sample] = (centroid_ranks * sample_ranks).sum(axis=1)
+        is_complete = n_observed == markers.present.sum()
+        # The samples that have every gene are ranked together, and any other over its own genes.
+        groups = [(np.flatnonzero(is_complete), markers.present)]
+        groups += [([s], is_observed[s]) for s in np.flatnonzero(~is_complete & (n_observed > 0))]
+        for samples, genes in groups:
+            sample_ranks = _unit_ranks(centred[np.ix_(samples, genes)])
+            centroid_ranks = _unit_ranks(self.centroids[:, genes])
+            correlations[samples] = (sample_ranks[:, None] * centroid_ranks).sum(axis=2)
         return Scores(correlations, n_observed, skew=np.zeros(len(markers)))
 
     def parts(self, values: np.ndarray, templates: np.ndarray) -> np.ndarray:

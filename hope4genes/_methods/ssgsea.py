@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.block import MarkerBlock, dense
+from hope4genes._data.block import MarkerBlock
 from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method
@@ -55,7 +55,7 @@ class Ssgsea(MarkerRule):
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:
-        scores = pd.DataFrame(_enrichments(cohort.markers, model.panel))
+        scores = pd.DataFrame(_enrichments(cohort.markers, model))
         least = scores.min().fillna(0).to_numpy()
         span = scores.max().to_numpy() - least
         state = SsgseaState(least, np.where(span > 0, span, 1))
@@ -65,47 +65,33 @@ class Ssgsea(MarkerRule):
         return _SAMPLES_PER_BLOCK
 
     def scores(self, markers: MarkerBlock) -> np.ndarray:
-        scaled = (_enrichments(markers, self.model.panel) - self.state.least) / self.state.span
+        scaled = (_enrichments(markers, self.model) - self.state.least) / self.state.span
         return np.where(np.isnan(scaled), -np.inf, scaled)
 
     def parts(self, markers: MarkerBlock, position: int) -> np.ndarray:
-        ranks, n_genes = _ranks(markers)
+        ranks = markers.to_array()
         genes = _up_markers(self.model.panel, position)
-        above_middle = ranks[:, genes] - (n_genes[:, None] + 1) / 2
         parts = np.zeros(ranks.shape)
-        parts[:, genes] = mean_where(above_middle, _weights(ranks[:, genes]))
+        parts[:, genes] = mean_where(ranks[:, genes] - 0.5, ranks[:, genes] ** _POWER)
         return parts / self.state.span[position]
 
 
-def _enrichments(markers: MarkerBlock, panel: Panel) -> np.ndarray:
+def _enrichments(markers: MarkerBlock, model: Model) -> np.ndarray:
     """Return samples x classes, with NaN for a class that has no observed marker.
 
     The sum along GSEA's random walk is the weighted mean rank of the markers, less the mean rank of
-    the other genes.
+    the other genes. Here the ranks go from 0 to 1, so that they average a half over all genes.
     """
-    ranks, n_genes = _ranks(markers)
+    ranks = markers.to_array()
+    n_genes = model.scale.n_genes
     columns = []
-    for position in range(len(panel.classes)):
-        inside = ranks[:, _up_markers(panel, position)]
+    for position in range(len(model.classes)):
+        inside = ranks[:, _up_markers(model.panel, position)]
         n_inside = np.count_nonzero(~np.isnan(inside), axis=1)
-        sum_outside = n_genes * (n_genes + 1) / 2 - np.nansum(inside, axis=1)
-        mean_outside = sum_outside / np.maximum(n_genes - n_inside, 1)
-        mean_inside = mean_where(inside, _weights(inside)).sum(axis=1)
+        mean_outside = (n_genes / 2 - np.nansum(inside, axis=1)) / np.maximum(n_genes - n_inside, 1)
+        mean_inside = mean_where(inside, inside**_POWER).sum(axis=1)
         columns.append(np.where(n_inside > 0, mean_inside - mean_outside, np.nan))
     return np.column_stack(columns)
-
-
-def _ranks(markers: MarkerBlock) -> tuple[np.ndarray, np.ndarray]:
-    """Return each marker's rank among all of its sample's genes, and the number of those genes."""
-    values = markers.to_array()
-    if markers.others is not None:
-        values = np.hstack([values, dense(markers.others)])
-    ranks = pd.DataFrame(values.T).rank().to_numpy().T
-    return ranks[:, : len(markers.present)], np.count_nonzero(~np.isnan(values), axis=1)
-
-
-def _weights(ranks: np.ndarray) -> np.ndarray:
-    return np.floor(ranks) ** _POWER  # GSVA rounds the rank of a tie down
 
 
 def _up_markers(panel: Panel, position: int) -> np.ndarray:

@@ -48,6 +48,8 @@ class Loader:
     floors: np.ndarray | None = None
     # The healthy tissue in each sample, if that is to be taken out of its values.
     healthy: HealthyPart | None = None
+    # Whether each marker's value is to be its rank among the background genes and the markers.
+    ranks_among_others: bool = False
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -94,6 +96,8 @@ class Loader:
             of_tumour = self.healthy.removed_from(dense(values), self.rows, samples)
             values = sparse.csr_matrix(of_tumour) if self.scale.sparse else of_tumour
         background = self._background(block, samples)
+        if self.ranks_among_others:
+            values, background = _ranks_among(values, background), None
         if self.shifts is not None:
             values -= self.shifts.markers[self.shifts.batch[samples]]
         if self.scale.ranks:
@@ -227,3 +231,10 @@ def _centred_ranks(values: np.ndarray) -> np.ndarray:
     ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
     n_observed = np.count_nonzero(~np.isnan(values), axis=1)[:, None]
     return np.ascontiguousarray((2 * ranks - n_observed - 1) / np.maximum(n_observed, 1))
+
+
+def _ranks_among(values: Any, others: Any) -> np.ndarray:
+    """Return the ranks of each sample's `values` among those and its `others`, from 0 to 1."""
+    every_gene = pd.DataFrame(np.hstack([dense(values), dense(others)]).T)
+    ranks = every_gene.rank().iloc[: values.shape[1]] / (every_gene.count() + 1)
+    return np.ascontiguousarray(ranks.to_numpy().T)

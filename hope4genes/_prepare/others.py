@@ -16,6 +16,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._genes import match_genes
 from hope4genes._log import Log
 from hope4genes._model.model import Background
+from hope4genes._model.norms import Norms
 from hope4genes._prepare.batches import batch_shifts
 from hope4genes._prepare.cohort import Prepared
 from hope4genes._prepare.genes import matching
@@ -104,13 +105,15 @@ def with_background(prepared: Prepared, centred: bool) -> tuple[Prepared, Backgr
     return prepared._replace(loader=loader, markers=None), background
 
 
-def with_all_genes(prepared: Prepared) -> tuple[Prepared, Background]:
-    """Return the cohort with the values of all the other genes, whether or not they vary."""
+def as_ranks_among_all(prepared: Prepared) -> tuple[Prepared, Background]:
+    """Return the cohort with each marker as its rank among all of its sample's genes."""
     prepared, background = with_background(prepared, centred=False)
-    assert prepared.loader.others is not None
-    others = _read(prepared, prepared.used, prepared.loader.others)
-    cohort = prepared.cohort._replace(markers=replace(prepared.cohort.markers, others=others))
-    return prepared._replace(cohort=cohort), background
+    loader = replace(prepared.loader, ranks_among_others=True)
+    ascending, places = np.unique(prepared.used, return_inverse=True)
+    markers = loader.read(prepared.expression._values, ascending).take(places)
+    _, mean, sd, varies = variation(markers.values)
+    cohort = prepared.cohort._replace(markers=markers, mean=mean, sd=np.where(varies, sd, 1))
+    return prepared._replace(loader=loader, cohort=cohort, norms=Norms()), background
 
 
 def match_others(

@@ -10,6 +10,7 @@ from hope4genes._data.options import Options
 from hope4genes._decide.drift import ADVICE, drift_of
 from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
+from hope4genes._methods import method_named
 from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._model.model import Model
 from hope4genes._model.scale import DESCRIPTIONS, EACH, Scale
@@ -55,7 +56,8 @@ def reference_loader(model: Model, data: Data, options: Options, log: Log) -> Lo
     loader = Loader(data.loader.columns, rows, scale, floors=model.norms.floors)
     loader = replace(loader, healthy=data.loader.healthy)
     will_adapt = options.adapt and len(data.samples) >= FEWEST_SAMPLES
-    if model.state is not None and not will_adapt:
+    has_levels = model.state is not None and not method_named(model.method).ranks_all_genes
+    if has_levels and not will_adapt:
         _compare_with_own_cohort(model, data, loader, log)
     return loader
 

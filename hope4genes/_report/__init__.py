@@ -42,7 +42,7 @@ def write_report(
         if any(given is not None for given in (labels, groupby, embedding)):
             raise Hope4GenesError(
                 "labels=, groupby= and embedding= are for one model's page. Give one of the "
-                "results, as in board.results['cms']."
+                "results instead."
             )
         text = _subtypes_page(source, sample)
     elif comes_from(source, "anndata"):

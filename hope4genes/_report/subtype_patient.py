@@ -7,6 +7,7 @@ import pandas as pd
 from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
 from hope4genes._data.result import Result, named_model
 from hope4genes._data.subtypes import Subtypes
+from hope4genes._data.tree import path_to
 from hope4genes._report.frame import document, section, warning_list
 from hope4genes._report.markup import Html, bullets, definitions, join, tag
 from hope4genes._report.patient import _figure, _share
@@ -25,6 +26,11 @@ _WORTH_LISTING = 0.05
 _MOST_OTHER_ORIGINS = 3
 # The columns of a model's calls that the page gives in other places.
 _GIVEN_ELSEWHERE = ("resembles", "tumour_share", "remark")
+_TUMOUR_SHARE = (
+    "The share of its RNA that is not from the healthy organ, muscle or fat. A tumour's own stroma "
+    "counts as tumour, so this is not the share of cancer cells."
+)
+_IF_NO_TUMOUR = "This is never above a half, since a biopsy can miss a tumour."
 CONFIDENCE = (
     "A confidence is the chance that the call is right, as judged from tests on other studies. "
     "That of a subtype allows for doubt about the origin."
@@ -71,14 +77,15 @@ def _origin(board: Subtypes, position: int, result: Result | None) -> Html:
     call = board.calls.iloc[position]
     entries: dict[str, object] = {}
     if pd.notna(call["origin_confidence"]):
-        entries["Confidence"] = tag("b", _share(call["origin_confidence"]))
+        words = _IF_NO_TUMOUR if call["status"] == "no_tumour_seen" else ""
+        entries["Confidence"] = _figure(_share(call["origin_confidence"]), words)
     if result is not None and (others := _other_origins(result, call["origin"])):
         entries["Also like"] = others
     if board.provenance["site"]:
         entries["Biopsy from"] = board.provenance["site"]
-    title, meaning = LATER_COLUMNS["tumour_share"]
+    title, _ = LATER_COLUMNS["tumour_share"]
     if pd.notna(call["tumour_share"]):
-        entries[title] = _figure(f"{call['tumour_share']:.0%}", meaning)
+        entries[title] = _figure(f"{call['tumour_share']:.0%}", _TUMOUR_SHARE)
     elif call["status"] not in ("no_origin", "no_tumour_seen"):
         entries[title] = "Not estimated. That takes most genes, and a cancer of a solid organ."
     if result is not None:
@@ -94,7 +101,9 @@ def _origin(board: Subtypes, position: int, result: Result | None) -> Html:
 def _other_origins(result: Result, origin: object) -> str:
     """Return the other kinds that the sample is somewhat like, from the likeliest."""
     scores = result.scores.iloc[0]
-    others = scores[(scores >= _WORTH_LISTING) & (scores.index != origin)]
+    parents = result._parent_names
+    is_other = scores.index.map(lambda kind: origin not in path_to(kind, parents)).to_numpy(bool)
+    others = scores[(scores >= _WORTH_LISTING) & is_other]
     return "; ".join(others.nlargest(_MOST_OTHER_ORIGINS).index)
 
 
@@ -105,7 +114,7 @@ def _subtype(board: Subtypes, name: str, result: Result) -> Html:
     if pd.notna(call["prediction"]):
         if call["prediction"] in card.meanings:
             entries[call["prediction"]] = card.meanings[call["prediction"]]
-        entries["Confidence"] = _confidence(call)
+        entries["Confidence"] = _confidence(call, result)
         entries["Main genes"] = _main_genes(result)
     for column, (title, meaning) in LATER_COLUMNS.items():
         if column not in _GIVEN_ELSEWHERE and pd.notna(call.get(column)):
@@ -123,9 +132,11 @@ def _subtype(board: Subtypes, name: str, result: Result) -> Html:
     )
 
 
-def _confidence(call: pd.Series) -> Html:
+def _confidence(call: pd.Series, result: Result) -> Html:
     words = [f"The runner-up is {call['secondary']}."] if pd.notna(call["secondary"]) else []
-    if call["flag"] in FLAG_MEANINGS:
+    if call["flag"] == "unknown" and result._evidence.card.covers_home:
+        words.append("The sample may well be of another kind than this model is for.")
+    elif call["flag"] in FLAG_MEANINGS:
         words.append(f"Flagged as {call['flag']}: {FLAG_MEANINGS[call['flag']]}.")
     return _figure(_share(call["confidence"]), " ".join(words))
 

@@ -27,7 +27,8 @@ def models(name: Any = None, *, fetch: bool = False) -> pd.DataFrame:
         Keep only this model's row. It may be a `.h4g` file. Any other word, such as "pancreas" or
         "PAAD", keeps the models for that disease or organ, and "all" keeps every one.
     fetch : bool, default False
-        Download now what these models need, and any others for the same word. Otherwise nothing is fetched.
+        Download now what these models need, and any others for the same word. Otherwise nothing is
+        fetched.
 
     Returns
     -------

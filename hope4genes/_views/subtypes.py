@@ -37,8 +37,10 @@ def origin_sentence(board: Subtypes, position: int) -> str:
         sentence = f"This sample is {how_sure} a cancer of this origin: {origin}."
     else:
         sentence = f"This sample is {_how_sure(call['origin_confidence'])} {origin}."
-    if status == "no_model":
-        sentence += " No model of subtypes could be run for that kind of cancer."
+    if status == "no_model" and board._not_run_for(position):
+        sentence += " Its models of subtypes could not be run."
+    elif status == "no_model":
+        sentence += " There is no model of subtypes for that kind of cancer."
     return sentence
 
 

@@ -88,14 +88,17 @@ def test_a_file_goes_before_a_name_and_a_slip_gets_suggestions(tmp_path, monkeyp
     assert h4g.read_signature("lung") == h4g.read_signature("LUNG")
     with refused("no file or model pam5. Did you mean pam50"):
         h4g.read_signature("pam5")
-    assert run(["models", "liver"]) == 2
+    assert run(["classify", "none.tsv", "liver"]) == 2
     assert "liver-hoshida or liver-chiang? `hope4genes models`" in capsys.readouterr().err
 
 
 def test_the_command_lists_and_describes(capsys):
     assert run(["models"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines] == list(MODELS.index)
+    listed = [line.split()[0] for line in lines if re.match(r"  \S", line)]
+    assert sorted(listed) == sorted(MODELS.index)
+    start = lines.index("Eye cancer")
+    assert "uveal-melanoma" in lines[start + 1] and "Class 1; Class 2" in lines[start + 2]
     assert run(["models", "myeloma"]) == 0
     out = capsys.readouterr().out
     assert "PMID 16728703" in out and "Untested" in out
@@ -138,7 +141,7 @@ def test_the_first_use_says_what_it_fetches_and_later_ones_fetch_nothing(server,
     monkeypatch.setenv("HOPE4GENES_OFFLINE", "1")
     assert h4g.classify(X, "cms").provenance == first.provenance
     assert server.requests == [("/abc/markers.tsv", None)]
-    assert_frame_equal(first.calls, h4g.classify(X, SIGNATURE).calls)
+    assert_frame_equal(first.calls.drop(columns="remark"), h4g.classify(X, SIGNATURE).calls)
 
 
 def test_fetching_ahead_of_time_outlasts_a_busy_server(server):

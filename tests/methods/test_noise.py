@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hope4genes import Signature
+from hope4genes._data.card import Card, GenePairs
 from hope4genes._methods import method_names
 from tests import simulate
 from tests.simulate import METHODS, classify
@@ -54,8 +56,14 @@ CENTROIDS = simulate.centroids(60, "ABCD")
 MARKERS = {name: list(CENTROIDS.index[CENTROIDS.idxmax(axis=1) == name]) for name in CENTROIDS}
 TREE = {"AB": {"children": {name: MARKERS[name] for name in "AB"}}, "C": MARKERS["C"]}
 TREE["D"] = MARKERS["D"]
-NEED_A_COHORT = {"centroid": CENTROIDS, "spearman": CENTROIDS, "tree": TREE}
-NEED_A_COHORT |= dict.fromkeys(METHODS, MARKERS)
+NEED_A_COHORT = dict.fromkeys(["centroid", "spearman", "pearson"], CENTROIDS) | {"tree": TREE}
+NEED_A_COHORT |= dict.fromkeys([*METHODS, "zscore", "ssgsea"], MARKERS)
+PAIRS = {
+    name: [(gene, rival, 1) for gene in MARKERS[name] for rival in CENTROIDS.index[:9]]
+    for name in MARKERS
+}
+NEED_A_COHORT["pairs"] = Signature(MARKERS)
+NEED_A_COHORT["pairs"]._card = Card(pairs=GenePairs(PAIRS))
 EVERY_METHOD = NEED_A_COHORT | dict.fromkeys(["profile", "likeness"], CENTROIDS + 8)
 
 

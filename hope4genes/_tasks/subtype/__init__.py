@@ -72,8 +72,8 @@ def subtype(
     --------
     >>> typical = h4g.read_signature("cancer-type").to_frame().set_index("gene")
     >>> board = h4g.subtype(typical["Uveal melanoma (UVM)"])
-    >>> board.calls.columns.tolist()[-2:]
-    ['uveal-melanoma', 'uveal-melanoma_confidence']
+    >>> board.calls[["origin", "status"]].iloc[0].tolist()
+    ['Uveal melanoma (UVM)', 'ok']
     """
     options = Options.among(locals())
     if home == "none":

@@ -71,7 +71,7 @@ class Runs:
         ours = self.results[name]
         card = ours._evidence.card
         if not card.authors_method:
-            return "It cannot be had from their files."
+            return card.rule
         if ours.provenance["is_authors_rule"]:
             return ours.calls["prediction"]
         if not card.authors_center and len(ours.calls) < FEW_SAMPLES:
