@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from hope4genes._tasks.fit import fit_reference
     from hope4genes._tasks.fractions import estimate_fractions
     from hope4genes._tasks.models import models
+    from hope4genes._tasks.project import project
     from hope4genes._tasks.reference import Reference, load_reference
     from hope4genes._tasks.subtype import subtype
     from hope4genes._views.prose import methods_text
@@ -51,6 +52,7 @@ __all__ = [
     "load_reference",
     "methods_text",
     "models",
+    "project",
     "read_expression",
     "read_signature",
     "subtype",
@@ -77,6 +79,7 @@ _HOMES = {
     "load_reference": "_tasks.reference",
     "methods_text": "_views.prose",
     "models": "_tasks.models",
+    "project": "_tasks.project",
     "read_expression": "_io.matrix.read",
     "read_signature": "_io.signatures.read",
     "subtype": "_tasks.subtype",

@@ -9,6 +9,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from hope4genes._data.fractions import Fractions
 from hope4genes._data.names import as_name
 from hope4genes._data.result import Result
@@ -31,6 +33,7 @@ __all__ = [
     "heatmap",
     "network",
     "panels",
+    "projection",
     "report",
     "scores",
 ]
@@ -338,6 +341,39 @@ def fractions(found: Fractions) -> "Figure":
         from hope4genes._figures.fractions import draw_fractions
 
         draw_fractions(figure, found)
+    return figure
+
+
+def projection(found: pd.DataFrame, *, labels: Any = None, classes: Any = None) -> "Figure":
+    """Each sample's position along the path, against how far off it lies.
+
+    With no path, the axes are the two classes whose coordinates vary most.
+
+    Parameters
+    ----------
+    found : DataFrame
+        What `project` returned, or some of its rows.
+    labels : path, Series, mapping or sequence, optional
+        What to colour by. By default it is the class with the highest coordinate.
+    classes : str or sequence of str, optional
+        Draw the coordinates of these one or two classes.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> pbmc = h4g.datasets.pbmc()
+    >>> found = h4g.project(pbmc.expression, pbmc.signature)
+    >>> figure = h4g.plot.projection(found, labels=pbmc.labels, classes=["Monocyte", "Dendritic"])
+    """
+    _check_kind(found, pd.DataFrame, "project")
+    with _figure() as figure:
+        from hope4genes._figures.projection import draw_projection
+        from hope4genes._views.projection import scatter
+
+        draw_projection(figure, scatter(found, found.attrs.get("path", []), labels, classes))
     return figure
 
 

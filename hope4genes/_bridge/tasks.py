@@ -18,6 +18,7 @@ from hope4genes._io.signatures.read import as_named_model, refuse_reading_option
 from hope4genes._log import Log
 from hope4genes._tasks.reference import Reference
 from hope4genes._views.facts import commonest
+from hope4genes._views.projection import scatter
 from hope4genes._views.stacks import stacks
 
 Message = dict[str, Any]
@@ -68,6 +69,18 @@ def fractions(expression: Any, signature: Message | None, options: Message) -> M
 def stacked(shares: pd.DataFrame, fit: Any) -> Message:
     view = stacks(shares, pd.Series(fit, shares.index))
     return view._asdict() | {"shares": Matrix(view.shares), "colors": pd.Series(view.colors)}
+
+
+def project(expression: Any, signature: Message | None, options: Message) -> Message:
+    reference = options.pop("reference", None)
+    model = _signature_of(signature) if reference is None else _reference_of(reference)
+    found = _call(hope4genes.project, expression, model, **options)
+    return {"table": Matrix(found.astype(float)), **found.attrs}
+
+
+def scattered(found: pd.DataFrame, path: Any, labels: Any, classes: Any) -> Message:
+    view = scatter(found, [] if path is None else list(path), labels, classes)
+    return view._asdict() | {"colors": pd.Series(view.colors)}
 
 
 def evaluate(calls: pd.DataFrame, labels: Any) -> Message:
