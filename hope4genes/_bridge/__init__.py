@@ -26,6 +26,8 @@ def _run(request: dict[str, Any], ask: Ask) -> Any:
     task, arguments = request["task"], request["arguments"] or {}
     if "result" in arguments:
         return getattr(views, task)(restored(**arguments["result"]), *arguments["rest"])
+    if "options" in arguments:  # R cannot tell an empty mapping from an empty list
+        arguments["options"] = arguments["options"] or {}
     if "expression" in arguments:
         arguments["expression"] = tasks.expression_of(arguments["expression"], ask)
     return getattr(tasks, task)(**arguments)
