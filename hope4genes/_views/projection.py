@@ -16,6 +16,8 @@ from hope4genes._views.colors import NO_CALL, PALETTE, colors_of
 
 # More points than this would only hide each other, and slow the drawing.
 _MOST_POINTS = 20_000
+# In an atlas, dozens of classes are the highest in a few cells each.
+_MOST_CLASSES_COLOURED = 10
 _OTHERS = "(other)"
 
 
@@ -59,7 +61,8 @@ def scatter(found: pd.DataFrame, path: Sequence[str], labels: Any, classes: Any)
     if len(points) > _MOST_POINTS:
         points = points.iloc[evenly_spaced(len(points), _MOST_POINTS)]
         note += f" ({_MOST_POINTS:,} shown)"
-    colors = _colors(points["group"], [*path, *coordinates.columns])
+    most_colors = _MOST_CLASSES_COLOURED if labels is None else len(PALETTE)
+    colors = _colors(points["group"], [*path, *coordinates.columns], most_colors)
     points["group"] = points["group"].where(points["group"].isin(list(colors)), _OTHERS)
     if (points["group"] == _OTHERS).any():
         colors[_OTHERS] = NO_CALL
@@ -84,8 +87,8 @@ def _two_axes(coordinates: pd.DataFrame, classes: Any) -> tuple[pd.Series, pd.Se
     return coordinates[names[0]], y
 
 
-def _colors(groups: pd.Series, first: Sequence[str]) -> dict[str, str]:
+def _colors(groups: pd.Series, first: Sequence[str], most: int) -> dict[str, str]:
     """Return a colour for each of the commonest groups, starting with those that are `first`."""
-    commonest = set(groups.value_counts().index[: len(PALETTE)])
+    commonest = set(groups.value_counts().index[:most])
     ordered = dict.fromkeys([*first, *sorted(commonest)])
     return colors_of(name for name in ordered if name in commonest)

@@ -23,7 +23,7 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 )
 @click.option("--plot", metavar="FILE", help="Draw the samples, as PNG, PDF or SVG.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run a h5ad or Zarr on this Dask cluster.")
-@flags("transform", "home", "adapt", *names_of("read", "match"), "duplicates")
+@flags("method", "transform", "home", "adapt", *names_of("read", "match"), "duplicates")
 @flags("seed", "threads", "block_size", "max_fit_samples")
 @signature_flags
 def project(

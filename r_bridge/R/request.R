@@ -17,9 +17,10 @@
 # The options that hold one value for each sample.
 .bySample <- c("labels", "batch", "balance", "groups")
 
-# Run a task whose first argument is expression data.
-.onExpression <- function(task, x, signature, options) {
-    options <- .options(options)
+# Run a task whose first argument is expression data. `extra` holds arguments
+# that only this task has, under Python's names.
+.onExpression <- function(task, x, signature, options, extra = NULL) {
+    options <- c(.options(options), extra)
     assays <- .isAssayList(x)
     containers <- lapply(if (assays) x else list(x), .loaded)
     areStudies <- assays && task %in% c("fit", "validate")

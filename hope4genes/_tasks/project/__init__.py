@@ -13,7 +13,7 @@ from hope4genes._data.options import Options
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._log import Log
 from hope4genes._pool import available_cores
-from hope4genes._prepare.data import prepare
+from hope4genes._prepare.data import Data, prepare
 from hope4genes._prepare.genes import open_matrix
 from hope4genes._progress import progress
 from hope4genes._tasks.project.into_anndata import is_to_be_written, write_into
@@ -37,6 +37,7 @@ def project(
     *,
     path: Sequence[str] | None = None,
     key_added: str | None = "hope4genes",
+    method: str | None = None,
     transform: str | None = None,
     home: str | None = None,
     adapt: bool = False,
@@ -73,6 +74,9 @@ def project(
         Two or more of the model's classes, from the first stage to the last.
     key_added : str or None, default "hope4genes"
         An AnnData keeps the result under this name: see the notes. With None it is left alone.
+    method : str, optional
+        For a table: `"profile"` if it holds levels, or `"centroid"` if it holds distances from a
+        cohort's centre. By default it is detected.
     {options}
 
     Returns
@@ -114,6 +118,7 @@ def project(
     data = prepare(open_matrix(expression, settings, log), loaded, settings, log)
     patterns, loader = patterns_for(loaded, data, settings, log)
     projector = _projector(patterns, loaded.classes, stages, log)
+    _warn_of_other_kinds(data, log)
 
     added = list(Place._fields) if stages else []
     columns = pd.Index([*loaded.classes, *added])
@@ -159,6 +164,17 @@ def _projector(
                 "data's genes, so nothing lies between them. Take one out of path=."
             )
     return projector
+
+
+def _warn_of_other_kinds(data: Data, log: Log) -> None:
+    """Name the samples that the tissue check finds not to be what the model is made for."""
+    is_other_kind = data.tissue.is_other_kind
+    if is_other_kind is not None and is_other_kind.any():
+        others = data.expression.samples[is_other_kind]
+        log.warn(
+            f"The model is made for {data.tissue.home}, so the coordinates of "
+            f"{counted(len(others), 'sample')} of another kind mean little: {examples(others)}."
+        )
 
 
 def _projected(

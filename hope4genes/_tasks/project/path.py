@@ -1,4 +1,4 @@
-"""Where a sample lies along a path of classes, and how far off it. docs/method.md has the rules."""
+"""Where a sample lies along a path of classes, and how far off it. See docs/projection.md."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches

@@ -58,8 +58,9 @@ def model_to_project_on(given: Any, options: Options, log: Log) -> tuple[Model, 
         signature = as_signature(signature, log, is_exact=options.gene_matching == "exact")
     if reference is None and not isinstance(signature, Centroids):
         model = Model(Card(), DEFAULT_METHOD, signature)
-        if options.adapt:
-            raise Hope4GenesError("Gene sets are set against the cohort anyway. Leave adapt= out.")
+        for name in ("method", "adapt"):
+            if getattr(options, name):
+                raise Hope4GenesError(f"{name}= does not apply to gene sets. Leave it out.")
     else:
         model, options = load_model(signature, reference, options, log)
     if len(model.classes) > MOST_CLASSES:

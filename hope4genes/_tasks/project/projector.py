@@ -1,6 +1,6 @@
 """The Hopfield projection rule: the overlaps with the patterns, times the inverse of their own.
 
-That is a least-squares fit. docs/method.md has the equations and the reasons.
+That is a least-squares fit. docs/projection.md has the equations and the reasons.
 """
 
 from dataclasses import dataclass
