@@ -1,9 +1,11 @@
 """Draw the manual's pictures from the shipped data: python docs/images/make_images.py"""
 
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -35,6 +37,14 @@ def shrink(path: Path) -> None:
     Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(path)
 
 
+def tutorial_figure(page: str) -> Figure:
+    """Run a page's Python code, and return the last plot that it names `figure`."""
+    text = (Path(__file__).parents[1] / page).read_text()
+    names: dict[str, Any] = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    return names["figure"]
+
+
 def main() -> None:
     data, cells = h4g.datasets.all_subtypes(), h4g.datasets.pbmc()
     result = h4g.classify(data.expression, data.signature)
@@ -51,6 +61,8 @@ def main() -> None:
     pools = np.expm1(cells.expression).T.groupby(np.arange(len(cells.labels)) % 12).sum().T
     found = h4g.estimate_fractions(pools.add_prefix("pool "), reference=reference)
     save(h4g.plot.fractions(found), "fractions")
+
+    save(tutorial_figure("tutorial-trajectory.md"), "projection")
 
     golub = h4g.datasets.golub()
     classic = h4g.classify(golub.expression, golub.signature, method="classic")
