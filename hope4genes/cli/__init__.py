@@ -27,6 +27,7 @@ _COMMANDS = (
     "validate",
     "compare",
     "fractions",
+    "project",
     "check",
     "derive",
     "demo",
