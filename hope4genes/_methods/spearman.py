@@ -27,7 +27,8 @@ class Spearman(MedianCentred):
         is_complete = n_observed == markers.present.sum()
         # The samples that have every gene are ranked together, and any other over its own genes.
         groups = [(np.flatnonzero(is_complete), markers.present)]
-        groups += [([s], is_observed[s]) for s in np.flatnonzero(~is_complete & (n_observed > 0))]
+        with_gaps = np.flatnonzero(~is_complete & (n_observed > 0))
+        groups += [(np.array([sample]), is_observed[sample]) for sample in with_gaps]
         for samples, genes in groups:
             sample_ranks = _unit_ranks(centred[np.ix_(samples, genes)])
             centroid_ranks = _unit_ranks(self.centroids[:, genes])

@@ -54,16 +54,16 @@ class Panel:
     def of(cls, signature: Signature, names: Mapping[str, str]) -> "Panel":
         """Return the panel of the signature's genes that are keys of `names`.
 
-        Each goes by its value there, so those that share a value become one gene.
+        Each goes by its value there, so those that share a value become one gene. In a class that
+        lists several of them, the first in the alphabet gives the weight and the direction.
         """
         genes = sorted(set(names.values()))
         position_of = {gene: position for position, gene in enumerate(genes)}
         entries = []
         sizes = []
         for markers in signature._markers.values():
-            by_position = {
-                position_of[names[gene]]: markers[gene] for gene in sorted(markers) if gene in names
-            }
+            found = sorted((gene for gene in markers if gene in names), reverse=True)
+            by_position = {position_of[names[gene]]: markers[gene] for gene in found}
             entries += [(position, *by_position[position]) for position in sorted(by_position)]
             sizes.append(len(by_position))
         gene_of, weight, direction = np.array(entries, float).reshape(-1, 3).T

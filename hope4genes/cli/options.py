@@ -15,7 +15,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 # Only an array needs its names given, and the command line takes none.
 ALL = tuple(name for name, option in OPTIONS.items() if option.kind != "names")
 _SPELLED = (*ALL, "reference", "labels", "classes", "tissue", "species", "top", "folds", "groups")
-_SPELLED += ("groupby", "numeric", "columns", "format")
+_SPELLED += ("groupby", "numeric", "columns", "format", "path")
 _ARGUMENT = re.compile(rf"(?<![\w-])({'|'.join(_SPELLED)})=(?:\"([^\"]*)\"|(True)|(\d+))?")
 
 
