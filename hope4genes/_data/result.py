@@ -142,6 +142,18 @@ class Result:
     def _position(self, sample: Hashable) -> int:
         return position_in(self.calls.index, sample)
 
+    def _main_columns(self) -> list[str]:
+        """The few columns of `calls` that people read, without any that says nothing here."""
+        calls = self.calls
+        has_confidence = calls["confidence"].notna().any()
+        names = ["confidence" if has_confidence else "p_value", "flag"]
+        if (calls["status"] != "ok").any():
+            names.append("status")
+        if "home" in self.provenance and (calls["flag"] == "unknown").any():
+            names.append("resembles")
+        names += ["ror_s", "ror_p"]
+        return ["prediction", *(c for c in names if c in calls and calls[c].notna().any())]
+
     def _summary(self) -> str:
         calls = self.calls
         lines = [

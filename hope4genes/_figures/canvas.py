@@ -18,6 +18,9 @@ MUTED = "#666666"
 FAINT = "#E3E3E3"
 WIDTH = 8.0
 FONT_SIZE = 8.5
+# In characters. The Cell Ontology's names are long, and may differ only in their middle.
+_LONGEST_NAME = 72
+_LONGEST_LINE = 30
 # matplotlib's settings are global, so two threads would each put back the other's.
 _SETTINGS_LOCK = threading.RLock()
 
@@ -65,13 +68,14 @@ def _fonts() -> tuple[str, ...]:
 
 @lru_cache(4096)
 def inches(text: str, size: float = FONT_SIZE) -> float:
-    """The width of one line of text."""
+    """The width of a text, which is that of its longest line."""
     font = font_manager.FontProperties(family=list(_fonts()), size=size)
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+    measure = text_to_path.get_text_width_height_descent
+    return max(measure(line, font, ismath=False)[0] for line in text.split("\n")) / 72
 
 
-def label(name: object, most: int = 28) -> str:
-    """A user's name as one short line that matplotlib does not take for mathematics."""
+def label(name: object, most: int = _LONGEST_NAME) -> str:
+    """A user's name as one line that matplotlib does not take for mathematics."""
     text = " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())
     if len(text) > most:
         # Names that share a long start usually differ at the end.
@@ -80,10 +84,19 @@ def label(name: object, most: int = 28) -> str:
     return text.replace("$", r"\$")
 
 
-def labels_of(names: Iterable[object], most: int = 28) -> list[str]:
+def labels_of(names: Iterable[object], most: int = _LONGEST_NAME) -> list[str]:
     """`label` of each name, numbered by place where two would read the same."""
     short = [label(name, most) for name in names]
     return [f"{s} ({i + 1})" if short.count(s) > 1 else s for i, s in enumerate(short)]
+
+
+def folded(text: str) -> str:
+    """A long label on two lines, broken at the space that is nearest to its middle."""
+    spaces = [place for place, character in enumerate(text) if character == " "]
+    if len(text) <= _LONGEST_LINE or not spaces:
+        return text
+    fold = min(spaces, key=lambda place: abs(place - len(text) / 2))
+    return f"{text[:fold]}\n{text[fold + 1 :]}"
 
 
 def minus(numbers: str) -> str:

@@ -16,6 +16,7 @@ from hope4genes._figures.canvas import (
     WIDTH,
     add_legend,
     bare,
+    folded,
     heading,
     inches,
     label,
@@ -67,12 +68,12 @@ def draw_dots(figure: Figure, dots: Dots, calls: dict[str, str | None], colors: 
     """Each group's mean of the best markers, and the share of its cells that have them."""
     means, (n_rows, n_genes) = dots.means, dots.means.shape
     names = [
-        label(g, 40) if calls[g] == g else f"{label(g, 20)}: {label(calls[g] or 'no call', 30)}"
+        folded(label(g) if calls[g] == g else f"{label(g, 20)}: {label(calls[g] or 'no call')}")
         for g in means.index
     ]
     genes = labels_of(means.columns, 24)
     width = max(6.5, 0.17 * n_genes + max(map(inches, names)) + 1.2)
-    figure.set_size_inches(width, max(1.2, 0.23 * n_rows) + max(map(inches, genes)) + 1.0)
+    figure.set_size_inches(width, max(1.2, 0.3 * n_rows) + max(map(inches, genes)) + 1.0)
     axes = figure.add_subplot()
     scaled = ((means - means.min()) / (means.max() - means.min())).fillna(0.5)
     y, x = np.indices(means.shape).reshape(2, -1)

@@ -13,6 +13,7 @@ from hope4genes._figures.canvas import (
     WIDTH,
     add_legend,
     bare,
+    folded,
     inches,
     label,
     labels_of,
@@ -50,7 +51,7 @@ def draw_strips(axes: Axes, strips: dict[str, np.ndarray]) -> None:
     for row, colors in enumerate(strips.values()):
         paint(axes, colors[None], row + 0.08, row + 0.92)
     bare(axes)
-    axes.set_yticks(np.arange(len(strips)) + 0.5, labels_of(strips))
+    axes.set_yticks(np.arange(len(strips)) + 0.5, labels_of(strips, 28))
     axes.set_ylim(len(strips), 0)
 
 
@@ -62,12 +63,13 @@ def paint(axes: Axes, colors: np.ndarray, top: float, bottom: float) -> None:
 
 def figure_width(result: Result) -> float:
     """Long class names widen the figure, so that the samples keep their room."""
-    return WIDTH + max(0, max(map(inches, labels_of(shown_classes(result)))) - 0.6)
+    widest = max(inches(folded(name)) for name in labels_of(shown_classes(result)))
+    return WIDTH + max(0, widest - 0.6)
 
 
 def sample_names(shown: pd.Index, n_samples: int) -> list[str]:
     """The names to print: none if there is no room."""
-    return labels_of(shown, 20) if n_samples <= _MOST_NAMED_SAMPLES else []
+    return labels_of(shown, 28) if n_samples <= _MOST_NAMED_SAMPLES else []
 
 
 def names_height(names: list[str]) -> float:

@@ -17,6 +17,7 @@ from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     MUTED,
     bare,
+    folded,
     heading,
     inches,
     label,
@@ -154,7 +155,7 @@ def _draw_keys(axes: Axes, chips: list[_Chip], width: float) -> None:
         axes.add_artist(Rectangle((start, line - 0.3), 0.12, 0.6, fc=color, ec=MUTED, lw=0.3))
         axes.text(start + 0.16, line, text, size=7.5, va="center", in_layout=False)
     firsts = {chip.track: chip.line for chip in reversed(chips)}
-    axes.set_yticks(list(firsts.values()), labels_of(firsts))
+    axes.set_yticks(list(firsts.values()), labels_of(firsts, 28))
     axes.set(xlim=(0, width), ylim=(chips[-1].line + 0.5, -0.5))
 
 
@@ -188,7 +189,7 @@ def _name_classes(
     for row, (name, text) in enumerate(zip(classes, labels_of(classes), strict=True)):
         size = sizes.get(name, 0)
         part = f"{shown[row]:,} of " if shown[row] < size else ""
-        names.append(f"{text} ({part}{size:,})")
+        names.append(folded(f"{text} ({part}{size:,})"))
         chip = Rectangle((-0.022, row + 0.02), 0.017, 0.96, facecolor=colors[name], clip_on=False)
         chip.set(transform=axes.get_yaxis_transform(), in_layout=False)
         axes.add_artist(chip)

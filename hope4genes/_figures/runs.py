@@ -104,12 +104,8 @@ def draw_network(figure: Figure, result: Result, sample: Hashable) -> None:
         widths = [2.4 if name == winner else 1.1 for name in classes]
         _draw_course(figure.add_subplot(grid[down, :]), states, codes, fills, widths)
     patches = [Patch(color=fill) for fill in fills]
-    dots = [
-        Line2D([], [], linestyle="", marker="o", markersize=size, mfc=face, mec=edge)
-        for size, face, edge in ((6, INK, INK), (6, "white", INK), (2, INK, INK), (6, FAINT, FAINT))
-    ]
-    meanings = ["On (+1)", "Off (\N{MINUS SIGN}1)", "Silenced by another class (0)", "Not used"]
-    add_legend(figure, [*dots, *patches], [*meanings, *labels_of(classes)])
+    dots = _key_of_dots(states.iloc[:, picks].to_numpy(float))
+    add_legend(figure, [*dots.values(), *patches], [*dots, *labels_of(classes)])
     verb = "settles on" if moves else "starts settled on"
     outcome = f"{verb} {label(winner)}" if winner else "reaches no class"
     heading(
@@ -117,6 +113,21 @@ def draw_network(figure: Figure, result: Result, sample: Hashable) -> None:
         f"{label(sample)}: the network {outcome}",
         f"One run. Each dot is a marker. {run_ending(result, winner, moves)}",
     )
+
+
+def _key_of_dots(states: np.ndarray) -> dict[str, Line2D]:
+    """The kinds of dot that these states show, by their meaning."""
+    kinds = {
+        "On": (states > 0, 6, INK, INK),
+        "Off from the start": (states < 0, 6, "white", INK),
+        "Fallen silent": (states == 0, 2, INK, INK),
+        "Not used in this run": (np.isnan(states), 6, FAINT, FAINT),
+    }
+    return {
+        meaning: Line2D([], [], linestyle="", marker="o", markersize=size, mfc=face, mec=edge)
+        for meaning, (is_shown, size, face, edge) in kinds.items()
+        if is_shown.any()
+    }
 
 
 def _layout(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ from hope4genes._figures.canvas import (
     WIDTH,
     add_legend,
     heading,
+    inches,
     label,
     labels_of,
     minus,
@@ -25,6 +26,7 @@ from hope4genes._views.facts import describe_call, description, has_runs, result
 
 _ROW = 0.19
 _SEVERAL = "several classes"
+_LONGEST_TOTAL = 84  # characters, of "Markers of" and a class
 
 
 def draw_evidence(figure: Figure, result: Result, sample: Hashable, top: int) -> None:
@@ -36,7 +38,8 @@ def draw_evidence(figure: Figure, result: Result, sample: Hashable, top: int) ->
     heights = [max(height, _ROW) for height in heights]
     marked = {gene.marks if gene.marks in colors else _SEVERAL for gene in digest.genes}
     named = [name for name in (*colors, _SEVERAL) if name in marked]
-    figure.set_size_inches(WIDTH - 1, sum(heights) + 2.3)
+    widest = max(map(inches, labels_of(digest.totals, _LONGEST_TOTAL)), default=0)
+    figure.set_size_inches(WIDTH - 1 + max(0, widest - 2), sum(heights) + 2.3)
     above, below = figure.subplots(2, 1, height_ratios=heights, gridspec_kw={"hspace": 0.06})
     shades = {f"Markers of {name}": color for name, color in colors.items()} | {"Lead": INK}
     fills = [shades.get(name, NO_CALL) for name in digest.totals]
@@ -64,7 +67,9 @@ def draw_evidence(figure: Figure, result: Result, sample: Hashable, top: int) ->
 def _draw_totals(axes: Axes, digest: Digest, fills: list[str]) -> None:
     parts = [total[0] for total in digest.totals.values()]
     axes.barh(range(len(parts)), parts, 0.72, color=fills)
-    name_bars(axes, labels_of(digest.totals, 40), [minus(f"{part:+.2f}") for part in parts])
+    name_bars(
+        axes, labels_of(digest.totals, _LONGEST_TOTAL), [minus(f"{part:+.2f}") for part in parts]
+    )
     axes.set_title("All the evidence" if parts else "No other class has a marker with a value")
 
 
@@ -74,7 +79,7 @@ def _draw_shares(axes: Axes, digest: Digest, fills: list[str]) -> None:
     axes.barh(rows - 0.2, start, 0.34, color="white", edgecolor=fills, linewidth=1)
     axes.barh(rows + 0.2, end, 0.34, color=fills, edgecolor=fills, linewidth=1)
     notes = [f"{first:.0%} → {last:.0%}" for first, last in zip(start, end, strict=True)]
-    name_bars(axes, labels_of(digest.totals, 40), notes)
+    name_bars(axes, labels_of(digest.totals, _LONGEST_TOTAL), notes)
     axes.set_xlim(0, 1.005)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title("Markers on at the start (open) and at the end (filled)")
@@ -87,7 +92,7 @@ def _draw_genes(axes: Axes, genes: list[Gene], fills: list[str]) -> None:
         if not np.isnan(gene.ends_on):
             start = "on" if gene.start > 0 else "off"
             notes[row] += f", starts {start}, ends on {gene.ends_on:.0%}"
-    name_bars(axes, [label(gene.shown) for gene in genes], notes)
+    name_bars(axes, [label(gene.shown, 28) for gene in genes], notes)
     reach = 1.05 * max((abs(gene.support) for gene in genes), default=1)
     axes.set_xlim(-reach, reach)
     if not np.isnan([gene.ends_on for gene in genes]).all():

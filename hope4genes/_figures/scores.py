@@ -7,12 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import StepPatch
 
 from hope4genes._data.result import MANY_CLASSES, Result
+from hope4genes._data.tree import best_two
 from hope4genes._errors import counted
 from hope4genes._figures.canvas import (
     FAINT,
     MUTED,
     WIDTH,
     bare,
+    folded,
     heading,
     label,
     labels_of,
@@ -31,6 +33,7 @@ from hope4genes._figures.columns import (
     order_note,
     sample_names,
 )
+from hope4genes._views.confidence import contest_of
 from hope4genes._views.facts import (
     MOST_COLUMNS,
     description,
@@ -40,13 +43,18 @@ from hope4genes._views.facts import (
 )
 
 
-def draw_scores(figure: Figure, result: Result) -> None:
-    """See `plot.scores`."""
+def draw_scores(figure: Figure, result: Result, as_chances: bool = False) -> None:
+    """See `plot.scores`. With `as_chances`, they are scaled as a page has them."""
     classes, colors = shown_classes(result), result_colors(result)
     order = sample_order(result, MOST_COLUMNS)
-    values = np.nan_to_num(result.scores[classes].to_numpy(float)[order])
+    values = result.scores.iloc[order].to_numpy(float)
+    if as_chances:
+        values = contest_of(result, order).figures
+    elif result._parent_names:  # a parent's row takes in the classes below it
+        _, _, values = best_two(values, result._parents)
+    values = np.nan_to_num(values[:, result.scores.columns.get_indexer(classes)])
     low, high = _score_range(result, values)
-    if len(order) == 1:
+    if len(order) == 1 and not as_chances:
         _draw_one_sample(figure, result, low, high)
         return
     strips = call_strips(result, order, colors)
@@ -69,15 +77,14 @@ def draw_scores(figure: Figure, result: Result) -> None:
         axes.axhline(height(row, 0), color=FAINT, linewidth=0.5, zorder=0.5)
     called = result.calls["prediction"].value_counts()
     names = [
-        f"{text} ({called.get(name, 0):,})"
+        folded(f"{text} ({called.get(name, 0):,})")
         for name, text in zip(classes, labels_of(classes), strict=True)
     ]
     axes.set_yticks(np.arange(len(classes)) + 0.5, names)
     axes.set_ylim(len(classes), 0)
     axes.set_ylabel("Class (calls)", color=MUTED)
-    axes.set_xlabel(
-        f"{description(result).score}, from {minus(f'{low:g} to {high:g}')} in each row"
-    )
+    measure = "Confidence" if as_chances else description(result).score
+    axes.set_xlabel(f"{measure}, from {minus(f'{low:g} to {high:g}')} in each row")
     mark_calls(axes, result, order)
     name_samples(axes, samples, len(order))
     add_flag_legend(figure, result)
@@ -88,11 +95,11 @@ def draw_scores(figure: Figure, result: Result) -> None:
 def _draw_one_sample(figure: Figure, result: Result, low: float, high: float) -> None:
     scores, colors = result.scores.iloc[0], result_colors(result)
     scores = scores.nlargest(MANY_CLASSES) if len(scores) > MANY_CLASSES else scores
-    figure.set_size_inches(WIDTH - 1.5, 1.2 + 0.26 * len(scores))
+    figure.set_size_inches(WIDTH - 1.5, 1.2 + 0.3 * len(scores))
     axes = figure.add_subplot()
     axes.barh(range(len(scores)), scores.fillna(0), 0.72, color=[colors[c] for c in scores.index])
     notes = ["" if np.isnan(score) else minus(f"{score:.3f}") for score in scores]
-    name_bars(axes, labels_of(scores.index), notes)
+    name_bars(axes, [*map(folded, labels_of(scores.index))], notes)
     axes.set(xlim=(low, high), xlabel=description(result).score)
     heading(figure, f"Class scores of {label(scores.name)}", order_note(result, np.zeros(1)))
 

@@ -13,6 +13,7 @@ from hope4genes._figures.canvas import (
     INK,
     WIDTH,
     bare,
+    folded,
     heading,
     inches,
     label,
@@ -27,8 +28,8 @@ def draw_counts(figure: Figure, table: pd.DataFrame, colors: Mapping[str, str] |
     """Size the figure, and shade each count by its share of the row."""
     counts = table.to_numpy()
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    rows, columns = labels_of(table.index), labels_of(table.columns)
-    cell = max(min(0.7, 4.4 / max(counts.shape)), inches(f"{counts.max():,}") + 0.1, 0.27)
+    rows, columns = ([*map(folded, labels_of(names))] for names in table.axes)
+    cell = max(min(0.7, 4.4 / max(counts.shape)), inches(f"{counts.max():,}") + 0.1, 0.3)
     left, below = max(map(inches, rows)), max(map(inches, columns))
     upright = below < cell - 0.05
     width = max(5.2, cell * len(columns) + left + 1.6)
@@ -71,7 +72,7 @@ def _draw_boxes(figure: Figure, table: pd.DataFrame) -> Axes:
     axes.barh(rows, table["q3"] - table["q1"], 0.6, table["q1"], color="#9ECAE1", zorder=2)
     axes.vlines(table["median"], rows - 0.3, rows + 0.3, INK, zorder=3)
     names = zip(labels_of(table.index), table["n"], strict=True)
-    axes.set_yticks(rows, [f"{name} ({n:,})" for name, n in names])
+    axes.set_yticks(rows, [folded(f"{name} ({n:,})") for name, n in names])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(axis="x", color=FAINT, linewidth=0.6)
     axes.set_axisbelow(True)

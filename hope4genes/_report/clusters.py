@@ -12,8 +12,8 @@ from hope4genes._views.facts import result_colors
 
 _TERMS = (
     "A cluster's call is the class with the highest mean score over its cells. Agreement is the "
-    "share of them that have the same call. For it speak the class's markers that are high, and "
-    "against it those that are low, or the runner-up's that are high."
+    "share of them that have the same call. The genes for it are the class's markers that are "
+    "high. Those against it are its markers that are low, or the runner-up's that are high."
 )
 
 
@@ -44,11 +44,11 @@ def _table(groups: pd.DataFrame, colors: dict[str, str]) -> Html:
             name,
             f"{row['n_cells']:,}",
             class_of(row["prediction"], "No call"),
-            *("" if pd.isna(row[c]) else f"{row[c]:.2f}" for c in ("score", "agreement")),
+            "" if pd.isna(row["agreement"]) else f"{row['agreement']:.0%}",
             class_of(row.get("secondary")),
             *(row.get(c, "") for c in ("flag", "markers_for", "markers_against")),
         ]
         for name, row in groups.iterrows()
     )
-    header = ["Cluster", "Cells", "Call", "Score", "Agreement", "Runner-up", "Flag"]
-    return table([*header, "Genes for", "Genes against"], rows, text=[0, 2, 5, 6, 7, 8])
+    header = ["Cluster", "Cells", "Call", "Agreement", "Runner-up", "Flag"]
+    return table([*header, "Genes for", "Genes against"], rows, text=[0, 2, 4, 5, 6, 7])

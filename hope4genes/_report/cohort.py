@@ -1,11 +1,12 @@
 """The report on a cohort."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from hope4genes._data.columns import FLAG_MEANINGS
+from hope4genes._data.levels import level_columns
 from hope4genes._data.result import Result
 from hope4genes._errors import counted
 from hope4genes._figures.accuracy import draw_accuracy, draw_confusion
@@ -25,12 +26,13 @@ from hope4genes._report.frame import (
     warning_list,
 )
 from hope4genes._report.markup import Html, chip, definitions, join, table, tag
-from hope4genes._report.samples import listed_samples, sample_data
+from hope4genes._report.samples import column_meanings, listed_samples, sample_data
+from hope4genes._report.summary import summary_section
 from hope4genes._tasks.evaluate import Evaluation, evaluated
 from hope4genes._views.clusters import Clusters
-from hope4genes._views.colors import FLAG_COLORS, NO_CALL
+from hope4genes._views.confidence import BANDS, confidence_bands, shows_chances
 from hope4genes._views.facts import called_classes, has_runs, result_colors
-from hope4genes._views.prose import evidence_terms, glossary
+from hope4genes._views.prose import evidence_terms
 from hope4genes._views.tracks import look_of
 
 _MOST_DROPPED_TEXT = 5_000
@@ -46,12 +48,12 @@ def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
     cells = "Cells" if clusters is None or clusters.table is None else "Clusters"
     members = None if clusters is None or clusters.table is None else clusters.members
     sections = {
-        "Summary": _summary(result, evaluation, len(doubts)),
+        "Summary": summary_section(result, evaluation, len(doubts)),
         "Warnings": warning_list(doubts),
         cells: None if clusters is None else cluster_section(result, clusters),
         "Coverage": _coverage(result),
         "Plots": _plots(result, truth),
-        "Accuracy": None if evaluation is None else _accuracy(result, evaluation),
+        "Accuracy": None if evaluation is None else _accuracy(result, truth, evaluation),
         "Samples": _samples(result),
         "Methods": methods_section(result),
         "Provenance": provenance_section(result),
@@ -65,48 +67,6 @@ def cohort_page(result: Result, labels: Any, clusters: Clusters | None) -> str:
         tag("script", sample_data(result, truth, members), type="application/json", id="data"),
     )
     return document(f"Hope4Genes report: {counted(len(result.calls), 'sample')}", body, "report.js")
-
-
-def _summary(result: Result, evaluation: Evaluation | None, warnings: int) -> Html:
-    calls, coverage = result.calls, result.coverage
-    called = calls[calls["status"] == "ok"]
-    figures = {
-        f"of {counted(len(calls), 'sample')} called": f"{len(called):,}",
-        "of them at FDR < 0.05": f"{(called['fdr'] < 0.05).sum():,}",
-        f"of {coverage['listed'].sum():,} markers used": f"{coverage['used'].sum():,}",
-    }
-    if evaluation is not None:
-        figures["agree with the labels"] = f"{evaluation.accuracy:.1%}"
-    if flagged := result._flag_counts():
-        figures["flagged, below"] = f"{sum(flagged.values()):,}"
-    if warnings:
-        figures["warning, below" if warnings == 1 else "warnings, below"] = str(warnings)
-    colors = result_colors(result)
-    rows = []
-    for name in called_classes(result):
-        own = called[called["prediction"] == name]
-        median = "" if own["confidence"].isna().all() else f"{own['confidence'].median():.2f}"
-        counts = f"{len(own):,}", f"{len(own) / len(calls):.1%}", f"{(own['fdr'] < 0.05).sum():,}"
-        rows.append([chip(name, colors[name]), *counts, median])
-    for status, number in calls["status"].value_counts().items():
-        if number and status != "ok":
-            name = chip(f"No call: {status.replace('_', ' ')}", NO_CALL)
-            rows.append([name, f"{number:,}", f"{number / len(calls):.1%}", "", ""])
-    header = ["Class", "Samples", "Share", "FDR < 0.05", "Median confidence"]
-    width = len(header) - int(calls["confidence"].isna().all())
-    return join(
-        tag("div", *(tag("div", tag("b", v), k) for k, v in figures.items()), class_="figures"),
-        table(header[:width], (row[:width] for row in rows), text=[0]),
-        _flags(flagged) if flagged else "",
-    )
-
-
-def _flags(counts: dict[str, int]) -> Html:
-    rows = (
-        [chip(flag, FLAG_COLORS[flag]), f"{number:,}", f"{FLAG_MEANINGS[flag].capitalize()}."]
-        for flag, number in counts.items()
-    )
-    return join(tag("h3", "Flags"), table(["Flag", "Samples", "Meaning"], rows, text=[0, 2]))
 
 
 def _coverage(result: Result) -> Html:
@@ -135,16 +95,19 @@ def _coverage(result: Result) -> Html:
 
 
 def _plots(result: Result, truth: pd.Series | None) -> Html:
-    between = "A sample that scores in two rows lies between two classes."
+    between = "A sample that is high in two rows lies between two classes."
+    if result._parent_names:
+        between = "A parent's row takes in the classes below it. Its number is of its own calls."
+    scores = picture(between, draw_scores, result, shows_chances(result))
     if result._evidence is None:
-        return picture(between, draw_scores, result)
+        return scores
     pictures = [
         picture(
             "A sample that fits its call is red in its own class's band and blue in the others. "
             "Bands have one height, so a band with many markers shows means of neighbouring ones.",
             *(draw_heatmap, result, look_of(result, truth), None),
         ),
-        picture(between, draw_scores, result),
+        scores,
     ]
     called = result.calls[result.calls["status"] == "ok"]
     if has_runs(result) and len(called):
@@ -156,8 +119,10 @@ def _plots(result: Result, truth: pd.Series | None) -> Html:
         pictures += [
             picture(
                 "An example: a sample with a middling p-value. A marker starts on if it is above "
-                "its centre. It then excites its own class, and silences the others' markers. Cut "
-                "markers are those left out so that no class is much the largest.",
+                "its centre. One at a time, the markers then follow the rest of the network: each "
+                "turns on or falls silent. Several classes can rise, and the run goes to the "
+                "first that has nearly all of its markers on. The call is the commonest end of "
+                "many runs.",
                 *(draw_network, result, typical),
             ),
             picture(
@@ -170,16 +135,31 @@ def _plots(result: Result, truth: pd.Series | None) -> Html:
     return join(*pictures)
 
 
-def _accuracy(result: Result, evaluation: Evaluation) -> Html:
-    tables = {result.provenance["method"]: evaluation.by_fdr}
-    return join(
-        picture(
-            "A sample with no call counts as wrong, unless its label is no class of the "
-            "signature. Samples from which that was derived would make these figures too high.",
-            *(draw_confusion, result, evaluation),
-        ),
-        picture("Labelled samples only.", draw_accuracy, tables, "lines"),
+def _accuracy(result: Result, truth: pd.Series | None, evaluation: Evaluation) -> Html:
+    confusion = picture(
+        "A sample with no call counts as wrong, unless its label is no class of the signature. "
+        "Samples from which that was derived would make these figures too high.",
+        *(draw_confusion, result, evaluation),
     )
+    if result.calls["confidence"].notna().any():
+        return join(confusion, _accuracy_by_confidence(result, truth, evaluation))
+    tables = {result.provenance["method"]: evaluation.by_fdr}
+    return join(confusion, picture("Labelled samples only.", draw_accuracy, tables, "lines"))
+
+
+def _accuracy_by_confidence(
+    result: Result, truth: pd.Series | None, evaluation: Evaluation
+) -> Html:
+    """Return how often the calls in each range of the confidence agree with their labels."""
+    calls, bands = result.calls, confidence_bands(result.calls)
+    n_labelled = evaluation.confusion.to_numpy().sum()
+    rows = []
+    for band in BANDS:
+        kept = {c: calls[c].where(bands == band) for c in ("prediction", *level_columns(calls))}
+        part = evaluated(replace(result, calls=calls.assign(**kept)), truth, Log(quiet=True))
+        share_right = f"{part.accuracy_kept:.1%}" if part.share_kept else ""
+        rows.append([band.capitalize(), f"{round(part.share_kept * n_labelled):,}", share_right])
+    return table(["Confidence", "Labelled calls", "Agree with the label"], rows, text=[0])
 
 
 def _samples(result: Result) -> Html:
@@ -194,20 +174,23 @@ def _samples(result: Result) -> Html:
     controls = Html(
         '<input id="search" type="search" placeholder="Sample name" aria-label="Sample name">'
         '<select id="class" aria-label="Class"></select>'
+        '<select id="confidence" aria-label="Confidence"></select>'
         '<select id="cluster" aria-label="Cluster"></select>'
         '<select id="flag" aria-label="Flag"></select><button id="download">Download CSV</button>'
         '<button id="previous">Previous</button><button id="next">Next</button>'
+        '<label><input id="all-columns" type="checkbox"> All columns</label>'
     )
     return join(
         tag("p", advice, class_="muted screen"),
         tag("p", part, class_="muted") if part else "",
+        tag("p", "The main columns are printed. The download has them all.", class_="muted paper"),
         tag("noscript", "The table needs JavaScript. Open this file in a web browser."),
         tag("div", controls, class_="controls screen"),
         tag("p", id="count", class_="muted", role="status"),
         tag("div", tag("table", id="calls"), class_="scroll"),
         tag("div", id="evidence", tabindex=-1, role="region", **{"aria-label": "Evidence"}),
         tag("h3", "What the columns mean"),
-        definitions(glossary(result)),
+        definitions(column_meanings(result)),
         "" if result._evidence is None else tag("h3", "What the terms of the evidence mean"),
         "" if result._evidence is None else definitions(evidence_terms(result)),
     )

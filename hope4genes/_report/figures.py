@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from hope4genes._figures.canvas import style
 from hope4genes._report.markup import Html, tag
 
-_PIXELS_PER_INCH, _LEAST_PIXELS_PER_INCH = 116, 88
+_PIXELS_PER_INCH = 116
 
 
 def picture(caption: str, draw: Callable[..., None], *arguments: Any) -> Html:
@@ -31,8 +31,9 @@ def picture(caption: str, draw: Callable[..., None], *arguments: Any) -> Html:
         src="data:image/svg+xml," + quote(drawing, safe="/+=:;,() "),
         alt=figure.texts[0].get_text().replace(r"\$", "$"),
         width=round(figure.get_figwidth() * _PIXELS_PER_INCH),
-        style=f"min-width:{round(figure.get_figwidth() * _LEAST_PIXELS_PER_INCH)}px",
     )
-    # On a narrow window it scrolls, since its text would shrink past reading.
+    # A narrow window shows the whole plot, since a part of it would mislead. Its text is then
+    # small, so a box enlarges it.
+    enlarge = tag("label", Html('<input type="checkbox">'), " Enlarge", class_="enlarge screen")
     frame = tag("div", image, class_="scroll", tabindex=0, role="group", **{"aria-label": "Plot"})
-    return tag("figure", frame, tag("figcaption", caption) if caption else "")
+    return tag("figure", frame, enlarge, tag("figcaption", caption) if caption else "")

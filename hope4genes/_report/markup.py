@@ -29,9 +29,13 @@ def bullets(lines: Iterable[str], **attributes: object) -> Html:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], text: Sequence[int]) -> Html:
     """A table whose columns are numbers, except those at the places in `text`."""
 
+    def cell(kind: str, place: int, content: object) -> Html:
+        if place in text:
+            return tag(kind, tag("div", content, class_="words"))
+        return tag(kind, content, class_="number")
+
     def row(kind: str, cells: Sequence[object]) -> Html:
-        looks = ({} if place in text else {"class_": "number"} for place in range(len(cells)))
-        return tag("tr", *(tag(kind, c, **look) for c, look in zip(cells, looks, strict=True)))
+        return tag("tr", *(cell(kind, place, content) for place, content in enumerate(cells)))
 
     body = tag("tbody", *(row("td", cells) for cells in rows))
     return tag("div", tag("table", tag("thead", row("th", header)), body), class_="scroll")
@@ -39,7 +43,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], text: Sequenc
 
 def chip(name: str, color: str) -> Html:
     """A name behind a square of its colour."""
-    return join(tag("span", class_="chip", style=f"background:{color}"), name)
+    square = tag("span", class_="chip", style=f"background:{color}")
+    return tag("span", square, tag("span", name), class_="chipped")
 
 
 def definitions(entries: Mapping[str, object]) -> Html:

@@ -13,6 +13,7 @@ const columns = Object.entries(data.columns).map(([name, values]) => ({
   values,
   numeric: values.some((value) => typeof value === "number"),
 }));
+const mainColumns = columns.slice(0, data.mainColumns);
 const everyone = data.columns.sample.map((_, row) => row);
 const names = data.columns.sample.map((name) => name.toLowerCase());
 const collator = new Intl.Collator("en", { numeric: true });
@@ -40,28 +41,36 @@ const signed = (value, digits) =>
   value === null ? "" : (value < 0 ? "\u2212" : "+") + Math.abs(value).toFixed(digits);
 const percent = (share) => share === null ? "" : `${Math.round(100 * share)}%`;
 const number = (text) => make("td", { className: "number" }, text);
-const named = (text) => make("td", { className: "name" }, text);
+const words = (...children) => make("td", {}, make("div", { className: "words" }, ...children));
 
 function classCell(name) {
   if (name === null) return make("td", {});
   const chip = make("span", { className: "chip" });
   chip.style.background = colors.get(name) ?? NO_CLASS;
-  return make("td", { className: "name" }, make("div", { className: "chipped" }, chip, name));
+  return words(make("span", { className: "chipped" }, chip, make("span", {}, name)));
 }
 
 function cell(column, row) {
   const value = column.values[row];
+  if (column.name === "confidence") return number(data.confidence[row]);
   if (column.numeric) return number(formatted(value, column.name));
-  if (column.name === "sample") return make("td", {}, make("button", {}, value));
-  if (["prediction", "secondary", "nearest", "label"].includes(column.name)) return classCell(value);
-  return make("td", {}, value ?? "");
+  if (column.name === "sample") return words(make("button", {}, value));
+  if (["prediction", "secondary", "runner_up", "nearest", "label"].includes(column.name)) return classCell(value);
+  return words(value ?? "");
 }
+
+// All the columns would not fit on paper in a size that can be read.
+const shownColumns = () => byId("all-columns").checked && !beforePaper ? columns : mainColumns;
 
 function showRows(start = view.page * PAGE_SIZE, most = PAGE_SIZE) {
   const rows = view.rows.slice(start, start + most);
+  const shown = shownColumns();
+  // The headings are made anew only if they change, so that a sort keeps the keyboard's focus.
+  const headings = byId("calls").tHead.rows[0];
+  if (headings.cells.length !== shown.length) headings.replaceChildren(...shown.map(header));
   if (!rows.includes(view.selected)) showEvidence(rows[0] ?? null);
   byId("calls").tBodies[0].replaceChildren(...rows.map((row) => {
-    const line = make("tr", {}, ...columns.map((column) => cell(column, row)));
+    const line = make("tr", {}, ...shown.map((column) => cell(column, row)));
     if (row === view.selected) line.setAttribute("aria-current", "true");
     line.onclick = () => {
       byId("calls").querySelector("[aria-current]")?.removeAttribute("aria-current");
@@ -107,13 +116,23 @@ function menu(id, values, order, all, of, text = (entry) => entry) {
   };
 }
 
-// A class stands for all that lie below it too.
-const parents = new Map(data.parents);
-const lineage = (name) => parents.has(name) ? [...lineage(parents.get(name)), name] : [name];
+// The lines are those of the summary, so a parent stands for all that lie below it too.
+const NO_CALL = -1;
+const linesOf = new Map([[null, [NO_CALL]]]);
+data.tallies.forEach(([, , calls], line) => {
+  for (const call of calls) linesOf.set(call, [...(linesOf.get(call) ?? []), line]);
+});
+function lineTitle(line) {
+  if (line === NO_CALL) return "No call";
+  const [title, depth] = data.tallies[line];
+  return "\u2003".repeat(depth) + title;
+}
 const clusters = data.columns.cluster ?? [];
 const menus = [
-  menu("class", data.columns.prediction, [...data.classes, null], "All classes", lineage,
-    (name) => "\u2003".repeat(lineage(name).length - 1) + (name ?? "No call")),
+  menu("class", data.columns.prediction, [...data.tallies.keys(), NO_CALL], "All classes",
+    (call) => linesOf.get(call), lineTitle),
+  menu("confidence", data.bands, [...data.bandNames.keys()], "Any confidence",
+    (band) => [band], (band) => data.bandNames[band]),
   menu("cluster", clusters, [...new Set(clusters)].sort(collator.compare), "All clusters",
     (name) => [name], (name) => String(name ?? "No cluster")),
   menu("flag", data.columns.flag ?? [], ["none", "any flag", ...Object.keys(data.flags)], "All flags",
@@ -146,7 +165,7 @@ function download() {
 let beforePaper = null;
 function prepareForPaper() {
   if (beforePaper) return;
-  beforePaper = { folded: [...document.querySelectorAll("details:not([open])")], selected: view.selected };
+  beforePaper = { folded: [...document.querySelectorAll("td details:not([open])")], selected: view.selected };
   for (const part of beforePaper.folded) part.open = true;
   showRows(0, MOST_PRINTED);
   if (view.rows.length > MOST_PRINTED) byId("count").append(". The rest are not printed: filter or download them.");
@@ -185,11 +204,13 @@ function refresh() {
 function header(column) {
   const head = make("th", { className: column.numeric ? "number" : "" },
     make("button", {}, column.name));
+  const showOrder = () => head.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
+  if (view.column === column) showOrder();
   head.onclick = () => {
     view.descending = view.column === column && !view.descending;
     view.column = column;
     byId("calls").querySelector("[aria-sort]")?.removeAttribute("aria-sort");
-    head.setAttribute("aria-sort", view.descending ? "descending" : "ascending");
+    showOrder();
     view.order.sort(compare);
     refresh();
   };
@@ -205,95 +226,94 @@ function bars(values) {
     bar.style.left = width(Math.min(0, value) - low);
     bar.style.width = width(Math.abs(value));
     bar.style.background = color ?? NO_CLASS;
-    return make("td", {}, make("div", { className: "track" }, bar));
+    return make("td", { className: "bar" }, make("div", { className: "track" }, bar));
   };
 }
 
 // The headings from place `firstNumber` on stand over numbers.
 function block(title, headings, firstNumber, rows) {
   const heads = headings.map((text, place) =>
-    make("th", { className: place >= firstNumber ? "number" : "" }, text));
+    make("th", { className: place > 0 && text === "" ? "bar" : place >= firstNumber ? "number" : "" }, text));
   const lines = [heads, ...rows].map((cells) => make("tr", {}, ...cells));
   return make("div", { className: "scroll" }, make("h4", {}, title), make("table", {}, ...lines));
 }
 
-function scoresBlock(row) {
-  const [places, scores] = data.scores.map((part) => part[row]);
-  const title = places.length < data.classes.length ? "The highest scores" : "Scores";
-  const bar = bars([...scores, data.shares ? 1 : 0]);
-  return block(title, ["Class", "", data.scoreName], 2, places.map((c, place) => [
+function classesBlock(row) {
+  const leading = data.leading[row];
+  if (!leading.length) return "";
+  const bar = bars([...leading.map(([, figure]) => figure), data.chances ? 1 : 0]);
+  const table = block("The nearest classes", ["Class", "", data.scoreName], 2, leading.map(([c, figure, text]) => [
     classCell(data.classes[c]),
-    bar(scores[place], colors.get(data.classes[c])),
-    number(formatted(scores[place])),
+    bar(figure, colors.get(data.classes[c])),
+    number(data.texts[text].replace("-", "\u2212")),
   ]));
+  return Object.assign(table, { id: "nearest" });
 }
 
 function totalsBlock(totals) {
   if (!totals.length) return make("p", {}, "No other class has a marker with a value.");
   if (data.hasRuns) {
     return block("Markers that are on", ["", "At the start", "At the end"], 1,
-      totals.map(([name, ...shares]) => [named(data.names[name]), ...shares.map(percent).map(number)]));
+      totals.map(([name, ...shares]) => [words(data.texts[name]), ...shares.map(percent).map(number)]));
   }
   const bar = bars(totals.map(([, part]) => part));
   const shades = new Map(data.colors.map(([name, color]) => [`Markers of ${name}`, color]));
   shades.set("Lead", "#222222");
   return block("All the evidence", ["", "", `Part (${data.unit})`], 2, totals.map(([name, part]) =>
-    [named(data.names[name]), bar(part, shades.get(data.names[name])), number(signed(part, 2))]));
+    [words(data.texts[name]), bar(part, shades.get(data.texts[name])), number(signed(part, 2))]));
 }
 
 function genesBlock(title, genes, bar) {
   const headings = data.hasRuns ? ["z", "Starts", "Ends on"] : ["", "Contribution", "z"];
   const rows = genes.map(([gene, marks, z, support, start, endsOn]) => [
-    make("td", {}, make("div", { className: "gene" }, data.names[gene])),
-    classCell(data.names[marks]),
+    words(data.texts[gene]),
+    classCell(data.texts[marks]),
     ...(data.hasRuns
       ? [formatted(z), start > 0 ? "on" : "off", percent(endsOn)].map(number)
-      : [bar(Math.abs(support), colors.get(data.names[marks])), number(signed(support, 4)),
+      : [bar(Math.abs(support), colors.get(data.texts[marks])), number(signed(support, 4)),
         number(formatted(z))]),
   ]);
   if (!rows.length) return make("div", {}, make("h4", {}, title), "None");
   return block(title, ["Gene", "Marks", ...headings], 2, rows);
 }
 
+function genesBlocks(row) {
+  const [first, second, totals, genes] = data.evidence[row];
+  const [winner, rival] = [data.texts[first], data.texts[second]];
+  const titles = winner === null
+    ? ["Markers most off", "Markers most on"]
+    : [`Strongest genes for ${winner}${rival === null ? "" : `, not ${rival}`}`, `Strongest genes against ${winner}`];
+  const bar = bars(genes.map((gene) => Math.abs(gene[3])));
+  return make("div", { className: "columns" },
+    make("div", {}, classesBlock(row), totalsBlock(totals)),
+    make("div", { id: "genes" },
+      genesBlock(titles[0], genes.filter((gene) => gene[3] > 0), bar),
+      genesBlock(titles[1], genes.filter((gene) => gene[3] < 0).reverse(), bar)));
+}
+
 function showEvidence(row) {
   view.selected = row;
-  const sample = data.columns.sample[row];
   const panel = byId("evidence");
   panel.hidden = row === null;
   if (row === null) return panel.replaceChildren();
-  const back = make("button", { className: "screen back", onclick: backToRow }, "Back to the table");
-  if (data.columns.status[row] === "no_evidence") {
-    return panel.replaceChildren(back, make("h3", {}, `${sample}: no evidence`),
-      make("p", {}, "Its markers are all missing or all equal."));
-  }
-  if (data.evidence[row] === null) {
-    return panel.replaceChildren(back,
-      make("h3", {}, `${sample}: ${data.columns.prediction[row] ?? "no call"}`), scoresBlock(row),
-      make("p", { className: "muted" }, "Its single genes were not kept with the calls."));
-  }
-  const [first, second, totals, genes] = data.evidence[row];
-  const [winner, rival] = [data.names[first], data.names[second]];
-  let outcome = winner === null ? "unclassified" : winner + (rival === null ? "" : ` over ${rival}`);
-  if (data.columns.status[row] === "below_threshold") outcome += ", but the call was withheld";
   const flag = data.columns.flag?.[row];
-  const titles = winner === null
-    ? ["Markers most off", "Markers most on"]
-    : [`Strongest genes for ${winner}`, `Strongest genes against ${winner}`];
-  const bar = bars(genes.map((gene) => Math.abs(gene[3])));
+  const confidence = data.confidence[row] && ` Confidence: ${data.confidence[row]}.`;
   panel.replaceChildren(
-    back,
-    make("h3", {}, `${sample}: ${outcome}`),
-    flag in data.flags ? make("p", { className: "flag" }, `Flagged ${flag}: ${data.flags[flag]}.`) : "",
-    make("div", { className: "columns" },
-      make("div", {}, scoresBlock(row), totalsBlock(totals)),
-      make("div", {},
-        genesBlock(titles[0], genes.filter((gene) => gene[3] > 0), bar),
-        genesBlock(titles[1], genes.filter((gene) => gene[3] < 0).reverse(), bar))));
+    make("button", { className: "screen back", onclick: backToRow }, "Back to the table"),
+    make("h3", {}, data.columns.sample[row]),
+    make("p", { id: "verdict" }, data.texts[data.verdicts[row]] + confidence),
+    flag in data.flags ? make("p", { className: "flag" }, `Flagged ${flag}: ${data.flags[flag]}.`) : "");
+  if (data.evidence[row] === null) {
+    panel.append(classesBlock(row), make("p", { className: "muted" }, "Its single genes were not kept with the calls."));
+  } else if (data.evidence[row]) {
+    panel.append(genesBlocks(row));
+  }
 }
 
-byId("calls").createTHead().append(make("tr", {}, ...columns.map(header)));
+byId("calls").createTHead().insertRow();
 byId("calls").createTBody();
 byId("search").oninput = refresh;
+byId("all-columns").onchange = () => showRows();
 byId("previous").onclick = () => turnPage(-1);
 byId("next").onclick = () => turnPage(1);
 byId("download").onclick = download;
@@ -304,5 +324,6 @@ addEventListener("afterprint", restoreScreen);
 for (const control of document.querySelectorAll(".controls select, .controls input")) control.autocomplete = "off";
 addEventListener("pageshow", () => setTimeout(() => {
   if (filters().join() !== view.filters) refresh();
+  else if (byId("all-columns").checked) showRows();
 }));
 refresh();

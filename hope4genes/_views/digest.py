@@ -1,15 +1,21 @@
 """`Result.explain` cut down to what fits in a picture."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.evidence import Explained, in_blocks
+from hope4genes._data.evidence import Explained, Pair, in_blocks
 from hope4genes._data.result import Result
+from hope4genes._data.tree import lineages
+from hope4genes._methods import TREE
+from hope4genes._views.confidence import Contest, contest_of
 from hope4genes._views.symbols import shown_genes
+
+# A smaller part of a lead would be shown as 0.
+_LEAST_PART = 0.005
 
 
 class Gene(NamedTuple):
@@ -38,20 +44,79 @@ class Digest(NamedTuple):
 
 
 def digest_of(result: Result, sample: Hashable, top: int) -> Digest:
-    """One sample's evidence, with `top` genes on each side."""
-    return next(digests(result, np.array([result._explainable(sample)]), top))
+    """One sample's evidence as `Result.explain` has it, with `top` genes on each side."""
+    return next(_digester(result, top)(np.array([result._explainable(sample)]), None))
 
 
-def digests(result: Result, samples: np.ndarray, top: int) -> Iterator[Digest]:
-    """The same for each of the samples at these positions, which all have evidence."""
+def digests(result: Result, samples: np.ndarray, top: int) -> Iterator[tuple[int, Digest]]:
+    """Yield each sample's position, and its evidence against the runner-up that the pages name.
+
+    The samples at these positions must all have evidence. They come in any order.
+    """
+    contest = contest_of(result, samples)
+    found = _against_runner_up(result, samples, contest, top)
+    if not result._parent_names or result.provenance["method"] == TREE:
+        yield from found
+        return
+    # The genes compare two profiles, but the call went by all the classes below each of them too.
+    rows = np.arange(len(samples))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        odds = contest.figures[rows, contest.nearest] / contest.figures[rows, contest.runner_up]
+        leads = dict(zip(samples, np.log(odds), strict=True))
+    for sample, digest in found:
+        yield sample, _with_lead(digest, leads[sample])
+
+
+def _with_lead(digest: Digest, lead: float) -> Digest:
+    """Return the digest with this lead, and with what its own lead lacks as one more part."""
+    if "Lead" not in digest.totals or not np.isfinite(lead):
+        return digest
+    parts = dict(digest.totals)
+    rest = lead - parts.pop("Lead")[0]
+    if abs(rest) >= _LEAST_PART:
+        parts["Finer types of the two"] = (rest,)
+    return digest._replace(totals=parts | {"Lead": (lead,)})
+
+
+def _against_runner_up(
+    result: Result, samples: np.ndarray, contest: Contest, top: int
+) -> Iterator[tuple[int, Digest]]:
+    digest = _digester(result, top)
+    secondary = result.calls["secondary"].iloc[samples].astype(object)
+    is_secondary = contest.runner_up == result.scores.columns.get_indexer(secondary)
+    yield from zip(samples[is_secondary], digest(samples[is_secondary], None), strict=True)
+
+    others = samples[~is_secondary]
+    pairs = np.column_stack([contest.nearest, contest.runner_up])[~is_secondary]
+    if result.provenance["method"] == TREE:  # which compares only the classes of one fork
+        pairs = _where_they_part(pairs, result._parents)
+    for first, second in np.unique(pairs, axis=0).tolist():
+        members = others[(pairs == (first, second)).all(axis=1)]
+        yield from zip(members, digest(members, (first, second)), strict=True)
+
+
+def _where_they_part(pairs: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """Return, for each pair of classes, the two siblings at which their paths part."""
+    paths = lineages(parents)[pairs]  # pairs x 2 x levels
+    level = (paths[:, 0] != paths[:, 1]).argmax(axis=1)
+    return paths[np.arange(len(pairs)), :, level]
+
+
+def _digester(result: Result, top: int) -> Callable[[np.ndarray, Pair | None], Iterator[Digest]]:
+    """Return a function that digests some samples, for their own two classes or a given pair."""
     markers, classes = result._evidence.markers(), [*result.scores.columns, None]
     symbols, rows = shown_genes(result), result.scores.columns.get_indexer(markers["class"])
     ways = np.where(markers["direction"] == "down", -1, 1)
-    for block in in_blocks(result._evidence, samples):
-        # Classes x genes: 1 for a marker that goes up, -1 for one that goes down. No class is last.
-        signs = np.zeros((len(classes), len(block.genes) + 1), np.int8)
-        signs[rows, pd.Index(block.genes).get_indexer(markers["gene"])] = ways
-        yield from _of_block(block, signs[:, :-1], classes, symbols, top)
+
+    def digest(samples: np.ndarray, pair: Pair | None) -> Iterator[Digest]:
+        for block in in_blocks(result._evidence, samples, pair):
+            # Classes x genes: 1 for a marker that goes up, and -1 for one that goes down.
+            # The last row is for no class.
+            signs = np.zeros((len(classes), len(block.genes) + 1), np.int8)
+            signs[rows, pd.Index(block.genes).get_indexer(markers["gene"])] = ways
+            yield from _of_block(block, signs[:, :-1], classes, symbols, top)
+
+    return digest
 
 
 def _of_block(

@@ -6,11 +6,14 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from hope4genes._data.card import Card
 from hope4genes._data.columns import FLAG_MEANINGS
 from hope4genes._data.result import MANY_CLASSES, Result
 from hope4genes._errors import Hope4GenesError
+from hope4genes._evidence import JointEvidence, RunEvidence
 from hope4genes._methods import method_named
 from hope4genes._methods._base import Description, without_runs
+from hope4genes._model.model import Model
 from hope4genes._views.colors import colors_of
 
 # About one pixel each. More would be dropped or blurred by whatever shows the picture.
@@ -25,6 +28,18 @@ def check_result(result: object) -> None:
             f"This is made from what classify returns, not from a {type(result).__name__}. "
             "Pass the whole Result."
         )
+
+
+def model_of(result: Result) -> Model | None:
+    """The model as it was applied, to the first assay. A result from an AnnData has none."""
+    evidence = result._evidence
+    first = evidence.first if isinstance(evidence, JointEvidence) else evidence
+    return first.model if isinstance(first, RunEvidence) else None
+
+
+def card_of(result: Result) -> Card:
+    """What the result's model says of itself. A result from an AnnData has a blank card."""
+    return Card() if result._evidence is None else result._evidence.card
 
 
 def result_colors(result: Result) -> dict[str, str]:
@@ -93,8 +108,17 @@ def sample_order(result: Result, most: int) -> np.ndarray:
 
 
 def description(result: Result) -> Description:
-    """The result's method, in words."""
-    return method_named(result.provenance["method"]).describe(result.provenance["options"])
+    """The result's method, in words.
+
+    Besides the options, the method is told what came of the fit, so that it can leave out the
+    steps that did not run.
+    """
+    model = model_of(result)
+    settings = result.provenance["options"] | {
+        "model": model,
+        "is_tree": bool(result._parent_names),
+    }
+    return method_named(result.provenance["method"]).describe(settings)
 
 
 def has_runs(result: Result) -> bool:
@@ -113,6 +137,13 @@ def as_probability(value: float) -> str:
     return "< 1e-300" if value < 1e-300 else f"{value:.2g}" if value >= 1e-3 else f"{value:.1e}"
 
 
+def as_confidence(value: float) -> str:
+    """A confidence as it is shown everywhere. No call is certain, so none is rounded up to 1."""
+    if value >= 0.995:
+        return "over 0.99"
+    return "under 0.01" if value < 0.005 else f"{value:.2f}"
+
+
 def describe_call(result: Result, sample: Hashable) -> str:
     """The figures of one call, as a line of text."""
     call = result.calls.iloc[result._position(sample)]
@@ -120,7 +151,7 @@ def describe_call(result: Result, sample: Hashable) -> str:
     if call["flag"] in FLAG_MEANINGS:
         parts.append(f"flagged {call['flag']}")
     if pd.notna(call["confidence"]):
-        parts.append(f"confidence = {call['confidence']:.2f}")
+        parts.append(f"confidence {as_confidence(call['confidence'])}")
     for column, name in (("p_value", "P"), ("fdr", "FDR")):
         if pd.notna(call[column]):
             parts.append(f"{name} = {as_probability(call[column])}".replace("= <", "<"))

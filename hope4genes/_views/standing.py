@@ -8,6 +8,7 @@ import pandas as pd
 from hope4genes._data.result import Result
 from hope4genes._methods._correlation import Correlating
 from hope4genes._methods.likeness import Likeness
+from hope4genes._views.confidence import contest_of
 
 MOST_CLASSES = 6
 
@@ -23,11 +24,8 @@ class Standing(NamedTuple):
 
 
 def nearest_classes(result: Result, position: int) -> pd.Index:
-    """The call and the runner-up, then others by falling score."""
-    call, scores = result.calls.iloc[position], result.scores.iloc[position]
-    named = [name for name in (call["nearest"], call["secondary"]) if pd.notna(name)]
-    ranked = scores.sort_values(ascending=False, kind="stable").index
-    return pd.Index(list(dict.fromkeys([*named, *ranked]))[:MOST_CLASSES])
+    """The call and the runner-up, then its other rivals, the likeliest first."""
+    return result.scores.columns[contest_of(result, np.array([position])).leading(0, MOST_CLASSES)]
 
 
 def standing(result: Result, position: int) -> Standing:

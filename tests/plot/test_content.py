@@ -14,6 +14,7 @@ from hope4genes._figures.canvas import labels_of
 from hope4genes._views.colors import FLAG_COLORS, NO_CALL, PALETTE, colors_of
 from hope4genes._views.digest import digest_of
 from hope4genes._views.facts import sample_order
+from tests import simulate
 from tests.plot.cohorts import case, classify, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::hope4genes.Hope4GenesWarning")
@@ -166,8 +167,25 @@ def test_the_palette_is_distinct_to_colour_blind_readers():
         assert distances[np.triu_indices(len(lab), 1)].min() > 12
 
 
+def test_long_names_of_cell_types_are_whole():
+    names = [f"naive thymus-derived CD{n}-positive, alpha-beta T cell" for n in (4, 8)]
+    result = classify(*planted(names, 20)[:2])
+    for figure in (plot.heatmap(result), plot.scores(result)):
+        shown = texts(figure.axes[1].get_yticklabels())
+        assert [" ".join(text.split()[:-1]) for text in shown] == names
+
+
+def test_a_parents_row_of_scores_takes_in_its_children():
+    result = classify(*simulate.tree(n=80)[:2], transform="none")
+    steps = [p for p in plot.scores(result).axes[1].patches if hasattr(p, "get_data")]
+    values, _, baseline = steps[result.scores.columns.get_loc("T")].get_data()
+    below = ["T", *result.coverage.index[result.coverage["parent"] == "T"]]
+    expected = result.scores[below].sum(axis=1).to_numpy()[sample_order(result, 800)]
+    assert (baseline - values) / 0.86 == pytest.approx(expected) and expected.max() > 0.9
+
+
 def test_shortened_names_stay_distinct_and_are_not_mathematics():
-    names = labels_of([f"{'a' * 30}{middle}{'z' * 30}" for middle in "12"] + ["$x$\n2"])
+    names = labels_of([f"{'a' * 50}{middle}{'z' * 50}" for middle in "12"] + ["$x$\n2"])
     assert len(set(names)) == 3
     assert names[2] == r"\$x\$ 2"
 

@@ -22,14 +22,20 @@ def programs(*names):
     return found
 
 
-@pytest.fixture
-def firefox(tmp_path):
-    """Headless. It saves downloads in the test's folder."""
+@pytest.fixture(scope="session")
+def downloads(tmp_path_factory):
+    """The folder in which Firefox saves."""
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="session")
+def firefox(downloads):
+    """Headless Firefox."""
     options, (program, driver) = webdriver.FirefoxOptions(), programs("firefox", "geckodriver")
     options.binary_location = program
     options.add_argument("--headless")
     options.set_preference("browser.download.folderList", 2)
-    options.set_preference("browser.download.dir", str(tmp_path))
+    options.set_preference("browser.download.dir", str(downloads))
     with webdriver.Firefox(options, webdriver.FirefoxService(driver)) as running:
         yield running
 

@@ -36,7 +36,7 @@ def test_a_saved_anndata_shows_its_clusters(browser, show, cells, tmp_path):
     adata.write_h5ad(tmp_path / "cells.h5ad")
     show(anndata.read_h5ad(tmp_path / "cells.h5ad"), key="type")
     assert contents(browser, "#clusters td:nth-child(3)") == ["B", "C", "A/x"]
-    assert contents(browser, "#clusters td:nth-child(8)")[0].startswith("bg")
+    assert contents(browser, "#clusters td:nth-child(7)")[0].startswith("bg")
     pictures = browser.find_elements("css selector", "#clusters img")
     assert [picture.get_attribute("alt") for picture in pictures] == [
         "Calls of 225 cells on the embedding",

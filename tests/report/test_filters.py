@@ -11,16 +11,19 @@ from tests.report.pages import choose, column, find
 
 
 @pytest.mark.parametrize("name", ["browser", "firefox"])
-def test_the_doubtful_cells_of_one_lineage_and_cluster_outlast_back(request, tmp_path, name):
+def test_the_doubtful_cells_of_one_lineage_and_cluster_outlast_back(
+    request, tmp_path, downloads, name
+):
     page, (x, tree, _) = request.getfixturevalue(name), simulate.tree(n=80)
     # Six of the made-up names are aliases of real genes, whose levels happen to run downwards here.
     result = simulate.classify(x, tree, transform="none")
     clusters = pd.Series(np.arange(80) // 40, x.columns)
     result.calls.loc[x.columns[::3], "flag"] = np.resize(["mixed", "weak"], 27)
     h4g.plot.report(result, tmp_path / "report.html", groupby=clusters)
-    calls, saved = result.calls, tmp_path / "calls.csv"
+    calls, saved = result.calls, downloads / "calls.csv"
+    saved.unlink(missing_ok=True)
     if name == "browser":
-        saving = {"behavior": "allow", "downloadPath": str(tmp_path)}
+        saving = {"behavior": "allow", "downloadPath": str(downloads)}
         page.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
     page.get((tmp_path / "report.html").as_uri())
     for menu, start in {"#class": "T (", "#cluster": "1 (", "#flag": "any flag"}.items():

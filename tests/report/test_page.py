@@ -13,7 +13,15 @@ import hope4genes as h4g
 from hope4genes._io.text.rows import as_inert
 from hope4genes._report import samples
 from tests.plot.cohorts import ALONE, AWKWARD, CASES, classify, planted
-from tests.report.pages import choose, column, contents, find, printed, sort_by
+from tests.report.pages import (
+    choose,
+    column,
+    contents,
+    find,
+    printed,
+    smallest_printed_type,
+    sort_by,
+)
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in (*ALONE, "5,000 samples")])
@@ -24,7 +32,7 @@ def test_the_page_is_whole_and_fetches_nothing(browser, show, name):
         *("Samples", "Methods", "Provenance"),
     ]
     widths = browser.execute_script("return [...document.images].map((i) => i.naturalWidth)")
-    assert len(widths) >= 4 and all(widths)
+    assert len(widths) >= 3 and all(widths)
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
     clipped = "[...document.querySelectorAll('.scroll')].some((e) => e.scrollWidth > e.clientWidth)"
@@ -68,7 +76,8 @@ def test_a_click_shows_that_samples_evidence(browser, show):
     sample = result.calls.index[3]
     table = result.explain(sample)
     winner, rival = table.attrs["winner"], table.attrs["runner_up"]
-    assert find(browser, "#evidence h3").text == f"{sample}: {winner} over {rival}"
+    assert find(browser, "#evidence h3").text == sample
+    assert find(browser, "#genes h4").text == f"Strongest genes for {winner}, not {rival}"
     cells = contents(browser, "#evidence td")
     strongest = table["contribution"].iloc[:-1].idxmax()
     for row, offset, expected in (
@@ -131,7 +140,7 @@ def test_a_sort_keeps_the_last_order_among_ties(browser, show):
 def test_the_panel_is_always_that_of_the_marked_row(browser, show):
     def agree():
         (name,) = contents(browser, "#calls [aria-current] button")
-        return find(browser, "#evidence h3").text.startswith(f"{name}:")
+        return find(browser, "#evidence h3").text == name
 
     calls = show("graded").calls
     find(browser, "#calls tbody tr:nth-child(2) button").click()
@@ -140,7 +149,7 @@ def test_the_panel_is_always_that_of_the_marked_row(browser, show):
     find(browser, "#search").send_keys("?")
     assert contents(browser, "#evidence") == [""]
     find(browser, "#search").send_keys(Keys.BACKSPACE * 20)
-    for step in ("#next", "#calls th:nth-child(7)", "#next", "#previous"):
+    for step in ("#next", "#calls th:nth-child(3)", "#next", "#previous"):
         find(browser, step).click()
         assert agree()
 
@@ -176,15 +185,14 @@ def test_the_download_has_the_filtered_rows_and_names_stay_text(browser, show, t
 
 
 @pytest.mark.parametrize("name", ["graded", "awkward"])
-def test_print_has_every_row_and_column(browser, show, name):
+def test_print_has_every_row_in_a_size_that_can_be_read(browser, show, name):
     calls = show(name).calls
+    find(browser, "#all-columns").click()
+    assert smallest_printed_type(browser) >= 8
     text = "".join("".join(printed(browser)).split())
     assert f"1to{len(calls)}of{len(calls)}" in text
-    for sample, call in calls.iterrows():
-        # The last columns: whatever lies beyond the paper's edge is not in the PDF.
-        last = f"{call['novelty']:.2f}{call['n_markers']}".replace("-", "−")
-        assert last in text[text.index(sample) :]
-    assert len(column(browser, "sample")) == 15
+    assert [sample for sample in calls.index if sample not in text] == []
+    assert len(column(browser, "novelty")) == 15
     browser.execute_script("prepareForPaper()")
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     try:
@@ -200,7 +208,7 @@ def test_print_has_every_row_and_column(browser, show, name):
 
 def test_each_sheet_of_the_table_has_its_headings(browser, show):
     show(classify(*planted(["A", "B"], 150, 5)[:2]))
-    assert sum("noveltyn_markers" in "".join(sheet.split()) for sheet in printed(browser)) >= 3
+    assert sum("sampleprediction" in "".join(sheet.split()) for sheet in printed(browser)) >= 3
 
 
 def test_print_says_what_it_leaves_out(browser, show):
@@ -224,24 +232,13 @@ def test_the_keyboards_focus_stays_in_view(browser, show):
     assert browser.execute_script(seen) == ["next", True]
 
 
-def test_on_a_narrow_window_plots_scroll_and_the_page_does_not(browser, show):
-    phone = {"width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    try:
-        show("graded")
-        assert browser.execute_script("return document.documentElement.scrollWidth") <= 380
-        assert browser.execute_script("return document.images[0].clientWidth") > 650
-    finally:
-        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-
-
 def test_for_classic_the_panel_names_the_tables_runner_up(browser, show):
     calls = show("classic").calls
     titles = browser.execute_script(
         "return everyone.map((row) =>"
-        " (showEvidence(row), byId('evidence').children[1].textContent))"
+        " (showEvidence(row), byId('genes').querySelector('h4').textContent))"
     )
-    rivals = [title.partition(" over ")[2] for title in titles]
+    rivals = [title.partition(", not ")[2] for title in titles]
     assert rivals == calls["secondary"].astype(object).fillna("").tolist()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hope4genes as h4g
+from hope4genes._data.card import Card
 from hope4genes._views.standing import standing
 from tests import simulate
 from tests.plot.cohorts import ALONE, CASES, case, classify
@@ -67,12 +68,35 @@ def test_a_tie_names_both_classes_and_the_wrong_kind_names_none(browser, show):
     er = h4g.read_signature("breast-er")
     x = simulate.tumours("BRCA", er, er.classes * 10)
     result = classify(x.assign(brain=simulate.tumours("GBM", er, er.classes)["s0"]), "breast-er")
-    result.calls.loc["s1", "confidence"] = 0.51
+    result.calls.loc[["s1", "s3"], "confidence"] = 0.51
+    result.scores.loc["s1", ["ER-negative", "ER-positive"]] = 0.6, 0.4
     for sample, words in {
         "s0": "very likely ER-positive.",
         "s1": "lies between ER-negative and ER-positive",
+        "s3": "nearest to ER-negative, but that cannot be given with confidence",
         "brain": "so no class is given. It is most like Glioblastoma",
     }.items():
         show(result, sample=sample)
         assert words in (verdict := contents(browser, ".verdict")[0])
-    assert "ER-" not in verdict
+    told = dict(zip(contents(browser, "#call dt"), contents(browser, "#call dd"), strict=True))
+    assert list(told) == ["Resembles", "Confidence", "Flag", "Compared with"]
+    assert contents(browser, "h2") == ["Call", "Warnings", "Methods", "Provenance"]
+    assert "ER-" not in find(browser, "#call").text
+
+    show(result)
+    opening = contents(browser, "#summary > :nth-child(2)")[0]
+    assert opening.startswith("1 of 21 samples does not look like Breast carcinoma (BRCA)")
+    browser.execute_script("showEvidence(20)")
+    assert contents(browser, "#verdict")[0].startswith(verdict)
+    assert contents(browser, "#evidence table") == []
+
+
+def test_it_gives_the_meaning_of_the_called_class_alone(browser, show):
+    x, signature, _ = simulate.cohort()
+    signature = h4g.Signature(signature)
+    meanings = {name: f"What {name} means." for name in signature.classes}
+    signature._card = Card(meanings=meanings)
+    result = classify(x, signature)
+    show(result, sample="s0")
+    shown = [text for text in meanings.values() if text in find(browser, "body").text]
+    assert shown == [meanings[result.calls.loc["s0", "prediction"]]]

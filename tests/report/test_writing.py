@@ -7,6 +7,7 @@ import pytest
 import hope4genes as h4g
 from hope4genes._views.prose import settings
 from hope4genes.cli import run
+from tests import simulate
 from tests.plot.cohorts import case, classify, planted
 
 
@@ -25,7 +26,7 @@ from tests.plot.cohorts import case, classify, planted
         ),
         ("classic", ["at most 200 markers", "100 runs", "1,000 shuffles"], "continuous"),
         ("ntp", ["Nearest Template Prediction", "1,000 random draws"], "Hopfield"),
-        ("uncentred", ["not centred", "Nothing was learned"], "memories"),
+        ("uncentred", ["not centred", "No call depended"], "memories"),
         (
             "one sample",
             ["1 sample into", "reference's 44 unlabelled samples", "Nothing was learned"],
@@ -39,6 +40,33 @@ def test_the_methods_paragraph_describes_this_run(name, said, unsaid):
     paragraph = h4g.methods_text(case(name)[0])
     assert [phrase for phrase in said if phrase not in paragraph] == []
     assert unsaid not in paragraph
+
+
+def test_the_methods_paragraph_says_where_the_centre_lay():
+    er = h4g.read_signature("breast-er")
+    x = simulate.tumours("BRCA", er, er.classes * 15)
+    alone, cohort = (h4g.methods_text(classify(part, "breast-er")) for part in (x["s0"], x))
+    assert "usual level in Breast carcinoma (BRCA)" in alone and "within the cohort" not in alone
+    assert "centred within the cohort" in cohort and "baseline" not in cohort
+    assert "seed" not in cohort and "seed 0" in h4g.methods_text(case("classic")[0])
+    unweighted = h4g.methods_text(classify(x, "breast-er", use_weights=False, site="liver"))
+    assert "weights were not used" in unweighted and "high in healthy liver" in unweighted
+    assert "weights were not" not in cohort and "liver" not in cohort
+
+
+def test_the_methods_paragraph_says_whose_rule_ran():
+    markers = h4g.read_signature("liver-hoshida")
+    x = simulate.tumours("LIHC", markers, markers.classes * 4)
+    theirs = h4g.methods_text(classify(x, "liver-hoshida", method="authors", shuffles=50))
+    assert "called by its authors' own rule" in theirs
+    assert "not by its authors' own" in h4g.methods_text(classify(x, "liver-hoshida"))
+
+
+def test_the_key_of_the_network_has_only_the_dots_that_are_drawn():
+    result, _ = case("classic")
+    figure = h4g.plot.network(result, result.calls["energy"].idxmax())
+    key = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert key == ["On", "Off from the start", "Fallen silent", *result.scores]
 
 
 def test_one_result_gives_the_same_bytes_even_with_glyphs_that_matplotlib_lacks(tmp_path, recwarn):
