@@ -16,12 +16,29 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 
 # With more classes than this, summaries and plots show only those that have a call.
 MANY_CLASSES = 20
+# A result prints this many of its calls.
+_PRINTED_ROWS = 10
+# The notes on how a model's own file was read and matched. With a model by name there is nothing
+# in them to check or to change, so they are kept in the provenance and not printed.
+_OF_THE_MODELS_FILE = frozenset(
+    {
+        *("centroid_table", "as_centroids", "as_profiles", "aliases", "ambiguous_in_model"),
+        *("shared_genes", "home"),
+    }
+)
 
 
 def named_model(provenance: dict[str, Any]) -> str:
     """The name, version and citation of the catalogue's model behind a result."""
     details = (provenance.get(key) for key in ("model_version", "citation"))
     return f"{provenance['model']} ({'; '.join(filter(None, details))})".removesuffix(" ()")
+
+
+def as_confidence(value: float) -> str:
+    """A confidence as it is shown everywhere. No call is certain, so none is rounded up to 1."""
+    if value >= 0.995:
+        return "over 0.99"
+    return "under 0.01" if value < 0.005 else f"{value:.2f}"
 
 
 def position_in(index: pd.Index, sample: Hashable) -> int:
@@ -154,14 +171,29 @@ class Result:
         names += ["ror_s", "ror_p"]
         return ["prediction", *(c for c in names if c in calls and calls[c].notna().any())]
 
-    def _summary(self) -> str:
-        calls = self.calls
+    def _table(self, most_rows: int, **further: Any) -> str:
+        """The main columns of the first calls as text, and then any `further` columns."""
+        shown = self.calls[self._main_columns()].assign(**further).head(most_rows)
+        forms = {"confidence": as_confidence, "p_value": "{:.2g}".format}
+        texts = {}
+        for name, column in shown.items():
+            in_words = forms.get(str(name), "{:.0f}".format if column.dtype == float else str)
+            texts[name] = ["" if pd.isna(value) else in_words(value) for value in column]
+        return pd.DataFrame(texts, shown.index.rename(None)).to_string()
+
+    def _heading(self) -> list[str]:
+        record, coverage = self.provenance, self.coverage
         lines = [
-            f"Hope4Genes ({self.provenance['method']}): {counted(len(calls), 'sample')}, "
-            f"{self.coverage['used'].sum():,} of {self.coverage['listed'].sum():,} markers used"
+            f"Hope4Genes ({record['method']}): {counted(len(self.calls), 'sample')}, "
+            f"{coverage['used'].sum():,} of {coverage['listed'].sum():,} markers used"
         ]
-        if "model" in (record := self.provenance):
-            lines.append(f"Model: {named_model(record)}")
+        return [*lines, f"Model: {named_model(record)}"] if "model" in record else lines
+
+    def _summary(self) -> str:
+        """What ran and, for a cohort, how many calls there are of each class."""
+        calls, lines = self.calls, self._heading()
+        if len(calls) == 1:
+            return "\n".join(lines)
         counts = list(calls["prediction"].value_counts(sort=False).items())
         if len(counts) > MANY_CLASSES:
             n_classes, counts = len(counts), [pair for pair in counts if pair[1]]
@@ -172,10 +204,22 @@ class Result:
         width = max(len(name) for name, _ in counts)
         lines += [f"  {name:<{width}} {n:>7,} {n / len(calls):>5.0%}" for name, n in counts]
         called = calls[calls["status"] == "ok"]
-        lines.append(f"{(called['fdr'] < 0.05).sum():,} of {len(called):,} calls have FDR < 0.05.")
+        if called["confidence"].notna().any():
+            lines.append(f"Median confidence: {as_confidence(called['confidence'].median())}.")
+        elif len(called):
+            n_low = (called["fdr"] < 0.05).sum()
+            lines.append(f"{n_low:,} of {len(called):,} calls have FDR < 0.05.")
         if flagged := self._flag_counts():
             lines.append(f"Flagged: {', '.join(f'{n:,} {flag}' for flag, n in flagged.items())}.")
         return "\n".join(lines)
+
+    def _unprinted_notes(self) -> set[str]:
+        """The notes that tell only of a named model's own file."""
+        record = self.provenance
+        if "model" not in record:
+            return set()
+        notes = zip(record.get("codes", {}).get("decisions", ()), record["decisions"], strict=False)
+        return {line for code, line in notes if code in _OF_THE_MODELS_FILE}
 
     def _facts(self) -> dict[str, Any]:
         """The provenance with each message beside its code, and the counts, as plain values."""
@@ -191,10 +235,16 @@ class Result:
         return {flag: int(counts[flag]) for flag in FLAGS[1:] if counts.get(flag)}
 
     def __repr__(self) -> str:
-        lines = [self._summary()]
+        n_rows, n_columns = self.calls.shape
+        whole = f".calls has all {counted(n_rows, 'row')} and {n_columns} columns."
+        if n_rows <= _PRINTED_ROWS:
+            whole = f".calls has all {n_columns} columns."
+        lines = [self._summary(), "", self._table(_PRINTED_ROWS), whole]
+        unprinted = self._unprinted_notes()
         for label, key in (("Note", "decisions"), ("Warning", "warnings")):
             lines += [
                 textwrap.fill(f"{label}: {line}", 100, subsequent_indent="  ")
                 for line in self.provenance[key]
+                if line not in unprinted
             ]
         return "\n".join(lines)

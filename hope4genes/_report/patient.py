@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._errors import counted
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
@@ -16,7 +16,6 @@ from hope4genes._report.standing import standing_table
 from hope4genes._views.confidence import contest_of
 from hope4genes._views.digest import Gene, digests
 from hope4genes._views.facts import (
-    as_confidence,
     as_probability,
     card_of,
     has_runs,
@@ -91,7 +90,9 @@ def _call(result: Result) -> dict[str, object]:
         entries["P-value"] = _figure(as_probability(call["p_value"]), terms["p_value"])
     for name, (title, meaning) in LATER_COLUMNS.items():
         value = call.get(name)
-        if pd.notna(value):
+        if pd.notna(value) and name == "remark":
+            entries[title] = tag("div", value, class_="flag")
+        elif pd.notna(value):
             entries[title] = _figure(value if isinstance(value, str) else f"{value:.2f}", meaning)
     return entries
 

@@ -9,14 +9,13 @@ import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS
 from hope4genes._data.levels import level_columns
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._progress import progress
 from hope4genes._report.markup import Html
 from hope4genes._views.confidence import BANDS, Contest, confidence_bands, contest_of, shows_chances
 from hope4genes._views.counts import tallies
 from hope4genes._views.digest import digests
 from hope4genes._views.facts import (
-    as_confidence,
     description,
     has_runs,
     result_colors,

@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._report.markup import Html, chip, join, table, tag
 from hope4genes._views.colors import NO_CALL
 from hope4genes._views.confidence import contest_of, shows_chances
-from hope4genes._views.facts import as_confidence, description, result_colors
+from hope4genes._views.facts import description, result_colors
 from hope4genes._views.standing import Standing, standing
 
 # The ends of the lines are multiples of this.

@@ -4,13 +4,12 @@ from itertools import groupby
 
 import pandas as pd
 
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._data.subtypes import Subtypes
 from hope4genes._decide.confidence import LIKELY
 from hope4genes._errors import counted
 from hope4genes._report.frame import document, section, warning_list
 from hope4genes._report.markup import Html, chip, definitions, join, table, tag
-from hope4genes._report.patient import _share
 from hope4genes._report.subtype_patient import CONFIDENCE, byline, credits
 from hope4genes._views.colors import colors_of
 
@@ -180,6 +179,6 @@ def _column(board: Subtypes, name: str, samples: pd.Index) -> list[Html]:
 def _cell(called: object, confidence: float, note: str) -> Html:
     return join(
         "" if pd.isna(called) else called,
-        "" if pd.isna(confidence) else tag("span", " ", _share(confidence), class_="muted"),
+        "" if pd.isna(confidence) else tag("span", " ", as_confidence(confidence), class_="muted"),
         tag("div", note, class_="muted") if note else "",
     )

@@ -5,12 +5,12 @@ import datetime
 import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS, LATER_COLUMNS
-from hope4genes._data.result import Result, named_model
+from hope4genes._data.result import Result, as_confidence, named_model
 from hope4genes._data.subtypes import Subtypes
 from hope4genes._data.tree import path_to
 from hope4genes._report.frame import document, section, warning_list
 from hope4genes._report.markup import Html, bullets, definitions, join, tag
-from hope4genes._report.patient import _figure, _share
+from hope4genes._report.patient import _figure
 from hope4genes._views.digest import digest_of
 from hope4genes._views.patient import one_patient
 from hope4genes._views.subtypes import (
@@ -78,7 +78,7 @@ def _origin(board: Subtypes, position: int, result: Result | None) -> Html:
     entries: dict[str, object] = {}
     if pd.notna(call["origin_confidence"]):
         words = _IF_NO_TUMOUR if call["status"] == "no_tumour_seen" else ""
-        entries["Confidence"] = _figure(_share(call["origin_confidence"]), words)
+        entries["Confidence"] = _figure(as_confidence(call["origin_confidence"]), words)
     if result is not None and (others := _other_origins(result, call["origin"])):
         entries["Also like"] = others
     if board.provenance["site"]:
@@ -138,7 +138,7 @@ def _confidence(call: pd.Series, result: Result) -> Html:
         words.append("The sample may well be of another kind than this model is for.")
     elif call["flag"] in FLAG_MEANINGS:
         words.append(f"Flagged as {call['flag']}: {FLAG_MEANINGS[call['flag']]}.")
-    return _figure(_share(call["confidence"]), " ".join(words))
+    return _figure(as_confidence(call["confidence"]), " ".join(words))
 
 
 def _main_genes(result: Result) -> str:

@@ -3,14 +3,14 @@
 import pandas as pd
 
 from hope4genes._data.columns import FLAG_MEANINGS
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._errors import counted
 from hope4genes._report.markup import Html, chip, join, table, tag
 from hope4genes._tasks.evaluate import Evaluation
 from hope4genes._views.colors import FLAG_COLORS, NO_CALL
 from hope4genes._views.confidence import BANDS, confidence_bands
 from hope4genes._views.counts import tallies
-from hope4genes._views.facts import as_confidence, result_colors
+from hope4genes._views.facts import result_colors
 from hope4genes._views.verdict import other_kinds_note
 
 # A method that gives no confidence is summed up by its calls under this false discovery rate.

@@ -11,11 +11,9 @@ import pandas as pd
 
 from hope4genes._data.result import Result
 from hope4genes._data.tree import best_two, lineages
-from hope4genes._decide.confidence import VERY_LIKELY
+from hope4genes._decide.confidence import LIKELY, VERY_LIKELY
 from hope4genes._views.facts import description
 
-# Under this confidence, a page gives no one class.
-LIKELY = 0.6
 # The ranges of the confidence that a page counts and filters by, the surest first.
 BANDS = (f"above {VERY_LIKELY}", f"from {LIKELY} to {VERY_LIKELY}", f"under {LIKELY}")
 # In a tree, a rival is named by its child if that has over this part of its score.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from hope4genes._data.card import Card
 from hope4genes._data.columns import FLAG_MEANINGS
-from hope4genes._data.result import MANY_CLASSES, Result
+from hope4genes._data.result import MANY_CLASSES, Result, as_confidence
 from hope4genes._errors import Hope4GenesError
 from hope4genes._evidence import JointEvidence, RunEvidence
 from hope4genes._methods import method_named
@@ -135,13 +135,6 @@ def check_top(top: object) -> None:
 def as_probability(value: float) -> str:
     """A p-value or an FDR with two significant digits."""
     return "< 1e-300" if value < 1e-300 else f"{value:.2g}" if value >= 1e-3 else f"{value:.1e}"
-
-
-def as_confidence(value: float) -> str:
-    """A confidence as it is shown everywhere. No call is certain, so none is rounded up to 1."""
-    if value >= 0.995:
-        return "over 0.99"
-    return "under 0.01" if value < 0.005 else f"{value:.2f}"
 
 
 def describe_call(result: Result, sample: Hashable) -> str:

@@ -9,9 +9,9 @@ import pandas as pd
 from hope4genes._data.card import Card
 from hope4genes._data.names import organ_of
 from hope4genes._data.result import Result
-from hope4genes._decide.confidence import VERY_LIKELY
+from hope4genes._decide.confidence import LIKELY, VERY_LIKELY
 from hope4genes._errors import counted
-from hope4genes._views.confidence import LIKELY, contest_of, shows_chances
+from hope4genes._views.confidence import contest_of, shows_chances
 from hope4genes._views.facts import card_of
 
 # Only the tissue check takes the confidence of an `unknown` sample this low.

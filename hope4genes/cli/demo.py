@@ -18,10 +18,8 @@ def demo(write: str | None, **options: Any) -> None:
     if write is not None:
         _write_files(golub, Path(write))
     result = h4g.classify(golub.expression, golub.signature, **given(options))
-    shown = result.calls[["prediction", "confidence", "p_value", "fdr"]].dropna(axis=1, how="all")
-    table = shown.assign(diagnosis=golub.labels).reset_index()
     click.echo("Acute leukaemia (Golub et al. 1999), with markers from other patients\n")
-    click.echo(table.to_string(index=False, float_format="{:.3g}".format))
+    click.echo(result._table(len(result.calls), diagnosis=golub.labels))
     click.echo(f"\n{result._summary()}\n\n{h4g.evaluate(result, golub.labels)!r}")
 
 
