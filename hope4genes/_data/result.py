@@ -22,8 +22,8 @@ _PRINTED_ROWS = 10
 # in them to check or to change, so they are kept in the provenance and not printed.
 _OF_THE_MODELS_FILE = frozenset(
     {
-        *("centroid_table", "as_centroids", "as_profiles", "aliases", "ambiguous_in_model"),
-        *("shared_genes", "home"),
+        *("centroid_table", "marker_columns", "as_centroids", "as_profiles"),
+        *("aliases", "ambiguous_in_model", "shared_genes", "home"),
     }
 )
 

@@ -58,6 +58,7 @@ def classify(
     from hope4genes._io.write import check_output, write_calls, write_table, write_text
     from hope4genes._tasks.classify import classify_labelled
     from hope4genes._tasks.groups import call_groups
+    from hope4genes.cli.terminal import gist_of, is_read_by_a_person, notes_held, show_calls
 
     protect(output or "-", report, scores, methods_text, summary)
     is_h5ad = output is not None and output.lower().endswith(".h5ad")
@@ -69,6 +70,7 @@ def classify(
     check_report_flags(report, report_on)
     markers = filtered_signature(signature, options)
     with ExitStack() as stack:
+        unsaid = stack.enter_context(notes_held())
         if scheduler is not None:
             from hope4genes._io.cells import joined_cluster
 
@@ -77,6 +79,7 @@ def classify(
         result, known, groups, matrix = classify_labelled(
             expression, markers, reference, settings, labels, groupby
         )
+        unsaid |= result._unprinted_notes()
         found = None if groups is None else call_groups(result, groups)
     evaluation = None if known is None else h4g.evaluate(result, known)
     if report is not None:
@@ -92,9 +95,11 @@ def classify(
         from hope4genes._tasks.annotated_file import write_annotated
 
         write_annotated(output, matrix, result, groupby, groups, found)
+    elif is_read_by_a_person(output):
+        show_calls(result)
     else:
         write_calls(result.calls.assign(**({} if found is None else found.by_sample())), output)
-    click.echo(result._summary(), err=True)
+    click.echo(gist_of(result), err=True)
     if found is not None:
         click.echo(found.summary(), err=True)
     if evaluation is not None:
