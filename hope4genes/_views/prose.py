@@ -143,8 +143,9 @@ def _centring(result: Result) -> str:
         return "Each gene was centred within each batch."
     if weight == 1:
         return _CENTRES[options["center"]]
+    how_far = "at least halfway" if card_of(result).is_median_centred else "halfway"
     baseline = (
-        "Each gene's baseline lay halfway between the mean of all markers and the gene's usual "
+        f"Each gene's baseline lay {how_far} from the mean of all markers to the gene's usual "
         f"level in {result.provenance['home']}, on the scale of the data."
     )
     if weight == 0:

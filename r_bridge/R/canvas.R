@@ -40,7 +40,8 @@
 .across <- function(inches) abs(graphics::xinch(inches))
 .down <- function(inches) abs(graphics::yinch(inches))
 
-.shortened <- function(text, most = 24L) {
+# The Cell Ontology's names are long, and may differ only near their end.
+.shortened <- function(text, most = 60L) {
     long <- nchar(text) > most
     text[long] <- paste0(substr(text[long], 1L, most - 3L), "...")
     text

@@ -42,6 +42,68 @@ callProvenance <- function(calls) .partsOf(calls)$provenance
 #' @export
 classColors <- function(calls) .partsOf(calls)$colors
 
+#' Print the calls
+#'
+#' Shows the few columns that people read, and any that you have added. All the
+#' columns are still there, and `as.data.frame(calls)` prints them.
+#'
+#' @param x The data.frame from [hope4genes()].
+#' @param ... Passed on to [print.data.frame()].
+#' @return `x`, invisibly.
+#' @examples
+#' golub <- exampleCohort("golub")
+#' calls <- hope4genes(golub$expression, golub$signature)
+#' head(calls)
+#' head(as.data.frame(calls))
+#' @export
+print.hope4genesCalls <- function(x, ...) {
+    table <- as.data.frame(x)
+    parts <- attr(x, "hope4genes")
+    # Columns that the user has chosen come without the attribute.
+    hidden <- setdiff(names(parts$calls), .mainColumns(table, parts$provenance))
+    hidden <- intersect(hidden, names(table))
+    shown <- table[!names(table) %in% hidden]
+    if (length(hidden)) {
+        for (name in intersect(names(.inWords), names(shown))) {
+            figures <- shown[[name]]
+            if (is.numeric(figures)) {
+                words <- .inWords[[name]](figures)
+                shown[[name]] <- ifelse(is.na(figures), "", words)
+            }
+        }
+    }
+    print(shown, ...)
+    if (length(hidden)) {
+        cat("as.data.frame() prints all", ncol(table), "columns.\n")
+    }
+    invisible(x)
+}
+
+#' @importFrom methods setOldClass
+setOldClass(c("hope4genesCalls", "data.frame"))
+
+# These two must agree with how Python prints a result.
+.mainColumns <- function(calls, provenance) {
+    isFilled <- function(name) !all(is.na(calls[[name]]))
+    isForeign <- !is.null(provenance$home) && "unknown" %in% calls$flag
+    further <- c(
+        if (isFilled("confidence")) "confidence" else "p_value", "flag",
+        if (!all(calls$status %in% "ok")) "status",
+        if (isForeign) "resembles", "ror_s", "ror_p"
+    )
+    c("prediction", Filter(isFilled, further))
+}
+
+.inWords <- list(
+    confidence = function(x) {
+        below <- ifelse(x < 0.005, "under 0.01", sprintf("%.2f", x))
+        ifelse(x >= 0.995, "over 0.99", below)
+    },
+    p_value = function(x) sprintf("%.2g", x),
+    ror_s = function(x) sprintf("%.0f", x),
+    ror_p = function(x) sprintf("%.0f", x)
+)
+
 #' The genes for and against one call
 #'
 #' @inheritParams classScores

@@ -1,5 +1,6 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -134,3 +135,9 @@ def test_reports_from_several_threads_leave_matplotlib_as_it_was(tmp_path):
         key for key in before if key != "backend" and matplotlib.rcParams[key] != before[key]
     ] == []
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
+
+
+def test_r_cites_the_version_that_the_methods_paragraph_names():
+    citation = (Path(__file__).parents[2] / "r_bridge/inst/CITATION").read_text("utf-8")
+    assert f'"Version {h4g.__version__}"' in citation, "Raise the version in that file too."
+    assert f"hope4genes {h4g.__version__}" in h4g.methods_text(case("graded")[0])
