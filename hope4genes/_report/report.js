@@ -296,8 +296,11 @@ function showEvidence(row) {
   const panel = byId("evidence");
   panel.hidden = row === null;
   if (row === null) return panel.replaceChildren();
-  const flag = data.columns.flag?.[row];
-  const confidence = data.confidence[row] && ` Confidence: ${data.confidence[row]}.`;
+  // The sentence of a sample of another kind names what it resembles, which has no confidence.
+  const isExplained = data.evidence[row] !== false;
+  const flag = isExplained ? data.columns.flag?.[row] : null;
+  const what = isExplained ? "Confidence" : "Confidence in the model's nearest class";
+  const confidence = data.confidence[row] && ` ${what}: ${data.confidence[row]}.`;
   panel.replaceChildren(
     make("button", { className: "screen back", onclick: backToRow }, "Back to the table"),
     make("h3", {}, data.columns.sample[row]),

@@ -87,7 +87,7 @@ def test_a_tie_names_both_classes_and_the_wrong_kind_names_none(browser, show):
     opening = contents(browser, "#summary > :nth-child(2)")[0]
     assert opening.startswith("1 of 21 samples does not look like Breast carcinoma (BRCA)")
     browser.execute_script("showEvidence(20)")
-    assert contents(browser, "#verdict")[0].startswith(verdict)
+    assert contents(browser, "#verdict")[0].startswith(f"{verdict} Confidence in the model's")
     assert contents(browser, "#evidence table") == []
 
 
