@@ -110,13 +110,14 @@ def _preparation(result: Result) -> list[str]:
     record = result.provenance
     options = record["options"]
     sentences = [*_transforms(options), *_step(record, "site")]
-    allows_for_healthy = method_named(record["method"]).allows_for_healthy
+    method = method_named(record["method"])
     has_shares = "tumour_share" in result.calls and options.get("site") is None
-    if card_of(result).allows_for_healthy and allows_for_healthy and has_shares:
+    if card_of(result).allows_for_healthy and method.allows_for_healthy and has_shares:
         sentences.append("Each sample's estimated share of healthy tissue was taken out first.")
     if settings(result).get("use_weights") is False:
         sentences.append("The markers' weights were not used.")
-    if not options["reference"]:
+    takes_a_centre = not (method.ranks_all_genes or method.compares_within)
+    if takes_a_centre and not options["reference"]:
         sentences.append(_centring(result))
     return sentences
 
