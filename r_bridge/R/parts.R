@@ -1,6 +1,10 @@
 # A result is a data.frame of calls, with the rest in an attribute.
 
-.asResult <- function(parts) structure(parts$calls, hope4genes = parts)
+.asResult <- function(parts) {
+    structure(parts$calls,
+        hope4genes = parts, class = c("hope4genesCalls", "data.frame")
+    )
+}
 
 # The calls that addHope4Genes() last wrote into an object. Anything else is
 # returned as it is.

@@ -17,7 +17,7 @@ from hope4genes._io.r.wire import Vector, simplified
 from hope4genes._log import Log
 
 _PLAIN_CLASSES = {"data.frame", "tbl_df", "tbl", "spec_tbl_df", "data.table", "factor", "ordered"}
-_PLAIN_CLASSES |= {"AsIs", "list", "matrix", "array"}
+_PLAIN_CLASSES |= {"AsIs", "list", "matrix", "array", "hope4genesCalls"}
 _LATIN_1 = 1 << 2
 
 

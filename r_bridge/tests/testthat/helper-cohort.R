@@ -4,7 +4,7 @@ markers <- cohort$signature
 calls <- hope4genes(values, markers)
 
 # The table alone, since provenance differs between containers.
-bare <- function(result) structure(result, hope4genes = NULL)
+bare <- function(result) structure(as.data.frame(result), hope4genes = NULL)
 
 quietly <- function(code) suppressWarnings(suppressMessages(code))
 

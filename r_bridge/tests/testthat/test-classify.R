@@ -1,5 +1,5 @@
 test_that("the calls are a data.frame aligned with the columns", {
-    expect_identical(class(calls), "data.frame")
+    expect_identical(class(calls), c("hope4genesCalls", "data.frame"))
     expect_identical(rownames(calls), colnames(values))
     expect_identical(levels(calls$prediction), unique(markers$class))
     expect_type(calls$n_markers, "integer")
