@@ -137,7 +137,7 @@ def _provenance(
         settled |= {"transform": "; ".join(transforms), "assays": ", ".join(models)}
 
     record: dict[str, Any] = {"version": __version__, "method": model.method} | _credit(
-        model.card, model.method
+        model.card, model.method, options.center_word
     )
     if given.is_fitted:
         is_labelled = model.training.provenance["labelled"]
@@ -150,7 +150,7 @@ def _provenance(
     return record | {"home": homes[0]} if homes else record
 
 
-def _credit(card: Card, method: str) -> dict[str, Any]:
+def _credit(card: Card, method: str, center: str) -> dict[str, Any]:
     """Return what the card gives the provenance."""
     texts = {
         "model": card.name,
@@ -160,5 +160,6 @@ def _credit(card: Card, method: str) -> dict[str, Any]:
     }
     credit: dict[str, Any] = {key: text for key, text in texts.items() if text}
     if card.name:
-        credit["is_authors_rule"] = not card.rule or method == card.authors_method
+        is_as_published = method == card.authors_method and card.authors_center in ("", center)
+        credit["is_authors_rule"] = not card.rule or is_as_published
     return credit

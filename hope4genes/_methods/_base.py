@@ -105,7 +105,11 @@ class Method(ABC):
     @staticmethod
     @abstractmethod
     def describe(settings: Mapping[str, Any]) -> Description:
-        """Return the words for the method as it works under these options."""
+        """Return the words for the method as it works under these options.
+
+        For a result, `settings` also has `is_tree`, and the fitted `model` if that was kept. The
+        paragraph should tell only of the steps that ran.
+        """
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:

@@ -30,6 +30,10 @@ from hope4genes._model.state import State
 
 # This keeps the gain finite if every sample is expected to add the same.
 _LEAST_VARIANCE = 1e-12
+_ESTIMATED = (
+    "what remained once each sample's own centroid was removed, so that it did not depend on the "
+    "mix of classes"
+)
 
 
 class Centroid(Correlating):
@@ -41,13 +45,13 @@ class Centroid(Correlating):
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
         call = "Each sample was given the class whose centroid had the highest Pearson correlation."
+        model = settings.get("model")
+        is_own_centre = settings["center"] == "cohort" and not settings.get("reference")
         if settings.get("balance") is not None:
             call = f"The centre was the average of the means of the given groups. {call}"
-        elif settings["center"] == "cohort":
-            call = (
-                "The centre was estimated as what remained once each sample's own centroid was "
-                f"removed, so that it did not depend on the cohort's mix of classes. {call}"
-            )
+        elif is_own_centre and model is not None and model.norms.cohort_weight > 0:
+            centre = "each gene's median" if model.card.is_median_centred else _ESTIMATED
+            call = f"The cohort's own centre was {centre}. {call}"
         return description(call)
 
     @staticmethod

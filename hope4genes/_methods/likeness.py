@@ -101,11 +101,12 @@ class Likeness(Profile):
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
+        descent = " In the tree of classes, a call went down as far as one child stood out."
         paragraph = (
             "Each class's most distinctive genes were chosen among those measured. Each sample was "
             "given the class whose profile it correlated with best, once each gene's usual level "
-            "was removed from both. Where the classes formed a tree, a call went down only as far "
-            "as one child stood out. P-values tested that correlation against shuffles of the "
+            f"was removed from both.{descent if settings.get('is_tree') else ''} "
+            "P-values tested that correlation against shuffles of the "
             "sample's genes, with a Bonferroni correction for the choice of class."
         )
         return Profile.describe(settings)._replace(paragraph=paragraph)

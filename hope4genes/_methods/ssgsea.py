@@ -51,7 +51,7 @@ class Ssgsea(MarkerRule):
             "Each sample was given the class whose markers had the highest single-sample GSEA "
             f"score (Barbie et al. 2009, with an exponent of {_POWER}){scaling}."
         )
-        return description(call, "Enrichment")
+        return description(call, "Enrichment")._replace(learned="the range of each score")
 
     @staticmethod
     def fit(model: Model, cohort: Cohort, options: Options, log: Log) -> Model:

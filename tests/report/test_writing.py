@@ -55,6 +55,19 @@ def test_the_methods_paragraph_says_where_the_centre_lay():
     assert "weights were not" not in cohort and "liver" not in cohort
 
 
+def test_the_methods_paragraph_lists_no_step_that_did_not_run():
+    er = h4g.read_signature("breast-er")
+    patient = simulate.tumours("BRCA", er, er.classes)["s0"]
+    alone = h4g.methods_text(classify(patient, "breast-er"))
+    assert "within the sample" in alone and "memories" not in alone
+    clear = h4g.methods_text(classify(*planted(["A", "B"], 40)[:2]))
+    assert "memories" in clear and "z-scores" not in clear
+    assert "own centroid was removed" in h4g.methods_text(case("centroids")[0])
+    assert "In the tree" in h4g.methods_text(classify(patient, "cancer-type"))
+    flat = simulate.atlas().iloc[:, :25]
+    assert "tree" not in h4g.methods_text(classify(patient, flat, method="likeness"))
+
+
 def test_the_methods_paragraph_says_whose_rule_ran():
     markers = h4g.read_signature("liver-hoshida")
     x = simulate.tumours("LIHC", markers, markers.classes * 4)

@@ -18,7 +18,7 @@ from hope4genes._log import Log
 from hope4genes._methods.graded.network import bias_of, fit_network, gene_scale, scaling_about
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
 from hope4genes._methods.graded.plain import Plain
-from hope4genes._methods.graded.strengths import GradedState, strengths_of
+from hope4genes._methods.graded.strengths import LEAST_BETA, GradedState, strengths_of
 from hope4genes._model.centre import baseline_centre, blend, cohort_weight, one_class_doubt
 from hope4genes._model.cohort import FEWEST_SAMPLES, Cohort, ramp
 
@@ -34,8 +34,6 @@ _WITHIN_ALONE = 2.0
 _WITHIN_DATABASE = 0.5
 # The other evidence always keeps this much weight, since a cell's few counts often tie within it.
 _TIE_BREAK = 0.02
-# A network that has no weight keeps this beta, since a saved beta must be positive.
-_LEAST_BETA = 1e-30
 # A database's type is found if it holds this share of the samples.
 _LEAST_SHARE = 0.002
 # It must also hold this many samples, so that one stray sample is not enough.
@@ -264,7 +262,7 @@ def _blended(state: GradedState, plain: Plain, weight: float, mix: _Mix) -> Grad
         within = within_weight * plain.within
     return replace(
         state,
-        beta=max(network_weight * state.beta, _LEAST_BETA),
+        beta=max(network_weight * state.beta, LEAST_BETA),
         bias=network_weight * state.bias + within_weight * plain.offset,
         across=across,
         within=within,

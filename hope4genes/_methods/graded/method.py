@@ -19,6 +19,7 @@ from hope4genes._methods.graded.strengths import GradedState, strengths_of
 from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
+from hope4genes._model.state import State
 
 _TEST = (
     "P-values tested whether the markers of that class were higher than the other markers, by a "
@@ -62,13 +63,8 @@ class Graded(Method):
                 lead_unit="mean marker value",
                 columns=columns,
             )
-        call = (
-            "Each sample's overlaps with the classes' markers were compared with the memories of a "
-            "Hopfield network with continuous states (Ramsauer et al. 2020; the graded method, "
-            f"which extends {PAPER}), and the strongest memory gave the call. Where the cohort "
-            "showed no clear clusters, or the markers were a database, z-scores of each class's "
-            "markers across and within the samples counted too."
-        )
+        model = settings.get("model")
+        call = _evidence_in_words(None if model is None else model.state)
         columns |= {
             "confidence": None,
             "energy": None,
@@ -193,6 +189,24 @@ class Graded(Method):
         if state.within is not None:
             parts += self.project.parts(markers.in_own_units(), sides, state.within)
         return parts
+
+
+def _evidence_in_words(state: State | None) -> str:
+    """Return what decided the calls of a fit. Without its state, only the method is named."""
+    method = f"the graded method, which extends {PAPER}"
+    if not isinstance(state, GradedState):
+        return f"Each sample was given the class with the strongest markers, by {method}."
+    kinds = []
+    if state.has_network:
+        kinds.append(
+            "how near its overlaps with the classes' markers lay to the memories of a Hopfield "
+            "network with continuous states (Ramsauer et al. 2020)"
+        )
+    ways = {"against the centre": state.across, "within the sample": state.within}
+    used = [way for way, weights in ways.items() if weights is not None]
+    if used:
+        kinds.append(f"z-scores of each class's markers, {' and '.join(used)}")
+    return f"Each sample was called by {method}. That went by {', and by '.join(kinds)}."
 
 
 def _gradient_of_lead(state: GradedState, sides: np.ndarray, strengths: np.ndarray) -> np.ndarray:

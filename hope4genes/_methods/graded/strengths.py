@@ -12,6 +12,9 @@ from hope4genes._methods.graded.overlaps import Projection, Scaling
 from hope4genes._model.panel import Lists
 from hope4genes._model.state import State, numbers, require
 
+# A network that has no weight keeps this beta, since a saved beta must be positive.
+LEAST_BETA = 1e-30
+
 
 @dataclass(frozen=True, eq=False)
 class GradedState(State):
@@ -58,6 +61,11 @@ class GradedState(State):
     def lists(self) -> Lists:
         """Return the memories as the kernel takes them."""
         return Lists.of(self.rows, self.columns, self.memories, len(self.bias))
+
+    @property
+    def has_network(self) -> bool:
+        """Whether the memories count for anything in a call."""
+        return self.beta > LEAST_BETA and bool(self.memories.any())
 
     @property
     def axes(self) -> np.ndarray:

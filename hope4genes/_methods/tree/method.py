@@ -65,7 +65,9 @@ class Tree(Method):
 
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
-        fork = method_named(settings.get("forks") or DEFAULT_METHOD).describe(settings)
+        model = settings.get("model")
+        at_top = {**settings, "model": model and model.state.forks[0].model(model)}
+        fork = method_named(settings.get("forks") or DEFAULT_METHOD).describe(at_top)
         paragraph = (
             f"The classes formed a tree, and its top classes were told apart first. "
             f"{fork.paragraph} The samples of each class were then divided among its children in "
