@@ -8,7 +8,7 @@ from hope4genes._data.signature import Signature
 from hope4genes._errors import counted
 from hope4genes._shipped import shipped
 
-__all__ = ["Dataset", "all_subtypes", "golub", "pbmc"]
+__all__ = ["Dataset", "Tumours", "all_subtypes", "golub", "pbmc", "tcga"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,6 +40,42 @@ class Dataset:
             f"Dataset of {counted(len(self.expression), 'gene')}: {len(self.labels):,} test and "
             f"{len(self.train_labels):,} training samples\n{self.signature!r}"
         )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Tumours:
+    """Tumours with most of their genes, and what is known of the patients.
+
+    Attributes
+    ----------
+    expression : DataFrame
+        Genes x samples, as log2(1 + per million).
+    clinical : DataFrame
+        One row per sample: the pathologist's `diagnosis` and `stage`, the patient's `age`, the
+        `days` from diagnosis to death or to the last visit, and `died`, which is 1 or 0.
+    """
+
+    expression: pd.DataFrame
+    clinical: pd.DataFrame
+
+    def __repr__(self) -> str:
+        n_genes, n_tumours = self.expression.shape
+        return f"{counted(n_tumours, 'tumour')} with {counted(n_genes, 'gene')}"
+
+
+def tcga() -> Tumours:
+    """103 colon and 5 breast cancers from The Cancer Genome Atlas, with survival times.
+
+    Returns
+    -------
+    Tumours
+
+    Examples
+    --------
+    >>> h4g.datasets.tcga()
+    108 tumours with 17,493 genes
+    """
+    return Tumours(_table("tcga", "expression.tsv.xz"), _table("tcga", "clinical.tsv"))
 
 
 def golub() -> Dataset:
@@ -89,13 +125,14 @@ def pbmc() -> Dataset:
 
 
 def _load(folder: str) -> Dataset:
-    def table(name: str) -> pd.DataFrame:
-        return pd.read_csv(shipped(folder, name), sep="\t", index_col=0)
-
     return Dataset(
-        expression=table("expression.tsv.gz"),
-        labels=table("labels.tsv")["class"],
-        signature=Signature(table("signature.tsv").reset_index()),
-        train_expression=table("train_expression.tsv.gz"),
-        train_labels=table("train_labels.tsv")["class"],
+        expression=_table(folder, "expression.tsv.gz"),
+        labels=_table(folder, "labels.tsv")["class"],
+        signature=Signature(_table(folder, "signature.tsv").reset_index()),
+        train_expression=_table(folder, "train_expression.tsv.gz"),
+        train_labels=_table(folder, "train_labels.tsv")["class"],
     )
+
+
+def _table(folder: str, name: str) -> pd.DataFrame:
+    return pd.read_csv(shipped(folder, name), sep="\t", index_col=0)

@@ -25,3 +25,18 @@ def test_each_weight_is_the_difference_in_the_training_samples(load):
         inside = data.train_labels == name
         difference = values.loc[:, inside].mean(axis=1) - values.loc[:, ~inside].mean(axis=1)
         assert difference.to_numpy() == pytest.approx(markers["weight"].to_numpy(), abs=6e-4)
+
+
+def test_the_tumours_have_their_patients_facts():
+    data = h4g.datasets.tcga()
+    clinical = data.clinical
+    assert data.expression.index.is_unique
+    assert list(data.expression.columns) == list(clinical.index)
+    assert clinical["diagnosis"].value_counts().tolist() == [103, 5]
+    assert set(clinical["died"]) == {0, 1}
+    assert (clinical["days"].dropna() >= 0).all()
+    per_million = (2**data.expression - 1).sum()
+    assert per_million.to_numpy() == pytest.approx(1e6, rel=0.03)
+    # A gene of the bowel's lining tells the organs apart, so the samples are in the right order.
+    by_organ = data.expression.loc["CDX1"].groupby(clinical["diagnosis"]).median()
+    assert by_organ["Colon cancer"] > by_organ["Breast cancer"] + 4
