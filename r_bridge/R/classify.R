@@ -22,7 +22,8 @@
 #' @param method For markers: `"graded"` (the default), `"classic"` for the
 #'   published Hope4Genes, or `"ntp"` for Nearest Template Prediction. For
 #'   centroids: `"centroid"` (the default), `"spearman"` for PAM50's published
-#'   rule, or for absolute levels `"profile"` and `"likeness"`.
+#'   rule, or for absolute levels `"profile"` and `"likeness"`. For a model of
+#'   [listModels()], `"authors"` runs its published rule.
 #' @param assay.type The assay, by name or position. The default is `logcounts`
 #'   or `exprs` if there is one, and otherwise the first. For a Seurat object
 #'   it is an assay, a layer, or both as in `"RNA/counts"`; the default is the
@@ -53,6 +54,8 @@
 #' \item{`proliferation`, `ror_s`, `ror_p`}{PAM50's published scores.}
 #' \item{`tumour_share`}{For a solid tumour: the share of its RNA that is not
 #'   from the healthy organ, muscle or fat.}
+#' \item{`remark`}{What to bear in mind with this model's call, such as whom it
+#'   holds for, or that the sample may be of none of its classes.}
 #' }
 #' An attribute carries what [classScores()], [explainCall()] and the plots
 #' need, including the samples' marker values. It is plain data, so it survives
@@ -61,7 +64,8 @@
 #' Errors, warnings and messages have the classes `hope4genesError`,
 #' `hope4genesWarning` and `hope4genesMessage`.
 #'
-#' @seealso [addHope4Genes()], [evaluateCalls()], [plotCallHeatmap()]
+#' @seealso [subtype()] to run every model for a tumour's kind;
+#'   [addHope4Genes()], [evaluateCalls()], [plotCallHeatmap()]
 #' @examples
 #' golub <- exampleCohort("golub")
 #' calls <- hope4genes(golub$expression, golub$signature)
@@ -152,7 +156,8 @@ addHope4Genes <- function(x, signature = NULL, ..., groupBy = NULL,
     }
     stale <- paste(name, sep = "_", c(
         "group", "group_flag", paste0("level_", seq_len(10L)), "resembles",
-        "ontology_id", "proliferation", "ror_s", "ror_p", "tumour_share"
+        "ontology_id", "proliferation", "ror_s", "ror_p", "tumour_share",
+        "remark"
     ))
     for (old in intersect(stale, colnames(.sampleTable(x)))) x[[old]] <- NULL
     for (column in names(columns)) x[[column]] <- columns[[column]]

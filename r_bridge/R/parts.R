@@ -9,6 +9,7 @@
 # The calls that addHope4Genes() last wrote into an object. Anything else is
 # returned as it is.
 .asCalls <- function(x) {
+    .refuseSubtypes(x)
     if (!.takesCalls(x)) {
         return(x)
     }
@@ -33,24 +34,24 @@
     .isAny(x, c("SummarizedExperiment", "ExpressionSet", "Seurat"))
 }
 
-.keptParts <- function(x) {
+.keptParts <- function(x, key = "hope4genes") {
     if (methods::is(x, "SummarizedExperiment")) {
-        S4Vectors::metadata(x)$hope4genes
+        S4Vectors::metadata(x)[[key]]
     } else if (methods::is(x, "ExpressionSet")) {
-        attr(Biobase::experimentData(x), "hope4genes")
+        attr(Biobase::experimentData(x), key)
     } else {
-        SeuratObject::Misc(x, "hope4genes")
+        SeuratObject::Misc(x, key)
     }
 }
 
-.withParts <- function(x, parts) {
+.withParts <- function(x, parts, key = "hope4genes") {
     if (methods::is(x, "SummarizedExperiment")) {
-        S4Vectors::metadata(x)$hope4genes <- parts
+        S4Vectors::metadata(x)[[key]] <- parts
     } else if (methods::is(x, "ExpressionSet")) {
         # Its notes would be printed whole.
-        attr(Biobase::experimentData(x), "hope4genes") <- parts
+        attr(Biobase::experimentData(x), key) <- parts
     } else {
-        methods::slot(x, "misc")$hope4genes <- parts
+        methods::slot(x, "misc")[[key]] <- parts
     }
     x
 }
@@ -131,8 +132,12 @@
 
 # Run a task whose first argument is a result.
 .onResult <- function(task, calls, ...) {
+    .python(task, list(result = .resultForPython(calls), rest = list(...)))
+}
+
+.resultForPython <- function(calls) {
     sent <- c("calls", "scores", "coverage", "rows", "record", "classes")
-    .python(task, list(result = .partsOf(calls)[sent], rest = list(...)))
+    .partsOf(calls)[sent]
 }
 
 # The name of one sample, given by name or by row number.

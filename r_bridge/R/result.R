@@ -16,7 +16,8 @@
 #' whether the class was `found`, `not_found` or `set_aside`.
 #'
 #' `callProvenance()`: a list of the version, method, seed and options, and of
-#' each decision and warning about the input.
+#' each decision and warning about the input. It also takes what [subtype()]
+#' returns, where `not_run` says why a model was left out.
 #'
 #' `classColors()`: the colour of each class, as the plots use them in both R
 #' and Python.
@@ -36,7 +37,10 @@ markerCoverage <- function(calls) .partsOf(calls)$coverage
 
 #' @rdname classScores
 #' @export
-callProvenance <- function(calls) .partsOf(calls)$provenance
+callProvenance <- function(calls) {
+    parts <- if (.showsSubtypes(calls)) .subtypeParts else .partsOf
+    parts(calls)$provenance
+}
 
 #' @rdname classScores
 #' @export

@@ -31,7 +31,8 @@ listed, matched and used, and those dropped, by reason. Its \code{status} says
 whether the class was \code{found}, \code{not_found} or \code{set_aside}.
 
 \code{callProvenance()}: a list of the version, method, seed and options, and of
-each decision and warning about the input.
+each decision and warning about the input. It also takes what \code{\link[=subtype]{subtype()}}
+returns, where \code{not_run} says why a model was left out.
 
 \code{classColors()}: the colour of each class, as the plots use them in both R
 and Python.

@@ -58,7 +58,8 @@ columns, from coarse to fine, make a tree of classes.}
 \item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
 published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
 centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
-rule, or for absolute levels \code{"profile"} and \code{"likeness"}.}
+rule, or for absolute levels \code{"profile"} and \code{"likeness"}. For a model of
+\code{\link[=listModels]{listModels()}}, \code{"authors"} runs its published rule.}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object

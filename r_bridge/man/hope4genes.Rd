@@ -43,7 +43,8 @@ or the path of a saved one. For several assays, a list of these.}
 \item{method}{For markers: \code{"graded"} (the default), \code{"classic"} for the
 published Hope4Genes, or \code{"ntp"} for Nearest Template Prediction. For
 centroids: \code{"centroid"} (the default), \code{"spearman"} for PAM50's published
-rule, or for absolute levels \code{"profile"} and \code{"likeness"}.}
+rule, or for absolute levels \code{"profile"} and \code{"likeness"}. For a model of
+\code{\link[=listModels]{listModels()}}, \code{"authors"} runs its published rule.}
 
 \item{assay.type}{The assay, by name or position. The default is \code{logcounts}
 or \code{exprs} if there is one, and otherwise the first. For a Seurat object
@@ -79,6 +80,8 @@ more than by chance, and the statistic tested.}
 \item{\code{proliferation}, \code{ror_s}, \code{ror_p}}{PAM50's published scores.}
 \item{\code{tumour_share}}{For a solid tumour: the share of its RNA that is not
 from the healthy organ, muscle or fat.}
+\item{\code{remark}}{What to bear in mind with this model's call, such as whom it
+holds for, or that the sample may be of none of its classes.}
 }
 An attribute carries what \code{\link[=classScores]{classScores()}}, \code{\link[=explainCall]{explainCall()}} and the plots
 need, including the samples' marker values. It is plain data, so it survives
@@ -170,5 +173,6 @@ head(calls)
 table(calls$prediction, golub$labels)
 }
 \seealso{
+\code{\link[=subtype]{subtype()}} to run every model for a tumour's kind;
 \code{\link[=addHope4Genes]{addHope4Genes()}}, \code{\link[=evaluateCalls]{evaluateCalls()}}, \code{\link[=plotCallHeatmap]{plotCallHeatmap()}}
 }

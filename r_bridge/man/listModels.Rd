@@ -7,15 +7,18 @@
 listModels(name = NULL, fetch = FALSE)
 }
 \arguments{
-\item{name}{Keep only this model's row. It may be the path of a \code{.h4g} file.}
+\item{name}{Keep only this model's row. It may be the path of a \code{.h4g} file.
+Any other word, such as \code{"pancreas"} or \code{"PAAD"}, keeps the models for that
+disease or organ, and \code{"all"} keeps every one.}
 
-\item{fetch}{Whether to download now whatever these models need.}
+\item{fetch}{Whether to download now whatever these models need, as for a
+machine that will be offline.}
 }
 \value{
 A data.frame with a row for each model: its \code{title}, \code{kind},
 \code{classes}, \code{species}, the \code{samples} that it suits, \code{version}, \code{citation},
-\code{licence}, \code{validation}, \code{source}, \code{home}, and how to get its authors'
-\code{rule}.
+\code{licence}, \code{validation}, \code{source}, \code{home}, how to get its authors' \code{rule},
+and the \code{disease} that it is listed under.
 }
 \description{
 Give a name to \code{\link[=hope4genes]{hope4genes()}} in place of a signature. A model that is not
@@ -24,6 +27,7 @@ cache or the folder \code{HOPE4GENES_MODELS}. Listing them fetches nothing.
 }
 \examples{
 listModels()[, c("title", "kind")]
+listModels("pancreas")[, c("title", "classes")]
 calls <- hope4genes(exampleCohort("pbmc")$expression, "immune")
 table(calls$level_1)
 }

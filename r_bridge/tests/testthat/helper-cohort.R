@@ -1,3 +1,6 @@
+# No test downloads a model. Python reads this when it starts.
+Sys.setenv(HOPE4GENES_OFFLINE = "1")
+
 cohort <- exampleCohort("all_subtypes")
 values <- cohort$expression
 markers <- cohort$signature
