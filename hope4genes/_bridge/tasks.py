@@ -10,6 +10,7 @@ import hope4genes
 from hope4genes._bridge.job import Ask
 from hope4genes._bridge.remote import remote_expression
 from hope4genes._bridge.results import flat_evaluation, flattened
+from hope4genes._bridge.subtypes import flat_subtypes, restored_subtypes
 from hope4genes._errors import Hope4GenesError
 from hope4genes._io.catalogue import entry_for, named_entry
 from hope4genes._io.r.wire import Matrix
@@ -44,6 +45,17 @@ def classify(expression: Any, signature: Message | None, options: Message) -> Me
     if files:
         result.provenance.setdefault("files", {}).update(files)
     return flattened(result)
+
+
+def subtype(expression: Any, signature: None, options: Message) -> Message:
+    files = options.pop("files", {})  # those that R has read itself
+    board = _call(hope4genes.subtype, expression, **options)
+    board.provenance["files"].update(files)
+    return flat_subtypes(board)
+
+
+def subtypes_report(board: Message, path: str) -> None:
+    hope4genes.plot.report(restored_subtypes(**board), path)
 
 
 def fit(expression: Any, signature: Message | None, options: Message) -> Message:
@@ -138,6 +150,8 @@ def load(reference: bytes | str) -> Message:
 
 def dataset(name: str) -> Message:
     cohort = getattr(hope4genes.datasets, name)()
+    if isinstance(cohort, hope4genes.datasets.Tumours):
+        return {"expression": Matrix(cohort.expression), "clinical": cohort.clinical}
     classes = pd.CategoricalDtype(cohort.signature.classes)
     return {
         "expression": Matrix(cohort.expression),

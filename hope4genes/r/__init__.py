@@ -10,6 +10,7 @@ import pandas as pd
 
 import hope4genes
 from hope4genes._data.result import Result
+from hope4genes._data.subtypes import Subtypes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.r.session import plain_from_r, plain_to_r, rinterface
 
@@ -44,13 +45,13 @@ def classify(expression: Any, signature: Any = None, **options: Any) -> Any:
     return to_r(hope4genes.classify(expression, signature, **options))
 
 
-def to_r(table: Result | pd.DataFrame) -> Any:
+def to_r(table: Result | Subtypes | pd.DataFrame) -> Any:
     """Turn a table into an R data.frame, with factors, NA and row names.
 
     Parameters
     ----------
-    table : Result or DataFrame
-        Of a result, the calls are taken.
+    table : Result, Subtypes or DataFrame
+        Of what `classify` or `subtype` returned, the calls are taken.
 
     Returns
     -------
@@ -61,7 +62,7 @@ def to_r(table: Result | pd.DataFrame) -> Any:
     >>> h4g.r.to_r(h4g.datasets.golub().labels.to_frame()).ncol
     1
     """
-    frame = table.calls if isinstance(table, Result) else table
+    frame = table.calls if isinstance(table, Result | Subtypes) else table
     if not isinstance(frame, pd.DataFrame):
         raise Hope4GenesError(
             f"A {type(table).__name__} cannot become a data.frame. Give a Result or a DataFrame."

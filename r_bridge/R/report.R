@@ -5,6 +5,9 @@
 #' `calls["S03", ]`, gets a page of its own. `methodsText()` gives the report's
 #' paragraph for a paper.
 #'
+#' `writeReport()` also takes what [subtype()] or [addSubtypes()] returned, and
+#' then gives the origins and the calls of every model.
+#'
 #' @inheritParams evaluateCalls
 #' @param path The file to write.
 #' @param groupBy Each cell's cluster, to add their calls and a dot plot.
@@ -19,6 +22,9 @@
 writeReport <- function(calls, path, labels = NULL, groupBy = NULL,
                         embedding = NULL) {
     .checkString(path, "path")
+    if (.showsSubtypes(calls)) {
+        return(.reportSubtypes(calls, path, list(labels, groupBy, embedding)))
+    }
     if (!is.null(embedding)) embedding <- as.data.frame(embedding)
     .onResult(
         "report", calls, path.expand(path), .knownLabels(calls, labels),

@@ -43,7 +43,7 @@
     files <- Filter(function(path) .isPath(path) && .isRFile(path), list(
         expression = x, signature = signature
     ))
-    if (task == "classify" && length(files)) {
+    if (task %in% c("classify", "subtype") && length(files)) {
         arguments$options$files <- lapply(files, basename)
     }
     .python(task, arguments, lapply(sources, `[[`, "values"))

@@ -32,6 +32,10 @@ table to filter and each sample's evidence. One sample, as in
 \code{calls["S03", ]}, gets a page of its own. \code{methodsText()} gives the report's
 paragraph for a paper.
 }
+\details{
+\code{writeReport()} also takes what \code{\link[=subtype]{subtype()}} or \code{\link[=addSubtypes]{addSubtypes()}} returned, and
+then gives the origins and the calls of every model.
+}
 \examples{
 golub <- exampleCohort("golub")
 calls <- hope4genes(golub$expression, golub$signature)
