@@ -85,7 +85,8 @@ def main(wheel: str, tcgabiolinks: str) -> None:
     learned = labels["pan.samplesID"][labels["Subtype_other"].isin(LEARNED_FROM)]
 
     # Both tables are matched by Entrez id, since one has older symbols than the other.
-    levels = pd.read_csv(zipfile.ZipFile(wheel).open(COLORECTAL), sep="\t").dropna()
+    with zipfile.ZipFile(wheel) as archive, archive.open(COLORECTAL) as file:
+        levels = pd.read_csv(file, sep="\t").dropna()
     levels = levels.drop_duplicates("Hugo_Symbol").drop_duplicates("Entrez_Gene_Id")
     levels = levels.set_index("Entrez_Gene_Id")
     symbols = levels.pop("Hugo_Symbol")

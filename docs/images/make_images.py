@@ -20,7 +20,7 @@ def save(figure: Figure, name: str) -> None:
     shrink(path)
 
 
-def photograph(result: h4g.Result, name: str) -> None:
+def photograph(result: h4g.Result | h4g.Subtypes, name: str) -> None:
     """The top of a report, as Chromium shows it."""
     path = Path(__file__).with_name(f"{name}.png")
     with tempfile.TemporaryDirectory() as folder:
@@ -71,6 +71,7 @@ def main() -> None:
     save(h4g.plot.energy(classic, sample), "energy")
 
     photograph(h4g.classify(golub.expression["S12"], "cancer-type"), "patient")
+    photograph(h4g.subtype(h4g.datasets.tcga().expression["TCGA-A7-A13D-01"]), "subtypes")
     studies = [data.train_expression, data.expression.iloc[:, 1:]], [data.train_labels, data.labels]
     tested = {n: h4g.cross_validate(*studies, n_genes=n) for n in (4, 8, 50, None)}
     save(h4g.plot.panels(tested), "panels")
