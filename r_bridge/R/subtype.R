@@ -45,6 +45,9 @@
 #' @export
 subtype <- function(x, home = NULL, site = NULL, assay.type = NULL, seed = 0L,
                     num.threads = NULL, ...) {
+    if (is.list(x) && !.isContainer(x)) {
+        .fail("subtype() takes one matrix, not a list. Give it each in turn.")
+    }
     options <- list(
         home = home, site = site, assay.type = assay.type, seed = seed,
         num.threads = num.threads, ...
@@ -188,9 +191,8 @@ subtypeCalls <- function(x, model = NULL) {
 .refuseSubtypes <- function(x) {
     if (!is.null(.keptSubtypes(x)) && is.null(.otherCalls(x))) {
         .fail(
-            "These are the calls of several models. Choose one, as in ",
-            "subtypeCalls(x, \"", rev(names(.keptSubtypes(x)$results))[1L],
-            "\")."
+            "This needs the calls of one model, and subtype() gives those of ",
+            "several. Choose one with subtypeCalls()."
         )
     }
 }
@@ -201,7 +203,10 @@ subtypeCalls <- function(x, model = NULL) {
     table <- if (.takesCalls(x)) .sampleTable(x) else x
     columns <- if (.takesCalls(x)) parts$columns else names(parts$calls)
     samples <- rownames(table)
-    if (is.null(samples)) samples <- as.character(seq_len(nrow(table)))
+    lacksNames <- is.null(samples) || anyDuplicated(samples)
+    if (lacksNames && nrow(table) == nrow(parts$calls)) {
+        samples <- rownames(parts$calls)
+    }
     rows <- match(samples, rownames(parts$calls))
     isAsMade <- function(column, made) {
         now <- table[[column]]

@@ -25,6 +25,7 @@ test_that("each tumour gets the models of its own kind", {
     expect_identical(as.vector(alone[["breast-er"]]), "ER-negative")
     expect_identical(callProvenance(alone)$home, "breast")
     expectRefusal(subtype(mixed, method = "ntp"), "not an option")
+    expectRefusal(subtype(list(rna = mixed)), "one matrix")
 })
 
 test_that("a model's own result is an ordinary one", {
@@ -82,6 +83,10 @@ test_that("the calls go into an object, and overwrite nothing else", {
         expect_identical(again$subtype, letters[c(1, 2, 5)])
         expect_identical(again$subtype_notes, c(1L, 2L, 5L))
     }
+    colnames(x) <- c("twin", "twin", "a", "b", "c")
+    twins <- subtypeCalls(quietly(addSubtypes(x)))
+    expect_identical(twins$origin, board$origin)
+
     again <- quietly(addHope4Genes(again, "colorectal-msi"))
     expect_identical(callProvenance(again)$model, "colorectal-msi")
     again$mine_status <- "alive"
