@@ -73,7 +73,7 @@ def tcga() -> Tumours:
     Examples
     --------
     >>> h4g.datasets.tcga()
-    108 tumours with 17,493 genes
+    108 tumours with 17,476 genes
     """
     return Tumours(_table("tcga", "expression.tsv.xz"), _table("tcga", "clinical.tsv"))
 
