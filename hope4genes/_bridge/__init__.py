@@ -9,7 +9,7 @@ from hope4genes._errors import Hope4GenesError
 from hope4genes._io.r import wire
 
 # Raised together with `.protocol` in the R package when the messages change.
-PROTOCOL = 4
+PROTOCOL = 5
 
 
 def start(message: bytearray) -> Job:

@@ -101,6 +101,11 @@ class Card:
 
     risk_scores: RiskScores | None = None
 
+    @property
+    def healthy_calls(self) -> set[str]:
+        """The classes of `no_tumour`, and the parents that gather them."""
+        return {*self.no_tumour, *(self.parents.get(organ, organ) for organ in self.no_tumour)}
+
     def over(self, other: "Card") -> "Card":
         """Return this card, with the other's fields where this one leaves them blank."""
         blank = vars(Card())

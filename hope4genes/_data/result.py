@@ -213,6 +213,14 @@ class Result:
             lines.append(f"Flagged: {', '.join(f'{n:,} {flag}' for flag, n in flagged.items())}.")
         return "\n".join(lines)
 
+    def _shared_remark(self) -> list[str]:
+        """The remark that holds for every call, if there is one. A doubtful call's is longer."""
+        remarks = self.calls.get("remark", pd.Series(np.nan, self.calls.index))
+        remarks = remarks[self.calls["nearest"].notna()]
+        if remarks.empty or remarks.isna().any():
+            return []
+        return [f"Of each call: {min(remarks.unique(), key=len)}"]
+
     def _unprinted_notes(self) -> set[str]:
         """The notes that tell only of a named model's own file."""
         record = self.provenance
@@ -239,7 +247,7 @@ class Result:
         whole = f".calls has all {counted(n_rows, 'row')} and {n_columns} columns."
         if n_rows <= _PRINTED_ROWS:
             whole = f".calls has all {n_columns} columns."
-        lines = [self._summary(), "", self._table(_PRINTED_ROWS), whole]
+        lines = [self._summary(), "", self._table(_PRINTED_ROWS), whole, *self._shared_remark()]
         unprinted = self._unprinted_notes()
         for label, key in (("Note", "decisions"), ("Warning", "warnings")):
             lines += [

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hope4genes._data.result import Result
+from hope4genes._data.result import Result, as_confidence
 from hope4genes._errors import counted
 
 # Why a sample has no subtype, or why its subtypes are in doubt.
@@ -69,10 +69,15 @@ class Subtypes:
         for name in ("origin", *models):
             classes = self.calls[name].head(_MOST_PRINTED)
             chances = self.calls[f"{name}_confidence"].head(_MOST_PRINTED)
-            texts = classes.astype(str) + chances.map(" ({:.2f})".format, "ignore").astype(str)
-            shown[name] = texts.where(classes.notna() & chances.notna(), classes.astype(object))
-        table = pd.DataFrame(shown).fillna("").rename_axis(None).to_string()
+            shown[name] = pd.Series(map(_in_words, classes, chances), classes.index)
+        table = pd.DataFrame(shown).rename_axis(None).to_string()
         n_more = len(self.calls) - _MOST_PRINTED
         more = f"\n... and {counted(n_more, 'other sample')}." if n_more > 0 else ""
         samples = counted(len(self.calls), "sample")
         return f"Origin and subtypes of {samples}, with confidences:\n{table}{more}"
+
+
+def _in_words(called: object, confidence: float) -> str:
+    if pd.isna(called):
+        return ""
+    return str(called) if pd.isna(confidence) else f"{called} ({as_confidence(confidence)})"

@@ -86,7 +86,7 @@ class Atlas:
         kinds = [kind for kind in classes if wanted & set(map(key, path_to(kind, card.parents)))]
         if not kinds:
             raise Hope4GenesError(
-                f'There is no home {name}. For home=, give "none", a code such as "BRCA", or a '
+                f'There is no home {name}. For home=, give a code such as "BRCA", or a '
                 f"class of {card.name}: {examples(classes, 4)}."
             )
         return kinds

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from hope4genes._data.names import organ_of
+from hope4genes._data.result import as_confidence
 from hope4genes._data.subtypes import Subtypes
 from hope4genes._decide.confidence import LIKELY, VERY_LIKELY
+from hope4genes._views.verdict import RULES_NOTHING_OUT
 
 # Under this share of tumour, subtypes were much less often right in tests.
 LITTLE_TUMOUR = 0.5
@@ -19,8 +21,7 @@ def origin_sentence(board: Subtypes, position: int) -> str:
     if status == "no_tumour_seen":
         return (
             f"No tumour was seen in this sample, which resembles healthy {organ_of(origin)}. So no "
-            "subtype is given. That does not rule out cancer: a tumour can be missed, or be hidden "
-            "by its organ."
+            f"subtype is given. {RULES_NOTHING_OUT}"
         )
     is_given = board.provenance["home"] is not None
     if status == "origin_in_doubt":
@@ -80,12 +81,20 @@ def models_for(board: Subtypes, position: int) -> list[str]:
 
 def patient_lines(board: Subtypes) -> list[str]:
     """Return the lines for the terminal, if there is one patient."""
-    lines = [origin_sentence(board, 0), purity_sentence(board.calls["tumour_share"].iloc[0])]
+    origin = _with_confidence(origin_sentence(board, 0), board.calls["origin_confidence"].iloc[0])
+    lines = [origin, purity_sentence(board.calls["tumour_share"].iloc[0])]
     for name in models_for(board, 0):
         call = board.results[name].calls.iloc[0]
+        sentence = _with_confidence(subtype_sentence(call), call["confidence"])
         remark = call["remark"] if pd.notna(call.get("remark")) else ""
-        lines.append(f"  {name}: {subtype_sentence(call)} {remark}".rstrip())
+        lines.append(f"  {name}: {sentence} {remark}".rstrip())
     return list(filter(None, lines))
+
+
+def _with_confidence(sentence: str, confidence: float) -> str:
+    return (
+        sentence if pd.isna(confidence) else f"{sentence} Confidence: {as_confidence(confidence)}."
+    )
 
 
 def cohort_lines(board: Subtypes) -> list[str]:

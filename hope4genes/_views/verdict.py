@@ -29,7 +29,7 @@ _NO_CALL = {
     "unclassified": "The network reached no class.",
     "below_threshold": "The call was withheld, since it fell short of a limit that was set.",
 }
-_RULES_NOTHING_OUT = (
+RULES_NOTHING_OUT = (
     "That does not rule out cancer: a tumour can be missed, or be hidden by its organ."
 )
 
@@ -94,10 +94,10 @@ def _verdict(call: Mapping[Any, Any], tied_with: str | None, card: Card) -> str:
     nearest, confidence, flag = call["nearest"], call["confidence"], call["flag"]
     if call["status"] != "ok":
         return f"No class is given for this sample. {_NO_CALL[call['status']]}"
-    if _is_healthy(nearest, card) and flag in ("none", "mixed"):
+    if nearest in card.healthy_calls and flag in ("none", "mixed"):
         return (
             f"No tumour was seen in this sample, which resembles healthy {organ_of(nearest)}. "
-            f"{_RULES_NOTHING_OUT}"
+            f"{RULES_NOTHING_OUT}"
         )
     if flag in _DOUBTED:
         return _DOUBTED[flag].format(_in_words(nearest, card))
@@ -124,15 +124,10 @@ def _unsure(nearest: str, tied_with: str | None, card: Card) -> str:
     )
 
 
-def _is_healthy(name: str, card: Card) -> bool:
-    """Whether the class is a healthy organ among cancers, or the parent of such organs."""
-    return any(name in (organ, card.parents.get(organ)) for organ in card.no_tumour)
-
-
 def _is_an_origin(name: str, card: Card) -> bool:
     """Whether the class is named for an organ, and stands for all of that organ's cancers."""
     is_a_parent = name in card.parents.values()
-    return bool(card.healthy_beside) and is_a_parent and not _is_healthy(name, card)
+    return bool(card.healthy_beside) and is_a_parent and name not in card.healthy_calls
 
 
 def _in_words(name: str, card: Card) -> str:

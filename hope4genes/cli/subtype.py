@@ -27,6 +27,7 @@ def subtype(
     from hope4genes._io.write import check_output, write_table
     from hope4genes._views.subtypes import cohort_lines, patient_lines
     from hope4genes.cli.classify import check_report_flags
+    from hope4genes.cli.terminal import is_read_by_a_person
 
     protect(output or "-", report)
     check_output(output, "table")
@@ -36,7 +37,11 @@ def subtype(
         from hope4genes._report import write_report
 
         write_report(board, report, sample=report_on)
-    write_table(board.calls, output)
+    if not is_read_by_a_person(output):
+        write_table(board.calls, output)
+    elif len(board.calls) > 1:
+        click.echo(repr(board))
+        click.echo("For every row and column, add -o FILE.\n", err=True)
     lines = patient_lines(board) if len(board.calls) == 1 else cohort_lines(board)
     click.echo("\n".join(lines), err=True)
     if board.calls["origin"].isna().all():

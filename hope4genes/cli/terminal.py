@@ -58,7 +58,7 @@ def show_calls(result: Result) -> None:
 def gist_of(result: Result) -> str:
     """Return a cohort's counts, or for one patient what the top of the page says."""
     if len(result.calls) > 1:
-        return result._summary()
+        return "\n".join([result._summary(), *result._shared_remark()])
     call = result.calls.iloc[0]
     lines = [f"{call.name}: {verdict_of(result)}"]
     if of_another_kind(result).item() or call["status"] != "ok":

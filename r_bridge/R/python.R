@@ -2,7 +2,7 @@
 # serialize(), which every version of reticulate passes on unchanged.
 
 # Raised together with PROTOCOL in hope4genes/_bridge when the messages change.
-.protocol <- 4L
+.protocol <- 5L
 .state <- new.env()
 
 # Run a Python task. `matrices` stay here, and Python asks for parts of them.

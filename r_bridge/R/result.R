@@ -79,8 +79,17 @@ print.hope4genesCalls <- function(x, ...) {
     print(shown, ...)
     if (length(hidden)) {
         cat("as.data.frame() prints all", ncol(table), "columns.\n")
+        .printSharedRemark(table)
     }
     invisible(x)
+}
+
+# The remark that holds for every call. That of a doubtful call is longer.
+.printSharedRemark <- function(table) {
+    remarks <- as.character(table[["remark"]][!is.na(table$nearest)])
+    if (length(remarks) && !anyNA(remarks)) {
+        writeLines(paste("Of each call:", remarks[which.min(nchar(remarks))]))
+    }
 }
 
 #' @importFrom methods setOldClass

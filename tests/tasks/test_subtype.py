@@ -129,6 +129,7 @@ def test_a_model_for_part_of_a_disease_runs_on_that_part(monkeypatch):
     assert calls.index.tolist() == x.columns[3::2].tolist()
     is_doubtful = (calls["confidence"] < 0.6) | (calls["flag"] != "none")
     assert calls["remark"].tolist() == ["Or none. Ask." if d else "Ask." for d in is_doubtful]
+    assert re.search("Of each call: .*Ask", repr(board.results["glioblastoma"]))
 
 
 def test_a_patients_page_has_the_meaning_the_figures_and_no_one_else(tmp_path):

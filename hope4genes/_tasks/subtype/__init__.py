@@ -105,7 +105,7 @@ def subtype(
     for name, reason in runs.not_run.items():
         log.say("model_not_run", model=name, text=reason)
 
-    calls = _calls(origins, runs.results, atlas_model.card.no_tumour)
+    calls = _calls(origins, runs.results, atlas_model.card.healthy_calls)
     n_doubtful = int((calls["status"] == "origin_in_doubt").sum())
     if n_doubtful and home is None:
         log.say("origin_in_doubt", n=n_doubtful)
@@ -144,7 +144,7 @@ def _found(survey: Data, atlas_model: Model, options: Options, log: Log) -> Orig
         ) from error
 
 
-def _calls(origins: Origins, results: dict[str, Result], healthy: tuple[str, ...]) -> pd.DataFrame:
+def _calls(origins: Origins, results: dict[str, Result], healthy: set[str]) -> pd.DataFrame:
     """Return `Subtypes.calls`."""
     table = origins.table
     columns = {}

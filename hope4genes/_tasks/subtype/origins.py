@@ -49,7 +49,7 @@ def found_origins(survey: Data, atlas_model: Model, options: Options, log: Log) 
     """Return the origins that the atlas finds among all kinds of cancer and healthy tissue."""
     result = _classified(survey, atlas_model, options, log)
     calls = result.calls
-    healthy = list(atlas_model.card.no_tumour)
+    healthy = atlas_model.card.healthy_calls
     kinds = [kind for kind in survey.atlas.atlas.table.classes if kind not in healthy]
 
     # A call's confidence is less than its share of the scores. So, in that ratio, is each kind's.
