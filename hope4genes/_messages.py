@@ -1,7 +1,7 @@
 """What a run says about its input. A message is a code and its fields, and its text is made last.
 
 Only the fields in `PRIVATE` may name a sample, and a message that has one is never saved in a
-reference. What a reader says of a file may quote any of it, so that is one private field, `text`.
+reference. What a reader says of a file may quote any of it, so that is never saved either.
 A patient's page from a cohort shows only the messages that are listed in `ABOUT_THE_MODEL`.
 """
 
@@ -9,6 +9,7 @@ from string import Formatter
 from typing import Any, NamedTuple
 
 from hope4genes._errors import counted, examples
+from hope4genes._input_messages import INPUT_NOTES, INPUT_WARNINGS
 
 PRIVATE = frozenset({"samples", "labels", "text"})
 _USE_MAP = "Check the gene ids, or translate them with gene_map=."
@@ -147,6 +148,8 @@ WARNINGS = {
     "assays_apart": "No sample name is in two assays, so none was joined. Use the same names in "
     "each.",
 }
+NOTES |= INPUT_NOTES
+WARNINGS |= INPUT_WARNINGS
 _TEXTS = NOTES | WARNINGS
 # These tell how the model was set up for the data's genes. None counts or describes a sample.
 ABOUT_THE_MODEL = frozenset(
@@ -178,6 +181,8 @@ class Message(NamedTuple):
 
 def can_be_shared(code: str) -> bool:
     """Whether a message of this code is sure to name no sample."""
+    if code in INPUT_NOTES or code in INPUT_WARNINGS:
+        return False
     return code in _TEXTS and PRIVATE.isdisjoint(p[1] for p in _Wording().parse(_TEXTS[code]))
 
 
