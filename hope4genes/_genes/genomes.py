@@ -51,10 +51,7 @@ def of_one_genome(
             f"The matrix holds the genomes {examples(genomes)}, and the markers do not show which "
             f'is meant. Choose, as in gene_column="{genomes[0]}".'
         )
-    log.note(
-        f"Of the genomes {examples(genomes)}, used {best}, which spells its genes as the markers "
-        "do (override: gene_column=)."
-    )
+    log.say("one_genome", genomes=genomes, best=best)
     return parts[best], None
 
 

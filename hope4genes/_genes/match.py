@@ -12,7 +12,6 @@ from hope4genes._genes.spelling import Names, Rows, dates_among, fold, kind_of
 from hope4genes._genes.translate import translate
 from hope4genes._log import Log
 
-_OVERRIDE = '(override: gene_matching="exact")'
 # Fewer rows than this are no whole matrix, so numbers that count up may well be their names.
 _MANY_ROWS = 1000
 
@@ -37,22 +36,15 @@ def match_genes(
         across.look(Names("", as_names(expression.samples)), [], gene_map)
         # Samples that are only numbered match a few Entrez ids by chance.
         if len(across.found) > (len(wanted) / 2 if across.numbered else len(search.found)):
-            log.note(
-                "The markers are among the columns, so the rows were taken as samples (override: "
-                "samples_in=)."
-            )
+            log.say("markers_in_columns")
             expression, search = expression._turned(), across
     for names, place in ((expression.genes, "matrix"), (wanted, "signature")):
         if dates := dates_among(names):
-            log.warn(
-                f"A spreadsheet has turned {counted(len(dates), 'gene name')} of the {place} into "
-                f"dates: {examples(dates)}. They were not repaired, as 1-Mar may be MARCH1 or "
-                "MARC1. Export the names again, as text."
-            )
+            log.say("dates_for_genes", dates=dates, place=place)
     if not search.found:
         raise search.error or _no_match(search, wanted, expression)
     if search.error:
-        log.warn(str(search.error))
+        log.say("unfit_gene_map", reason=str(search.error))
     log.repeat(search.log)
     return expression, [search.found.get(gene, ()) for gene in wanted]
 
@@ -104,10 +96,7 @@ class _Search:
             if self.flexible and self.missing() and not is_row_numbers(column.names):
                 self._by_table(column)
         if doubtful := [gene for gene in self.ambiguous if gene not in self.found]:
-            self.log.warn(
-                f"Left {counted(len(doubtful), 'marker')} unmatched, as each could be more than "
-                f"one gene: {examples(doubtful)}. Use current symbols, or pass gene_map=."
-            )
+            self.log.say("ambiguous_markers", genes=doubtful)
 
     def _ranked(self, ids: Names, sides: list[Names]) -> list[Names]:
         if not sides:
@@ -136,31 +125,29 @@ class _Search:
             self._drop_twins()
             is_map = column.title == "gene_map="
             way = column.title if is_map else f"the column {column.title} (override: gene_column=)"
-            self.log.note(f"Matched {counted(number, 'marker')} through {way}.")
-        self._note(respelled, "in another spelling")
+            self.log.say("matched_through", n=number, way=way)
+        self._note("respelled", respelled)
         if recased:
             kinds = kind_of(self.wanted), kind_of(column.names)
             crosses = set(kinds) == {"symbols", "mouse or rat symbols"}
             why = f" (the signature has {_human(kinds[0])}, the matrix {_human(kinds[1])})"
-            self._note(recased, "by ignoring letter case" + why * crosses)
+            self._note("recased", recased, why=why * crosses)
 
     def _by_table(self, column: Names) -> None:
         missing = [gene for gene in self.missing() if gene not in self.ambiguous]
         translation = translate(missing, self.wanted, column)
         self.ambiguous.update(dict.fromkeys(translation.ambiguous))
         self.found.update({gene: _rows(pairs) for gene, pairs in translation.found.items()})
-        way = "as human and mouse orthologues" if translation.across_species else "by id or alias"
         self._note(
+            "orthologues" if translation.across_species else "aliases",
             {gene: pairs[0][0] for gene, pairs in translation.found.items()},
-            f"{way} in the built-in gene table",
         )
 
-    def _note(self, matched: dict[str, str], way: str) -> None:
+    def _note(self, code: str, matched: dict[str, str], **fields: str) -> None:
+        """Say how many markers were matched in one way, with the first as an example."""
         if matched:
             gene, name = next(iter(matched.items()))
-            self.log.note(
-                f"Matched {counted(len(matched), 'marker')} {way}, as {gene} to {name} {_OVERRIDE}."
-            )
+            self.log.say(code, n=len(matched), gene=gene, name=name, **fields)
 
     def _drop_twins(self) -> None:
         for gene, rows in self.found.items():
@@ -172,10 +159,7 @@ class _Search:
         if self.numbered and len(self.ids) >= _MANY_ROWS and self.found:
             direct = [g for g, rows in self.found.items() if self.ids[rows[0]] == g]
             if direct:
-                self.log.warn(
-                    "The gene ids of the matrix count up like row numbers, and markers were "
-                    "matched to them. If they are not ids, give the matrix its gene names."
-                )
+                self.log.say("numbered_rows")
 
 
 def _rows(pairs: list[tuple[str, int]]) -> Rows:

@@ -28,13 +28,10 @@ def portable_names(
     if gene_column is None and expression._annotations and not (is_known or _are_symbols(names)):
         sides = {title: as_names(cells) for title, cells in expression._annotations.items()}
         if found := [title for title, cells in sides.items() if _are_symbols(cells)]:
-            log.note(f"Named the genes by the column {found[0]} (override: gene_column=).")
+            log.say("genes_from_column", column=found[0])
             names = sides[found[0]]
     if kind_of(names) == "probe ids":
-        log.note(
-            "The genes are probe ids, which other platforms lack. To use the reference on those, "
-            "fit it with gene_map= or gene_column=."
-        )
+        log.say("probes_in_reference")
     return ((name, row) for row, name in enumerate(names) if name not in _NO_GENE)
 
 

@@ -82,7 +82,7 @@ def write_signature(signature: Signature, path: FilePath | None) -> None:
             "The signature has markers that go down, and GMT would turn them up. Write it as TSV."
         )
     if table["weight"].nunique() > 1:
-        Log().note(f"GMT holds no weights, so {Path(path).name} has only the genes.")
+        Log().say("gmt_without_weights", file=Path(path).name)
     write_rows(([name, "na", *genes] for name, genes in signature.items()), path)
 
 

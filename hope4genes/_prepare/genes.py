@@ -31,6 +31,8 @@ _MATCHES: dict[tuple[Any, ...], _Match] = {}
 _MOST_MATCHES = 8
 # The user is told of an AnnData's `.raw` if the matrix has under this share of the markers there.
 _SHARE_OF_SPARE_MARKERS = 0.8
+# The warnings about a few doubtful names, and the note that stands for each among very many genes.
+_AS_NOTES = {"ambiguous_markers": "ambiguous_in_model", "dates_for_genes": "dates_among_many"}
 
 
 def open_matrix(source: Any, options: Options, log: Log) -> Expression:
@@ -57,10 +59,11 @@ def find_markers(
     """
     _review_spare_genes(expression, genes, log)
     expression, match = _matched(expression, genes, matching(options, log))
-    if is_lenient:
-        log.repeat(message._replace(code="input") for message in match.log.said.values())
-    else:
-        log.repeat(match.log)
+    codes = _AS_NOTES if is_lenient else {}
+    log.repeat(
+        message._replace(code=codes.get(message.code, message.code))
+        for message in match.log.said.values()
+    )
     return with_unique_samples(expression, log), match.rows
 
 

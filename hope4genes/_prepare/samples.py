@@ -35,7 +35,7 @@ def oriented_by_labels(
             labels_of_rows = as_labels(labels, pd.Index(expression.genes), log)
         except Hope4GenesError:
             raise error from None
-    log.note("The labels name the rows, so the table was turned. Set samples_in= to override.")
+    log.say("labels_in_rows")
     return expression._turned(), labels_of_rows
 
 

@@ -44,9 +44,12 @@ def fetched(entry: Entry) -> list[Path]:
         if os.environ.get("HOPE4GENES_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             raise failure("it is not there yet, and HOPE4GENES_OFFLINE is set")
         # A warning, since Python shows no note unless asked. It is no part of the result.
-        Log().warn(
-            f"Fetching the model {entry.card.name} from {entry.url} into {folder()}. Its licence "
-            f"is {entry.card.licence}. None of your data is sent."
+        Log().say(
+            "fetching",
+            model=entry.card.name,
+            url=entry.url,
+            folder=folder(),
+            licence=entry.card.licence,
         )
     with progress("Fetching", len(lacking)) as advance:
         for path in lacking:

@@ -13,7 +13,7 @@ from scipy import sparse
 from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names
 from hope4genes._data.values import Values, in_memory
-from hope4genes._errors import Hope4GenesError, counted, examples, import_extra
+from hope4genes._errors import Hope4GenesError, examples, import_extra
 from hope4genes._io.cells.dask_array import dask_values
 from hope4genes._io.cells.features import gene_features, genes_by_any
 from hope4genes._io.cells.nodes import (
@@ -80,11 +80,7 @@ def from_store(
         for part in ("data", "indices", "indptr") if root[key]["data"].size else ():
             check_chunks_present(root[key][part])
     elif lost := chunks_lacking(root[key]):
-        log.warn(
-            f"{path.name} lacks {counted(lost, 'chunk')} of its matrix, read as zeros. Zarr leaves "
-            "out a chunk of zeros, but so does a copy that was cut short. If in doubt, copy it "
-            "again."
-        )
+        log.say("lost_chunks", file=path.name, n=lost)
     return _expression(root[key], load(var).set_axis(names(var)), names(root["obs"]), spare, log)
 
 
@@ -134,7 +130,7 @@ def _choose(
         way_out = "; leave the option out to read X" if has_x else ""
         raise Hope4GenesError(f"The AnnData has no {name}. {others}{way_out}.")
     hint = f" (it also offers {examples(offers)})" if offers and key == "X" else ""
-    log.note(f"Read the AnnData's {name}{hint}.")
+    log.say("anndata_matrix", matrix=name, hint=hint)
     return key
 
 

@@ -46,13 +46,10 @@ def joined_cluster(address: str) -> Iterator[None]:
         ) from error
     with client:
         if not client.nthreads():
-            Log().warn(f"The Dask cluster at {address} has no workers. Waiting for one to join.")
+            Log().say("no_workers", address=address)
         yield
         if client not in _given_work:
-            Log().warn(
-                "The Dask cluster was not used: only h5ad, Zarr and 10x .h5 files are sent to "
-                "it. Convert the matrix to one of these."
-            )
+            Log().say("cluster_unused")
 
 
 def as_tasks(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:

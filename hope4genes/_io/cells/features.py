@@ -43,7 +43,7 @@ def gene_features(types: Iterable[Any], log: Log, wanted: str | None = None) -> 
                 f"The matrix has no features of type {wanted!r}. For a 10x matrix, layer= names "
                 f"one of its feature types: {examples(dict.fromkeys(kinds))}."
             )
-        log.note(f"Read only the features of type {wanted}.")
+        log.say("one_feature_type", kind=wanted)
         return np.flatnonzero([kind == wanted for kind in kinds])
     labels = {kind for kind in set(kinds) if kind.lower().replace("_", " ") in _GENES}
     is_gene = np.array([kind in labels or not kind for kind in kinds], bool)
@@ -51,5 +51,5 @@ def gene_features(types: Iterable[Any], log: Log, wanted: str | None = None) -> 
         return None
     others = Counter(kind for kind, gene in zip(kinds, is_gene, strict=True) if not gene)
     listed = examples(f"{number:,} {kind}" for kind, number in others.items())
-    log.note(f"Left out the features that are not gene expression: {listed}.")
+    log.say("other_features", kinds=listed)
     return np.flatnonzero(is_gene)

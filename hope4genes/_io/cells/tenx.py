@@ -51,7 +51,7 @@ def read_folder(path: Path, log: Log, *, layer: str | None, use_raw: bool | None
         )
     matrix = read_matrix_market(matrix_path)
     if len(features) != height:
-        log.note("The .mtx file has cells in rows, so it was turned.")
+        log.say("mtx_turned")
     matrix = sparse.csr_matrix(matrix.T if len(features) == height else matrix)
     ids = [row[0] for row in features]
     symbols = [row[1] if len(row) > 1 else "" for row in features]
@@ -97,7 +97,7 @@ def _expression(
     log: Log,
 ) -> Expression:
     rows = range(len(ids)) if kept is None else kept.tolist()
-    log.note(f"Read a 10x matrix of {counted(len(barcodes), 'cell')}.")
+    log.say("tenx_matrix", cells=len(barcodes))
     return Expression(
         values,
         [symbols[row] or ids[row] for row in rows],
@@ -111,10 +111,7 @@ def _check_raw(path: Path, use_raw: bool | None, log: Log) -> None:
     if use_raw:
         raise Hope4GenesError("use_raw= is for AnnData, and this is a 10x matrix. Leave it out.")
     if any(map(_UNFILTERED.search, path.parts[-2:])):
-        log.warn(
-            "This looks like Cell Ranger's raw matrix, where most barcodes are empty droplets "
-            "that distort the fit. Give the filtered matrix instead."
-        )
+        log.say("unfiltered_cells")
 
 
 def _find_matrix(folder: Path, log: Log) -> Path:
@@ -124,7 +121,7 @@ def _find_matrix(folder: Path, log: Log) -> Path:
         return found[0]
     if plain := [file for file in found if file.name.lower().startswith("matrix.")]:
         others = examples(file.name for file in found if file not in plain)
-        log.note(f"Read {plain[0].name}. To read {others}, give its path.")
+        log.say("one_mtx", file=plain[0].name, others=others)
         return plain[0]
     if found:
         raise Hope4GenesError(
@@ -159,6 +156,6 @@ def _names(path: Path, sizes: tuple[int, int], log: Log) -> list[list[str]]:
     """The rows of a list of features or barcodes, which should number one of `sizes`."""
     rows = [row.cells for row in as_text(open_content(path, limits.TABLE_BYTES), log).rows()]
     if len(rows) - 1 in sizes and _HEADER.fullmatch(rows[0][0]):
-        log.note(f"Took the first line of {path.name} for a header.")
+        log.say("list_header", file=path.name)
         return rows[1:]
     return rows

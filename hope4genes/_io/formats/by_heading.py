@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from hope4genes._errors import counted
 from hope4genes._log import Log
 
 # The heading that announces each, and those of its values, the best first. The group is a sample.
@@ -39,9 +38,6 @@ def tools_columns(titles: Sequence[str], log: Log) -> dict[int, str] | None:
             for pattern in patterns:
                 matches = {j: re.fullmatch(pattern, title, re.I) for j, title in enumerate(titles)}
                 if found := {j: match[1] for j, match in matches.items() if match}:
-                    log.note(
-                        f"Read the table as {tool}'s, from {counted(len(found), 'column')} like "
-                        f"{titles[max(found)]} (override: value_columns=)."
-                    )
+                    log.say("tool_table", tool=tool, columns=found, example=titles[max(found)])
                     return found
     return None

@@ -128,10 +128,7 @@ def _split(
         names = cells
     else:
         names = names.where(cells == "", names + "_" + cells)
-    log.note(
-        f"Kept samples apart by {title}, with names such as {names[is_split].iloc[0]}. To merge "
-        "them, remove that column."
-    )
+    log.say("samples_split", column=title, example=names[is_split].iloc[0])
     return divided, names
 
 

@@ -81,10 +81,7 @@ def widened(table: pd.DataFrame, chosen: str | None, log: Log) -> pd.DataFrame |
         if title and j not in keys
     }
     title = _values_title(others, chosen)
-    log.note(
-        f"Read a row for each pair of {titles[keys[0]]} and {titles[keys[1]]}, with its value in "
-        f"{title} (override: value_columns=)."
-    )
+    log.say("long_table", sample=titles[keys[0]], gene=titles[keys[1]], value=title)
     pairs["value"] = others.pop(title)
     pairs["sample"], names = samples_of_rows(pairs["sample"], pairs["gene"], others, log)
     pairs["copy"] = pairs.groupby(["sample", "gene"]).cumcount()

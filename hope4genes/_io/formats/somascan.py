@@ -5,7 +5,7 @@ from itertools import dropwhile
 import pandas as pd
 
 from hope4genes._data.names import key
-from hope4genes._errors import Hope4GenesError, counted
+from hope4genes._errors import Hope4GenesError
 from hope4genes._io.text.rows import Text
 
 
@@ -29,6 +29,6 @@ def read(text: Text) -> pd.DataFrame | None:
             table[rows[at].index("SampleType")].map(key).isin(["buffer", "calibrator", "qc"])
         )
         table = table[~is_control]
-        text.log.note(f"Left out {counted(is_control.sum(), 'control')} of {text.name}.")
+        text.log.say("somascan_controls", n=is_control.sum(), file=text.name)
     # A reagent for a complex lists its genes with bars between them.
     return table.iloc[:, corner:].T.set_axis([gene.replace("|", " /// ") for gene in genes])

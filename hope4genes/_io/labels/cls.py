@@ -35,12 +35,12 @@ def read_cls(text: Text) -> list[str]:
         return labels
     meaning = dict(zip(seen, names, strict=False))
     if len(seen) > len(names):
-        text.log.warn(f"{text.name} gives no name to the labels {examples(seen[len(names) :])}.")
+        text.log.say("cls_unnamed", file=text.name, labels=seen[len(names) :])
     elif seen != positions and set(seen) <= {str(number) for number in range(len(names))}:
-        text.log.warn(
-            f"The labels of {text.name} were named in order of first appearance, as GSEA does: "
-            f"{examples(f'{label} is {name}' for label, name in meaning.items())}. If 0 means the "
-            "first name, write the names in place of the numbers."
+        text.log.say(
+            "cls_order",
+            file=text.name,
+            meanings=examples((f"{label} is {name}" for label, name in meaning.items())),
         )
     return [meaning.get(label, label) for label in labels]
 

@@ -70,7 +70,7 @@ def as_labels(source: Any, samples: pd.Index, log: Log, *, what: str = "labels")
     if not any(labels):
         raise Hope4GenesError(f"{what}= is missing for every sample. Check the column.")
     if blank := [sample for sample, label in zip(samples, labels, strict=True) if not label]:
-        log.note(f"{what}= has nothing for {counted(len(blank), 'sample')}: {examples(blank)}.")
+        log.say("blank_labels", option=what, samples=blank)
     return pd.Series([label or None for label in labels], index=samples, dtype=object)
 
 
@@ -118,13 +118,10 @@ def _by_name(
             raise _no_sample(names, samples, what)
         if found:
             sample, name = next(iter(found.items()))
-            log.note(
-                f"Matched {counted(len(found), 'sample')} to {what}= without regard to case, "
-                f"punctuation or leading zeros, as {sample} to {name}."
-            )
+            log.say("samples_respelled", samples=found, option=what, sample=sample, name=name)
             given.update({sample: given.get(name, "") for sample, name in found.items()})
         if lost := [sample for sample in absent if sample not in found]:
-            log.warn(f"{what}= does not list {counted(len(lost), 'sample')}: {examples(lost)}.")
+            log.say("unlisted_samples", option=what, samples=lost)
     return [given.get(sample, "") for sample in samples]
 
 
@@ -193,7 +190,7 @@ def _read(path: FilePath, samples: list[str], log: Log, what: str) -> list[str]:
     text = open_table(file, log)
     if ending(file) == ".cls" or is_cls(text):
         labels = _in_order(read_cls(text), len(samples), what)
-        log.note(f"{text.name} names no samples, so its labels were taken in their order.")
+        log.say("labels_in_order", file=text.name)
         return ["" if label in NO_NAME else label for label in labels]
     rows = read_rows(text)
     if text.delimiter == " " and set(samples).isdisjoint(cell for row in rows for cell in row):
@@ -217,7 +214,7 @@ def _one_column(cells: list[str], samples: list[str], name: str, log: Log, what:
         raise Hope4GenesError(f"{name} holds only sample names. Add a column of {what}.")
     labels = _in_order(cells[has_header:], len(samples), what)
     check_spellings(labels, name)
-    log.note(f"{name} names no samples, so its labels were taken in their order.")
+    log.say("labels_in_order", file=name)
     return ["" if label in NO_NAME else label for label in labels]
 
 
@@ -274,5 +271,5 @@ def _label_column(table: Table, names: int, chosen: str | None, what: str, log: 
             f"{table.name} has no one column that is plainly the {what}: beside the samples it has "
             f"{headings or 'nothing'}. Choose one by writing FILE:COLUMN, or give only that one."
         )
-    log.note(f"Took {what} from the column {table.header[found[0]]} of {table.name} (FILE:COLUMN).")
+    log.say("labels_column", option=what, column=table.header[found[0]], file=table.name)
     return found[0]

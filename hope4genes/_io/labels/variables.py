@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.names import as_names
-from hope4genes._errors import counted, examples
 from hope4genes._io.labels.read import as_labels, named_samples
 from hope4genes._io.r import without_r
 from hope4genes._log import Log
@@ -49,10 +48,7 @@ def as_variable(
         else:
             numeric = kind == "file" and _measures(numbers)
     if numeric and len(words):
-        log.warn(
-            f"Took {counted(len(words), 'value')} of {what}= as missing, since the others are "
-            f"numbers: {examples(words.unique())}."
-        )
+        log.say("words_as_missing", values=words, option=what, words=words.unique())
     return numbers if numeric else labels
 
 

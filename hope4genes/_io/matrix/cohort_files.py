@@ -24,6 +24,8 @@ from hope4genes._progress import progress
 Reader = Callable[[Path, Log], Expression]
 _WHAT_IT_HOLDS = re.compile(r"[_-](ReadsPerGene|counts?|quant|tpm|fpkm)$", re.IGNORECASE)
 _NO_TABLES = {".json", ".log", ".html", ".pdf", ".png", ".md", ".bam", ".bai", ".h5", ".xml"}
+# What is said of how a lone file's sample was named. Joined files are named in another way.
+_OF_ONE_FILE = ("named_after_file", "unnamed_sample")
 
 
 class _File(NamedTuple):
@@ -66,7 +68,7 @@ def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | Non
     if not paths:
         return None
     if others := [path.name for path in sorted(set(files) - set(paths))]:
-        log.note(f"Passed over {counted(len(others), 'other file')}: {examples(others, 3)}.")
+        log.say("other_files", files=others, first=examples(others, 3))
     return _joined(paths, read, log, is_chosen=False)
 
 
@@ -121,9 +123,9 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
     _check_units(files)
     if strangers:
         names = examples(path.name for path in strangers)
-        log.warn(f"Left out {counted(len(strangers), 'file')} unlike the samples': {names}.")
-    log.note(f"Joined {counted(len(files), 'file')} of one sample each, like {files[0].path.name}.")
-    log.repeat(message for text, message in said.said.items() if "so it is called" not in text)
+        log.say("unlike_files", files=strangers, names=names)
+    log.say("joined_files", files=len(files), example=files[0].path.name)
+    log.repeat(message for message in said.said.values() if message.code not in _OF_ONE_FILE)
     return _stacked(files, [one for one, _ in lists], usual, log)
 
 
@@ -135,7 +137,7 @@ def _once_each(files: list[_File], log: Log) -> list[_File]:
         first.setdefault((stem, np.sort(file.values).tobytes()), file)
     kept = {file.path for file in first.values()}
     if copies := [file.path.name for file in files if file.path not in kept]:
-        log.note(f"Passed over {counted(len(copies), 'file')} of a sample that was read already.")
+        log.say("copied_files", files=copies)
     return list(first.values())
 
 
@@ -195,10 +197,7 @@ def _stacked(
             )
         row[rows[file.genes]] = file.values
     if short := [file.path.name for file in files if len(file.values) < len(every)]:
-        log.warn(
-            f"The files list different genes. Those that a file lacks count as missing: "
-            f"{examples(short)}."
-        )
+        log.say("files_differ", files=short)
     padding = [""] * (len(every) - len(usual.genes))
     sides = {title: [*cells, *padding] for title, cells in usual._annotations.items()}
     genes, names = every.get_level_values(0), _sample_names(files)

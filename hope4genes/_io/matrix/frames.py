@@ -137,7 +137,7 @@ def _flat(columns: pd.Index, log: Log) -> pd.Index:
     for level in range(columns.nlevels):
         names = columns.get_level_values(level)
         if names.is_unique:
-            log.note(f"Named the columns by level {level} of their index, whose names all differ.")
+            log.say("column_level", level=level)
             return names
     return pd.Index(["_".join(as_names(parts)) for parts in columns])
 
@@ -195,7 +195,7 @@ def _values(frame: pd.DataFrame, dtypes: set[Any], log: Log) -> Values:
         # pandas 3 gives the zeros of a scipy matrix as NaN. Real gaps would leave zeros listed.
         are_zeros = pd.isna(fills).all() and (data > 0).all()
         if are_zeros:
-            log.note("The sparse table's gaps were read as zeros. If they are not, make it dense.")
+            log.say("gaps_as_zeros")
         if are_zeros or all(fill == 0 for fill in fills):
             genes = np.concatenate([a.sp_index.to_int_index().indices for a in arrays])
             bounds = np.cumsum([0, *(len(a.sp_values) for a in arrays)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 from hope4genes._data.names import is_row_numbers, key, names_genes
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io import limits
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import is_missing, is_number, is_whole, not_a_number
@@ -78,9 +78,12 @@ def find_layout(text: Text) -> Layout:
     if extra:
         _refuse_mixed_measures(text, names, below[0], measures)
     if skipped := [next(filter(None, row.cells)) for row in head[:at] + below[:extra]]:
-        text.log.note(
-            f"Took line {header.line} of {text.name} as the header, and skipped "
-            f"{counted(len(skipped), 'line')} of text beside it: {examples(skipped, 3)}."
+        text.log.say(
+            "header_line",
+            line=header.line,
+            file=text.name,
+            lines=skipped,
+            first=examples(skipped, 3),
         )
     return _with_columns(text, names, below[extra:])
 
@@ -207,7 +210,7 @@ def _aligned(text: Text, header: Row, below: list[Row]) -> list[str]:
         names.pop()  # a spreadsheet pads the short header
     else:
         return names
-    text.log.note(f"The header of {text.name} is one cell short, as R writes it: moved it right.")
+    text.log.say("short_header", file=text.name)
     return ["", *names]
 
 
@@ -250,7 +253,7 @@ def _with_columns(text: Text, header: list[str], rows: list[Row]) -> Layout:
     if not keys and lead not in worded and is_id_column(header, columns[lead], lead, worded):
         worded.insert(0, lead)
         if header[lead] and not headings.names_samples(header[lead]):
-            text.log.note(f"Took the whole numbers under {header[lead]} in {text.name} as ids.")
+            text.log.say("numbers_as_ids", column=header[lead], file=text.name)
     if not any(any(columns[j]) for j in worded):
         raise Hope4GenesError(
             f"{text.name} has no column of gene names: its columns are {examples(header)}. Put "

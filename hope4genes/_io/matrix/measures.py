@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.formats.by_heading import tools_columns
 from hope4genes._io.text.headings import MEASURE, best_measure, measure_in, names_no_sample
 from hope4genes._log import Log
@@ -37,10 +37,7 @@ def chosen_columns(titles: Sequence[str], patterns: str | None, log: Log) -> Col
     strays = (t for j, t in enumerate(titles) if j not in listed and not names_no_sample(t))
     if name is None or _measure(name) in map(_measure, strays):
         raise _several_measures(blocks)
-    log.note(
-        f"The table has several measures of each sample ({examples(blocks, 6)}). Read the "
-        f"{counted(len(blocks[name]), 'column')} like {name} (override: value_columns=)."
-    )
+    log.say("several_measures", measures=examples(blocks, 6), columns=blocks[name], pattern=name)
     # The samples get the names that `value_columns=name` would give them.
     return blocks[name] if MEASURE.search(name) else {j: titles[j] for j in blocks[name]}
 

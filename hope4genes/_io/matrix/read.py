@@ -152,9 +152,7 @@ def _reviewed(
     if (kept := genes_by_any(expression._annotations, log)) is not None:
         expression = expression._with_rows(np.isin(np.arange(len(expression.genes)), kept))
     if blank := expression.genes.count(""):
-        log.note(
-            f"{counted(blank, 'row')} of the matrix {'has' if blank == 1 else 'have'} no name."
-        )
+        log.say("unnamed_rows", rows=counted(blank, "row"), have="has" if blank == 1 else "have")
     if may_judge and not expression._oriented:
         note_doubtful_samples(as_names(expression.samples), log)
         expression = without_sum_row(expression, log)
@@ -246,7 +244,7 @@ def _oriented(expression: Expression, samples_in: str | None, log: Log) -> Expre
     if samples_in is None:
         return expression
     if expression._oriented:
-        log.note("The format says which axis holds the samples, so samples_in= was not used.")
+        log.say("samples_in_unused")
         return expression
     if samples_in == "rows":
         other = expression._turned()
@@ -313,5 +311,5 @@ def _sample_axis(shape: tuple[int, int], n_genes: int, log: Log) -> str:
         )
     if shape[0] == n_genes:
         return "columns"
-    log.note("The array has one column for each gene, so its rows are the samples.")
+    log.say("array_turned")
     return "rows"

@@ -21,6 +21,6 @@ def without_sum_row(expression: Expression, log: Log) -> Expression:
         if block.totals is None or not (own > 0).all():
             continue
         if np.allclose(2 * own, block.totals, _ROUNDING, 0) and not mostly_symbols([names[i]]):
-            log.note(f"Left out the row {names[i]}, which is the sum of the others.")
+            log.say("sum_row", row=names[i])
             return expression._with_rows(np.arange(n_genes) != i)
     return expression

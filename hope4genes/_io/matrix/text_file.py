@@ -59,22 +59,20 @@ def read_text_matrix(
     elif not all(samples):
         samples = _named(text, layout, columns, sample_name)
     elif len(samples) == 1 and headings.MEASURE.fullmatch(samples[0]):
-        text.log.note(
-            f"{text.name} has only a column of {samples[0]}, so it is called {sample_name}."
-        )
+        text.log.say("named_after_file", file=text.name, column=samples[0], sample=sample_name)
         samples = [sample_name]
     genes = scan.texts[layout.id_column] = plain_ids(scan.texts[layout.id_column])
     keys = [plain_integers(scan.texts[j]) for j in layout.key_columns]
     if keys and len(set(genes)) < len(genes):
         genes = list(map("_".join, zip(*keys, strict=True)))
-        text.log.note(f"Named the cells of {text.name} by fov and cell_ID, as in {genes[0]}.")
+        text.log.say("cosmx_names", file=text.name, example=genes[0])
     if layout.stated_shape:
         _check_shape(text, layout.stated_shape, (len(genes) + len(scan.summaries), len(samples)))
     annotations = {layout.header[j] or f"column {j + 1}": cells for j, cells in scan.texts.items()}
     values, is_one = scan.values(columns), measure is not None
     found = Expression(values, genes, samples, annotations=annotations, oriented=is_one, unit=unit)
     if keys:
-        text.log.note("Left out cell_ID 0, under which CosMx counts what lies outside every cell.")
+        text.log.say("cosmx_background")
         return found._with_rows(np.array(keys[-1]) != "0")
     return found
 
@@ -179,12 +177,12 @@ class _Scan:
             headings.note_annotations([layout.header[j] or str(j + 1) for j in others], log)
         headings.note_summaries(self.summaries, log)
         if self.skipped:
-            log.note(f"Skipped remarks in {name}: {examples(self.skipped, 3)}.")
+            log.say("remarks", file=name, first=examples(self.skipped, 3))
         self._review_end()
         if self.parser.grouped:
-            log.note(f"Read {self.parser.grouped} in {name} as thousands (override: decimal=).")
+            log.say("thousands", example=self.parser.grouped, file=name)
         if errors := sorted(self.parser.odd_missing & SPREADSHEET_ERRORS):
-            log.warn(f"{name} holds the spreadsheet error {errors[0].upper()}, read as missing.")
+            log.say("spreadsheet_error", file=name, error=errors[0].upper())
 
     def values(self, columns: list[int]) -> Values:
         if self.text.content.in_memory:
@@ -200,12 +198,9 @@ class _Scan:
         end = content.read(max(0, content.size - 200), 200).decode("utf-8", "replace")
         last = re.split("[\r\n]", end)[-1].strip()
         if last in self.skipped[-1:] and " " not in last:
-            log.warn(
-                f"{content.name} stops at {last}, a name with no values, so it seems cut off. Copy "
-                "or download it again."
-            )
+            log.say("cut_off", file=content.name, name=last)
         elif last[-1:].isdigit():
-            log.note(f"The last line of {content.name} has no line break. Check that it is whole.")
+            log.say("no_last_break", file=content.name)
 
     def _place(self, line: int | None, column: int) -> str:
         place = f"Column {self.layout.header[column] or column + 1} of {self.text.name}"
@@ -236,21 +231,21 @@ def _decimal(text: Text, layout: Layout, is_text: np.ndarray) -> str | None:
         return None  # as for plain counts, which need not be looked at one by one
     mark = decimal_mark(cells(), text.name, comma_separated=text.delimiter == ",")
     if mark == ",":
-        text.log.note(f"Read {text.name} with decimal commas (override: decimal=).")
+        text.log.say("decimal_commas", file=text.name)
     return mark
 
 
 def _named(text: Text, layout: Layout, columns: list[int], sample_name: str) -> list[str]:
     """Sample names, where the file lacks some or all."""
     if len(columns) == 1:
-        text.log.note(f"{text.name} does not name its sample, so it is called {sample_name}.")
+        text.log.say("unnamed_sample", file=text.name, sample=sample_name)
         return [sample_name]
     names = [layout.header[j] or f"column_{j + 1}" for j in columns]
     made = [name for j, name in zip(columns, names, strict=True) if not layout.header[j]]
     if layout.has_header:
-        text.log.warn(f"{text.name} has values under no heading, now called {examples(made)}.")
+        text.log.say("unheaded_values", file=text.name, samples=made)
     else:
-        text.log.note(f"{text.name} has no header, so its samples are called {examples(made, 2)}.")
+        text.log.say("no_header", file=text.name, first=examples(made, 2))
     return names
 
 
@@ -263,4 +258,4 @@ def _check_shape(text: Text, stated: tuple[int, int], found: tuple[int, int]) ->
     )
     if found[0] < stated[0]:
         raise Hope4GenesError(f"{clash} If it is not cut off, correct line 2.")
-    text.log.warn(f"{clash} All were read.")
+    text.log.say("gct_size", clash=clash)

@@ -17,7 +17,7 @@ from hope4genes._log import Log
 def expression_from_parts(values: Values, about: Mapping[str, Any], log: Log) -> Expression:
     """`about` holds the names and notes that `.unpack` found."""
     for line in about["notes"]:
-        log.note(line)
+        log.say("from_r", line=line)
     genes, sides, samples = about["genes"], dict(about["annotations"]), pd.Index(about["samples"])
     expression = Expression(values, genes, samples, annotations=sides, oriented=about["oriented"])
     summaries = headings.summary_rows(expression.genes, as_names(samples))

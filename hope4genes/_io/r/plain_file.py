@@ -51,7 +51,7 @@ def read_plain_file(path: Path, what: str, log: Log) -> Any:
             f"{path} holds the objects {examples(objects)}, of which {len(found)} could be the "
             f"{what}. Save the right one on its own, with saveRDS()."
         )
-    log.note(f"Read the {what} from the object {found[0]}.")
+    log.say("r_object", what=what, name=found[0])
     return objects[found[0]]
 
 

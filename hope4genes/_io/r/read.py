@@ -41,7 +41,7 @@ def signature_from_r(source: Any, log: Log) -> pd.DataFrame:
     """Gene sets, a list or a data.frame, as a table of markers."""
     table, notes = plain_from_r(call(".markerTable", source)).values()
     for line in notes:
-        log.note(line)
+        log.say("from_r", line=line)
     return table
 
 
@@ -93,7 +93,7 @@ def _read(path: str | os.PathLike[str], what: str, log: Log) -> Any:
             raise Hope4GenesError(f"{path} holds an R object ({kind}). {no_r}") from no_r
     value, notes = call(".readRFile", plain_to_r(str(Path(path))), what)
     for line in notes:
-        log.note(line)
+        log.say("from_r", line=line)
     return value
 
 

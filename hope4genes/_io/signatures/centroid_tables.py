@@ -56,20 +56,24 @@ def read_centroids(table: Table, filters: Filters, log: Log) -> Centroids:
             "or remove its empty columns."
         )
     if lost := list(frame.index[~is_whole]):
-        log.note(
-            f"Left out {counted(len(lost), 'row')} of {table.name} without a name, or a value in "
-            f"every class: {examples(name or '(blank)' for name in lost)}."
+        log.say(
+            "incomplete_centroids",
+            rows=counted(len(lost), "row"),
+            file=table.name,
+            names=examples(name or "(blank)" for name in lost),
         )
     frame = frame[is_whole]
     if frame.index.has_duplicates:
         repeated = frame.index[frame.index.duplicated()].unique()
-        log.note(f"Averaged the rows of genes that {table.name} repeats: {examples(repeated)}.")
+        log.say("repeated_centroids", file=table.name, genes=repeated)
         frame = frame.groupby(level=0, sort=False).mean()
     ids = [table.header[j] for j in others if table.header[j]] if len(others) > 1 else []
-    log.note(
-        f"Read {table.name} as centroids of {counted(frame.shape[1], 'class')} "
-        f"({examples(frame.columns, 8)}){f', with ids from {examples(ids)}' * bool(ids)} "
-        "(override: format= of read_signature)."
+    log.say(
+        "centroid_table",
+        file=table.name,
+        n=frame.shape[1],
+        first=examples(frame.columns, 8),
+        ids=f", with ids from {examples(ids)}" * bool(ids),
     )
     return Centroids(frame)
 

@@ -50,9 +50,5 @@ def read_garnett(source: str, lines: list[str], log: Log) -> list[Marker]:
         unused |= {
             w: None for w, _ in rules if w.lower() not in (*_WAYS, "subtype of", "references")
         }
-    log.note(
-        f"Read {source} as Garnett's, without any thresholds"
-        + f" or {examples(unused)}" * bool(unused)
-        + "."
-    )
+    log.say("garnett", file=source, unused=f" or {examples(unused)}" if unused else "")
     return markers

@@ -66,7 +66,7 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
         note_skipped([row for row in rows if row[0] not in names], name, log)
         return _gmt(name, counted, filters, log)
     if filters == Filters(top=filters.top) and _is_row_per_class(rows):
-        log.note(f"Took each row of {name} as a class: {examples(row[0] for row in rows)}.")
+        log.say("classes_in_rows", file=name, classes=examples(row[0] for row in rows))
         return _from_sets(name, [(row[0], row[1:]) for row in rows])
     named = (i for i, row in enumerate(rows[:_TITLE_ROWS]) if _is_known_header(row))
     if (start := next(named, None)) is not None:
@@ -87,7 +87,7 @@ def from_file_rows(name: str, rows: list[list[str]], filters: Filters, log: Log)
         if _is_genepattern(headless):
             return _genepattern(headless, filters, log)
         if pair := _headless_pair(headless, forced=filters.format == "long"):
-            log.note(f"{name} has no header: column {pair[0] + 1} was taken for the genes.")
+            log.say("signature_no_header", file=name, column=pair[0] + 1)
             headless.header = ["gene" if j == pair[0] else "class" for j in range(2)]
             return from_table(headless, filters, log, typed=True)
     return from_table(from_rows(name, rows[0], rows[1:]), filters, log, typed=True)
@@ -148,10 +148,7 @@ def _long(table: Table, gene: int, name: int, filters: Filters, log: Log, *, typ
 
 def _stacked(table: Table, up: int, down: int, log: Log) -> Table:
     """Two columns of markers as one, with a column of directions."""
-    log.note(
-        f"Took {table.header[up]} of {table.name} for markers that go up, and {table.header[down]} "
-        "for those that go down (override: columns= of read_signature)."
-    )
+    log.say("up_and_down_columns", up=table.header[up], file=table.name, down=table.header[down])
     rest, n = [j for j in range(len(table.header)) if j not in (up, down)], len(table.columns[up])
     genes = table.columns[up] + table.columns[down]
     return Table(
@@ -168,10 +165,7 @@ def _review_names(names: list[str], source: str, log: Log) -> None:
     rare = [name for name, size in sizes.items() if size == 1 and not name.isdigit()]
     for name in rare if len(rare) <= _MOST_SLIPS else ():
         if near := get_close_matches(name, common, 1, max(0.65, 1 - 1.5 / len(name or " "))):
-            log.warn(
-                f"One row of {source} has the class {name}, and {sizes[near[0]]:,} have {near[0]}. "
-                "If that is a slip, correct it: it makes a class of one marker."
-            )
+            log.say("misspelt_class", file=source, name=name, n=sizes[near[0]], usual=near[0])
 
 
 def _is_filler(row: list[str]) -> bool:
@@ -279,12 +273,12 @@ def _genepattern(table: Table, filters: Filters, log: Log) -> list[Marker]:
     if len(table.columns) < 3:
         raise Hope4GenesError(f"{table.name} lacks GenePattern's columns: id, name, class number.")
     genes, names = plain_ids(table.columns[0]), plain_integers(table.columns[2])
-    log.note(f"Read {table.name} by position, as GenePattern does: id, name, class and weight.")
+    log.say("genepattern_table", file=table.name)
     weights = numbers(table, 3) if len(table.columns) > 3 else [1.0] * len(genes)
     if set(names) == {"1", "2"}:
         weights = genepattern_weights(table.name, names, weights, log)
     elif len(table.columns) > 3:
-        log.note("GenePattern uses weights for two classes only, so they were left out.")
+        log.say("genepattern_weights")
         weights = [1.0] * len(genes)
     return sorted(map(Marker, genes, names, weights), key=lambda m: (len(m.name), m.name))
 
@@ -328,10 +322,10 @@ def _wide(table: Table, filters: Filters, log: Log) -> list[Marker]:
     described = filters.format is None and all(_is_description(cells[0]) for _, cells in columns)
     skip = int(described or filters.format == "gmx")
     if skip and mostly_symbols(cells[0] for name, cells in columns if cells[0] != name):
-        log.note(f"The second row of {table.name} holds genes, not descriptions, so it was kept.")
+        log.say("second_row_kept", file=table.name)
         skip = 0
     if filters.format is None:
-        log.note(f"Took each column of {table.name} as a class: {examples(names)}.")
+        log.say("classes_in_columns", file=table.name, classes=names)
     sets = []
     for name, cells in columns:
         genes = cells[skip:]
@@ -379,13 +373,10 @@ def _gmt(source: str, rows: list[list[str]], filters: Filters, log: Log) -> list
         twice = next(name for i, name in enumerate(names) if name in names[:i])
         raise Hope4GenesError(f"{source} has two sets called {twice}. Rename or join them.")
     if filters.format is None:
-        log.note(f"Read {source} as GMT: a name, a description and the genes on each row.")
+        log.say("gmt", file=source)
     descriptions = [row[1] for row in rows if len(row) > 1 and row[1] != row[0]]
     if len(set(descriptions)) == len(rows) and mostly_symbols(descriptions):
-        log.warn(
-            f"The second column of {source} ({examples(descriptions, 3)}) looks like genes, but "
-            "in GMT it is a description, and was skipped. To keep them, put a column before it."
-        )
+        log.say("gmt_descriptions", file=source, first=examples(descriptions, 3))
     return _from_sets(source, [(row[0], row[2:]) for row in rows])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hope4genes._data.names import key, names_genes
 from hope4genes._data.signature import listed_genes
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import mostly_symbols
 from hope4genes._io.text.numbers import (
     decimal_mark,
@@ -82,8 +82,8 @@ def read_sctype(table: Table, filters: Filters, log: Log) -> list[Marker]:
             for gene in listed_genes(cell) if cell not in NO_NAME else ():
                 found[gene, name].add(direction)
     if both := [f"{gene} in {name}" for (gene, name), ways in found.items() if len(ways) > 1]:
-        log.note(f"Left out markers that are listed as both up and down: {examples(both)}.")
-    log.note(f"Read {table.name} as a ScType table, with geneSymbolmore2 as markers that go down.")
+        log.say("both_directions", genes=both)
+    log.say("sctype_table", file=table.name)
     return [Marker(*pair, 1.0, min(ways)) for pair, ways in found.items() if len(ways) == 1]
 
 
@@ -100,10 +100,7 @@ def read_long(
     genes, names = plain_ids(table.columns[gene]), plain_integers(table.columns[name])
     directions = None if way is None else ["" if c in NO_NAME else c for c in table.columns[way]]
     if way is not None and key(table.header[way]) not in DIRECTION_HEADINGS:
-        log.note(
-            f"Took {table.header[way]} of {table.name} for the direction in which each marker goes "
-            "(override: columns= of read_signature)."
-        )
+        log.say("direction_column", column=table.header[way], file=table.name)
     weight = table.position(*WEIGHT_HEADINGS)
     is_scanpy = key(table.header[gene]) == "names" and table.position("scores") is not None
     if (
@@ -128,11 +125,12 @@ def read_long(
         and len(table.header) == 2
         and not names_genes(table.header[gene])
     ):
-        log.note(
-            f"Read genes from {table.header[gene] or 'the first column'} and classes from "
-            f"{table.header[name]} of {table.name}"
-            f"{f', and not {examples(others, 4)}' * bool(others)} "
-            "(override: columns= of read_signature)."
+        log.say(
+            "marker_columns",
+            genes=table.header[gene] or "the first column",
+            classes=table.header[name],
+            file=table.name,
+            others=f", and not {examples(others, 4)}" * bool(others),
         )
     parents = plain_integers(table.get(*PARENT_HEADINGS) or [""] * len(genes))
     parents = ["" if parent in NO_NAME or parent == "-" else parent for parent in parents]
@@ -156,10 +154,7 @@ def genepattern_weights(
             f"The weights of {source} are signed, but not positive for class 1 and negative for "
             "class 2 as GenePattern has them. Make them 0 or more, or remove the column."
         )
-    log.note(
-        f"The weights of {source} score class 1 against class 2, so those of class 2 were made "
-        "positive: its markers are high in class 2."
-    )
+    log.say("signed_weights", file=source)
     return [abs(weight) for weight in weights]
 
 
@@ -180,7 +175,9 @@ def _filtered(table: Table, filters: Filters, log: Log) -> Table:
         wanted, cells = getattr(filters, option), table.get(*words)
         if wanted is None:
             if cells and len(kinds := sorted(set(cells))) > 1:
-                log.note(f"Kept every {option} of {table.name}: {examples(kinds, 4)} ({option}=).")
+                log.say(
+                    "unfiltered_markers", option=option, file=table.name, kinds=examples(kinds, 4)
+                )
             continue
         if cells is None:
             raise Hope4GenesError(f"{table.name} has no column of {option}. Leave {option}= out.")
@@ -223,14 +220,19 @@ def _differential(
                 f"No genes of {table.name} {rule}. Choose the markers yourself, and give only the "
                 "columns gene and class."
             )
-        log.warn(f"No genes {rule} in {counted(len(empty), 'class')}, left out: {examples(empty)}.")
+        log.say("no_significant_genes", rule=rule, classes=empty)
     kept = [
         marker
         for markers in found.values()
         for marker in sorted(markers, key=lambda marker: (-marker.weight, marker.gene))[:top]
     ]
-    log.note(
-        f"Kept {len(kept):,} of the {len(genes):,} rows of {table.name}: genes that {rule}, at "
-        f"most {top} a class, ranked and weighted by {table.header[by]} (override: top=)."
+    log.say(
+        "top_markers",
+        n=len(kept),
+        of=len(genes),
+        file=table.name,
+        rule=rule,
+        top=top,
+        column=table.header[by],
     )
     return kept

@@ -1,7 +1,7 @@
 """A signature as a grid of genes and classes, with 1 for a marker, as CellAssign takes it."""
 
 from hope4genes._data.names import key
-from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._errors import Hope4GenesError
 from hope4genes._io.signatures.marker_tables import WEIGHT_HEADINGS, Filters, Marker
 from hope4genes._io.text.numbers import plain_ids, plain_integers
 from hope4genes._io.text.table import NO_NAME, Table
@@ -38,11 +38,8 @@ def read_membership(table: Table, filters: Filters, log: Log) -> list[Marker]:
     if empty := [name for name, signs in zip(names, by_class, strict=True) if not any(signs)]:
         if len(empty) == len(names):
             raise Hope4GenesError(f"{table.name} marks no genes. Write 1 for each marker.")
-        log.warn(
-            f"{table.name} marks no genes for {examples(empty)}, so that class was left out. A "
-            "sample that fits no class gets the flag unknown."
-        )
-    log.note(f"Read {table.name} as a grid with 1 for a marker, of the classes {examples(names)}.")
+        log.say("empty_class", file=table.name, classes=empty)
+    log.say("marker_grid", file=table.name, classes=names)
     genes = plain_ids(genes)
     return [
         Marker(gene, name, 1.0, "up" if sign > 0 else "down")

@@ -15,7 +15,7 @@ from hope4genes._data.card import Card
 from hope4genes._data.centroids import Centroids
 from hope4genes._data.names import as_names
 from hope4genes._data.signature import Signature, without_sign
-from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
+from hope4genes._errors import Hope4GenesError, check_choice, examples
 from hope4genes._io import limits
 from hope4genes._io.catalogue import Entry, card_of, entry_for, make
 from hope4genes._io.catalogue.ontology import found_in, with_terms
@@ -170,10 +170,7 @@ def _from_catalogue(entry: Entry, filters: Filters, log: Log) -> tuple[Any, Filt
     if isinstance(made, Centroids) and entry.card.of_cells and filters.tissue:
         made = made._with_classes(found_in(filters.tissue, made.classes))
     if entry.tissue and filters.tissue is None:
-        log.warn(
-            f"The model {entry.card.name} has a list for each tissue, and that of {entry.tissue} "
-            "was used. Choose with tissue= of read_signature."
-        )
+        log.say("default_tissue", model=entry.card.name, tissue=entry.tissue)
         filters = replace(filters, tissue=(entry.tissue,))
     return made, filters
 
@@ -226,10 +223,7 @@ def _in_any_form(
 def _review_tree(parents: Mapping[str, str], log: Log) -> None:
     sizes = Counter(parents.values())
     if alone := [f"{name} of {parent}" for name, parent in parents.items() if sizes[parent] == 1]:
-        log.warn(
-            "An only child has no sibling to be told from, so it is never called: "
-            f"{examples(alone)}. Check the parent's spelling, or add its other children."
-        )
+        log.say("only_child", classes=alone)
 
 
 def refuse_reading_options(names: Iterable[str]) -> None:
@@ -296,10 +290,7 @@ def _with_signs(signature: Signature, log: Log) -> Signature:
     signed = [g for genes in signature._markers.values() for g in genes if without_sign(g)[1]]
     if not signed:
         return signature
-    log.note(
-        f"Took a last + or - for the direction of {counted(len(signed), 'marker')}: "
-        f'{examples(signed, 3)} (override: gene_matching="exact").'
-    )
+    log.say("signs_as_direction", genes=signed, first=examples(signed, 3))
     table = signature.to_frame()
     table["gene"], signs = zip(*map(without_sign, table["gene"]), strict=True)
     table.loc[[sign < 0 for sign in signs], "direction"] = "down"

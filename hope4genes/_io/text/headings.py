@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from hope4genes._data.names import key, names_genes
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import look_like_genes
 from hope4genes._log import Log
 
@@ -106,10 +106,7 @@ def note_doubtful_samples(titles: Sequence[str], log: Log) -> None:
     edges = list(dict.fromkeys([*titles[:_EDGE], *titles[-_EDGE:]]))
     doubtful = [title for title in edges if _EITHER.fullmatch(key(title))]
     if doubtful and not look_like_genes(edges):  # MAX is a gene
-        log.note(
-            f"Read {examples(doubtful, 8)} as values, like the other columns. To leave out a "
-            "position or a statistic, name the samples with value_columns=."
-        )
+        log.say("doubtful_samples", columns=examples(doubtful, 8))
 
 
 def is_summary_row(name: str, titles: Sequence[str]) -> bool:
@@ -164,22 +161,19 @@ def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> i
             f"This {what} has no column {layer}. Give layer= one of {examples(headings, 10)}."
         )
     chosen = keys.index(wanted)
-    log.note(f"Read the {what} as one sample, from {headings[chosen]} (override: layer=).")
+    log.say("one_measure", what=what, column=headings[chosen])
     if tool in ("Salmon", "kallisto"):
-        log.note(f"{tool} lists transcripts. If their names hold no gene's, pass gene_map=.")
+        log.say("transcripts", tool=tool)
     return chosen
 
 
 def note_annotations(headings: Sequence[str], log: Log) -> None:
     """Say which columns were not read as values."""
     if headings:
-        log.note(
-            f"Took {counted(len(headings), 'column')} as annotation, not values: "
-            f"{examples(headings, 8)}."
-        )
+        log.say("annotation_columns", columns=headings, first=examples(headings, 8))
 
 
 def note_summaries(names: Sequence[str], log: Log) -> None:
     """Say which rows were left out because they would distort the library sizes."""
     if names:
-        log.note(f"Left out {counted(len(names), 'summary row')}: {examples(names)}.")
+        log.say("summary_rows", rows=names)

@@ -87,7 +87,7 @@ def note_skipped(rows: list[list[str]], name: str, log: Log) -> None:
     """Say which lines were taken for titles or footnotes."""
     if rows:
         texts = (next(filter(None, row)) for row in rows)
-        log.note(f"Skipped text around the table in {name}: {examples(texts, 3)}.")
+        log.say("text_around_table", file=name, first=examples(texts, 3))
 
 
 def from_rows(name: str, header: list[str] | None, rows: list[list[str]]) -> Table:

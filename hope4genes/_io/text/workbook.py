@@ -101,7 +101,7 @@ def _choose(sheets: list[_Sheet], name: str, wanted: str | int | None, log: Log)
             )
         return known[str(wanted)].read()
     if hidden := [sheet.name for sheet in sheets if sheet.is_hidden]:
-        log.note(f"Passed over the hidden sheets of {name}: {examples(hidden)} (override: sheet=).")
+        log.say("hidden_sheets", file=name, sheets=hidden)
     cells = {sheet.name: sheet.read() for sheet in sheets if not sheet.is_hidden}
     shapes = {title: _shape(rows) for title, rows in cells.items()}
     sizes = {title: height * width for title, (height, width) in shapes.items() if height}
@@ -114,7 +114,7 @@ def _choose(sheets: list[_Sheet], name: str, wanted: str | int | None, log: Log)
             "file of its own, or read it with sheet=."
         )
     if len(filled) > 1:
-        log.note(f"Read the sheet {best} of {name}, its largest table (override: sheet=).")
+        log.say("largest_sheet", sheet=best, file=name)
     return cells[best]
 
 
