@@ -14,9 +14,10 @@ from typing import Any
 
 import click
 
-from hope4genes._errors import Hope4GenesError, Hope4GenesWarning
+from hope4genes._errors import Hope4GenesWarning
 from hope4genes._log import LOGGER
 from hope4genes._version import __version__
+from hope4genes.cli.failures import BUG, STOPPED, failure_from
 from hope4genes.cli.options import in_flag_spelling
 
 _COMMANDS = (
@@ -65,24 +66,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except click.ClickException as error:
         error.show()
         return error.exit_code
-    except (click.Abort, KeyboardInterrupt):
-        with suppress(OSError):  # the terminal may be gone
-            _say("Stopped.")
-        return 130
-    except (Hope4GenesError, OSError) as error:
-        _say(f"Error: {error}")
-        return 2
-    except MemoryError:
-        _say("Error: out of memory. Use fewer samples at a time, or a smaller block_size=.")
-        return 1
-    except Exception as error:
-        if os.environ.get("HOPE4GENES_TRACEBACK"):
+    except (Exception, KeyboardInterrupt) as error:
+        reason, exit_code = failure_from(error)
+        if exit_code == BUG and os.environ.get("HOPE4GENES_TRACEBACK"):
             raise
-        _say(
-            f"Error: hope4genes failed ({type(error).__name__}: {error}). This is a bug: please "
-            "report it, with the output of a run with HOPE4GENES_TRACEBACK set to 1."
-        )
-        return 1
+        with suppress(OSError):  # the terminal may be gone
+            _say(reason if exit_code == STOPPED else f"Error: {reason}")
+        return exit_code
 
 
 def main() -> None:
@@ -95,7 +85,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000)  # by default it would walk the libraries over and over as they load
     code = run()
-    if code == 130:
+    if code == STOPPED:
         os._exit(code)  # a normal exit would wait for the kernels that are still running
     gc.freeze()
     sys.exit(code)

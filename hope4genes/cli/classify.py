@@ -1,6 +1,5 @@
 """`hope4genes classify`."""
 
-import json
 from contextlib import ExitStack
 from typing import Any
 
@@ -8,12 +7,12 @@ import click
 
 import hope4genes as h4g
 from hope4genes._data.options import Options
-from hope4genes._errors import counted
 from hope4genes.cli.options import ALL, flags, given, protect
 from hope4genes.cli.signature_flags import filtered_signature, signature_flags
+from hope4genes.cli.summary import SummarisedCommand, conclude
 
 
-@click.command()
+@click.command(cls=SummarisedCommand)
 @click.argument("expression")
 @click.argument("signature", required=False)
 @click.option(
@@ -29,7 +28,11 @@ from hope4genes.cli.signature_flags import filtered_signature, signature_flags
 @click.option("--report-on", metavar="NAME", help="Make the report the page of this one sample.")
 @click.option("--methods-text", metavar="FILE", help="Write the paragraph for a paper's methods.")
 @click.option("--summary", metavar="FILE", help="Write the run's counts and messages as JSON.")
-@click.option("--strict", is_flag=True, help="Exit with 3 on any warning, or sample with no call.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit with 3 on a warning that you can mend, or a sample with no call.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run a h5ad or Zarr on this Dask cluster.")
 @flags(*(name for name in ALL if name != "n_genes"))
 @signature_flags
@@ -104,13 +107,7 @@ def classify(
         click.echo(found.summary(), err=True)
     if evaluation is not None:
         click.echo(repr(evaluation), err=True)
-    facts = result._facts()
-    failure = _failure(facts, strict)
-    if summary is not None:
-        write_text(json.dumps({"failure": failure or None, **facts}, indent=1) + "\n", summary)
-    if failure:
-        click.echo(f"Failed: {failure}.", err=True)
-        raise click.exceptions.Exit(3)
+    conclude(result._facts(), summary, strict)
 
 
 def check_report_flags(report: str | None, report_on: str | None) -> None:
@@ -121,13 +118,3 @@ def check_report_flags(report: str | None, report_on: str | None) -> None:
         check_report(report)
     elif report_on is not None:
         raise h4g.Hope4GenesError("--report-on chooses the sample of a report. Add --report FILE.")
-
-
-def _failure(facts: dict[str, Any], strict: bool) -> str:
-    n_uncalled = facts["n_samples"] - facts["status"]["ok"]
-    if not facts["status"]["ok"]:
-        return "no sample got a call"
-    if strict and (n_uncalled or facts["warnings"]):
-        warnings = counted(len(facts["warnings"]), "warning")
-        return f"{counted(n_uncalled, 'sample')} with no call, and {warnings}"
-    return ""

@@ -28,7 +28,7 @@ def flags(*names: str) -> Callable[[Command], Command]:
             text = option.text
             if default is True:
                 flag, text = f"{flag}/--no-{flag[2:]}", f"{text} Default: yes."
-            elif name == "database":
+            elif name in ("database", "use_raw"):
                 flag = f"{flag}/--no-{flag[2:]}"
             elif default:
                 text = f"{text} Default: {default}."
@@ -89,5 +89,5 @@ def in_flag_spelling(message: str) -> str:
         value = match[2] or match[4] or ""
         return f"--{match[1].replace('_', '-')} {value and shlex.quote(value)}".rstrip()
 
-    message = message.replace(" of read_signature", "")
+    message = message.replace(" of read_signature", "").replace("use_raw=False", "--no-use-raw")
     return _ARGUMENT.sub(flag, message).replace("hope4genes.models()", "`hope4genes models`")
