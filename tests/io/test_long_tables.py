@@ -157,3 +157,35 @@ def test_samples_in_rows_may_be_named_by_two_crossed_columns(read):
     table = long().rename(columns={"gene": "visit", "level": "CD3D"}).assign(LYZ=1.5, ACTB=9.5)
     found = read(table.rename(index="s{}".format).reset_index(names="sample"))
     assert (list(found.samples), found.genes[-1]) == (["CD3D", "LYZ", "ACTB"], "s15")
+
+
+ROWS = [f"P{p},G{g},{p}.{g}5,x" for p in (1, 2) for g in range(4)]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rows: rows,
+        lambda rows: [
+            row.replace("G", '"\u200bG').replace(",1.", '",1.', 1).replace(",2.", '",2.', 1)
+            for row in rows
+        ],
+        lambda rows: [*rows[:3], "", "# a remark,with,four,cells", *rows[3:], "Exported today"],
+        lambda rows: [*rows[:3], "# a remark,with,four,cells", *rows[3:]],
+        lambda rows: [f"{i},{row}" for i, row in enumerate(rows)],
+        lambda rows: [rows[0], *(row.removesuffix("x") for row in rows[1:])],
+    ],
+)
+def test_odd_lines_leave_the_values_as_they_are(tmp_path, change):
+    (path := tmp_path / "a.csv").write_text("\n".join(["sample,gene,value,note", *change(ROWS)]))
+    expected = {f"P{p}": {f"G{g}": float(f"{p}.{g}5") for g in range(4)} for p in (1, 2)}
+    assert h4g.read_expression(path).to_frame().to_dict() == expected
+
+
+@pytest.mark.parametrize(
+    ("last", "words"), [("P2,G4,2.4", "cut off"), ("P2,G4,1_0,x", "for G4 in P2, holds '1_0'")]
+)
+def test_a_faulty_row_is_named(tmp_path, last, words):
+    (path := tmp_path / "a.csv").write_text("\n".join(["sample,gene,value,note", *ROWS, last]))
+    with refused(words):
+        h4g.read_expression(path)

@@ -10,8 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hope4genes._data.names import as_names, key
+from hope4genes._data.names import key
 from hope4genes._errors import Hope4GenesError, examples
+from hope4genes._io.text.columns import as_categories
 from hope4genes._io.text.headings import MEASURE, names_no_sample, names_samples
 from hope4genes._io.text.table import check_spellings
 from hope4genes._log import Log
@@ -58,33 +59,39 @@ def samples_of_rows(
     """
     sample, gene = _codes(samples), _codes(genes)
     if _n_repeats(sample, gene):
-        columns = {title: pd.Series(as_names(cells)) for title, cells in others.items()}
-        for title in list(columns):
+        columns = {}
+        for title, cells in others.items():
             if _GENE_KEY.fullmatch(key(title)):
-                gene = _codes(gene, columns.pop(title))
-            elif _WELL.fullmatch(key(title)) or MEASURE.search(title):
-                del columns[title]
+                gene = _codes(gene, as_categories(cells))
+            elif not _WELL.fullmatch(key(title)) and not MEASURE.search(title):
+                columns[title] = as_categories(cells)
         while further := _next_key(sample, gene, columns):
             sample, samples = _split(sample, samples, gene, further, columns.pop(further), log)
         _refuse_unexplained(sample, gene, columns)
-    _, first_rows = np.unique(sample, return_index=True)
-    return sample, samples.iloc[first_rows].tolist()
+    return sample, samples[~pd.Series(sample).duplicated()].tolist()
 
 
 def _codes(*columns: np.ndarray | pd.Series) -> np.ndarray:
-    """A number for each combination of the columns' values, by first appearance."""
-    rows = pd.DataFrame(dict(enumerate(columns)))
-    return rows.groupby(list(rows), sort=False).ngroup().to_numpy()
+    """A number for each combination of these codes or categories, by first appearance."""
+    first, *rest = (
+        own.cat.codes.to_numpy(np.int64) if isinstance(own, pd.Series) else own for own in columns
+    )
+    codes = first if rest else pd.factorize(first)[0]
+    for own in rest:
+        codes = pd.factorize(codes * (own.max(initial=0) + 1) + own)[0]
+    return codes
 
 
 def _n_repeats(*columns: np.ndarray | pd.Series) -> int:
     """The number of rows that equal an earlier one in all these columns."""
-    return int(pd.DataFrame(dict(enumerate(columns))).duplicated().sum())
+    return len(columns[0]) - int(_codes(*columns).max(initial=-1)) - 1
 
 
 def _is_split(sample: np.ndarray, gene: np.ndarray, cells: pd.Series) -> np.ndarray:
     """A mask of the rows of each sample in which the cells tell a gene's rows apart."""
-    differs = cells.groupby([sample, gene]).transform("nunique").to_numpy() > 1
+    pair = _codes(sample, gene)
+    is_first = ~pd.Series(_codes(pair, cells)).duplicated().to_numpy()
+    differs = np.bincount(pair[is_first])[pair] > 1
     return np.isin(sample, sample[differs])
 
 
@@ -94,10 +101,11 @@ def _next_key(sample: np.ndarray, gene: np.ndarray, columns: dict[str, pd.Series
     Under an unknown heading, most of a sample's genes must stand with each of the column's values.
     """
     keys = []
-    for title, cells in columns.items():
+    for title, cells in columns.items() if _n_repeats(sample, gene) else ():
         rows = _is_split(sample, gene, cells)
-        is_crossed = crossing(gene[rows], cells.to_numpy()[rows], sample[rows]) > 0.5
-        if rows.any() and (is_sample_key(title) or is_crossed):
+        if rows.any() and (
+            is_sample_key(title) or crossing(gene[rows], _codes(cells)[rows], sample[rows]) > 0.5
+        ):
             keys.append(title)
 
     def rank(title: str) -> tuple[bool, bool, int, int]:
@@ -106,7 +114,7 @@ def _next_key(sample: np.ndarray, gene: np.ndarray, columns: dict[str, pd.Series
         n_left = _n_repeats(sample, gene, cells)
         return not names_samples(title), not is_sample_key(title), n_left, cells.nunique()
 
-    return min(keys, key=rank, default=None)
+    return min(keys, key=rank) if len(keys) > 1 else next(iter(keys), None)
 
 
 def _split(
@@ -122,12 +130,15 @@ def _split(
     is_split = _is_split(sample, gene, cells)
     if not is_sample_key(title):
         # A control that is on every plate is no reason to rename the other samples.
-        cells = cells.where(is_split, "")
+        cells = as_categories(cells.astype(object).where(is_split, ""))
     divided = _codes(sample, cells)
-    if names_samples(title) and cells.nunique() == divided.max() + 1 and cells.all():
-        names = cells
+    is_first = ~pd.Series(divided).duplicated()
+    old, endings = names[is_first].astype(object), cells[is_first].astype(object)
+    if names_samples(title) and endings.is_unique and endings.all():
+        new = endings
     else:
-        names = names.where(cells == "", names + "_" + cells)
+        new = old.where(endings == "", old + "_" + endings)
+    names = new.iloc[divided].reset_index(drop=True)
     log.say("samples_split", column=title, example=names[is_split].iloc[0])
     return divided, names
 
@@ -137,7 +148,7 @@ def _refuse_unexplained(
 ) -> None:
     """Stop if a column tells the repeats apart, and could be of samples as well as of genes."""
     n_repeats = _n_repeats(sample, gene)
-    for title, cells in columns.items():
+    for title, cells in columns.items() if n_repeats else ():
         if 2 * _n_repeats(sample, gene, cells) >= n_repeats or _RUN.fullmatch(key(title)):
             continue
         is_of_one_gene = _n_repeats(cells) == _n_repeats(cells, gene)  # as a probe is

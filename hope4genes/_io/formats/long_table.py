@@ -14,8 +14,9 @@ from hope4genes._data.names import as_names, key, names_genes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._genes.table import look_like_genes
 from hope4genes._io.formats.long_keys import crossing, is_sample_key, samples_of_rows
+from hope4genes._io.text.columns import as_categories, columns_below
 from hope4genes._io.text.headings import best_measure, names_samples
-from hope4genes._io.text.numbers import is_number
+from hope4genes._io.text.numbers import is_number, parse_column
 from hope4genes._io.text.rows import Text
 from hope4genes._log import Log
 
@@ -43,8 +44,8 @@ def keys_among(titles: Sequence[str]) -> tuple[int, int] | None:
     return (samples[0], genes[0]) if samples and genes else None
 
 
-def _are_pairs(samples: Sequence[str], genes: Sequence[str]) -> bool:
-    return len(set(samples)) <= 0.7 * len(samples) and len(set(genes)) > 1
+def _are_pairs(samples: pd.Series, genes: pd.Series) -> bool:
+    return samples.nunique() <= 0.7 * len(samples) and genes.nunique() > 1
 
 
 def read(text: Text) -> pd.DataFrame | None:
@@ -55,42 +56,60 @@ def read(text: Text) -> pd.DataFrame | None:
             break
     else:
         return None
-    titles = header.cells
-    rows = [row.cells for row in islice(text.rows(header), 1, None) if len(row.cells) > 2]
-    if rows and len(rows[0]) == len(titles) + 1 and rows[0][-1]:  # R's header is one cell short
-        rows = [row[1:] for row in rows]
-    table = text.frame(rows, len(titles)).set_axis(titles, axis=1)
-    return table if _are_pairs(*(table.iloc[:, j].tolist() for j in keys)) else None
+    table = columns_below(text, header).set_axis(header.cells, axis=1)
+    return table if _are_pairs(*(table.iloc[:, j] for j in keys)) else None
 
 
-def widened(table: pd.DataFrame, chosen: str | None, log: Log) -> pd.DataFrame | None:
+def widened(
+    table: pd.DataFrame, chosen: str | None, decimal: str | None, log: Log
+) -> pd.DataFrame | None:
     """Genes x samples, if the table is long. `chosen` is `value_columns=`."""
     titles = as_names(table.columns)
     keys = keys_among(titles)
     if not keys:
         return None
-    samples, genes = (as_names(table.iloc[:, j]) for j in keys)
+    samples, genes = (as_categories(table.iloc[:, j]) for j in keys)
     if not _are_pairs(samples, genes):
         return None
-    pairs = pd.DataFrame({"sample": samples, "gene": genes}, dtype=object)
-    is_named = (pairs != "").all(axis=1).to_numpy()
-    pairs = pairs[is_named].reset_index(drop=True)
+    is_named = ((samples != "") & (genes != "")).to_numpy()
+    if not is_named.all():
+        table = table[is_named]
+        samples, genes = (names[is_named].reset_index(drop=True) for names in (samples, genes))
     others = {
-        title: table.iloc[is_named, j].reset_index(drop=True)
+        title: table.iloc[:, j].reset_index(drop=True)
         for j, title in enumerate(titles)
         if title and j not in keys
     }
     title = _values_title(others, chosen)
     log.say("long_table", sample=titles[keys[0]], gene=titles[keys[1]], value=title)
-    pairs["value"] = others.pop(title)
-    pairs["sample"], names = samples_of_rows(pairs["sample"], pairs["gene"], others, log)
-    pairs["copy"] = pairs.groupby(["sample", "gene"]).cumcount()
-    wide = pairs.pivot(index=["gene", "copy"], columns="sample", values="value").droplevel("copy")
-    if _are_counts_without_zeros(pairs["value"]):
-        wide = wide.apply(pd.to_numeric).fillna(0)
+    values = _numbers(others.pop(title), title, decimal, samples, genes)
+    sample, names = samples_of_rows(samples, genes, others, log)
+
+    # A gene that a sample has several times gets as many rows.
+    pairs = pd.DataFrame({"sample": sample, "gene": genes.cat.codes.astype(int), "value": values})
+    copy = pairs.groupby(["sample", "gene"], sort=False).cumcount()
+    most_copies = copy.max() + 1
+    pairs["row"] = pairs["gene"] * most_copies + copy
+    wide = pairs.pivot(index="row", columns="sample", values="value")
+    if _are_counts_without_zeros(values):
+        wide = wide.fillna(0)
+    wide.index = pd.Index(genes.cat.categories[wide.index // most_copies], name="gene")
     wide.columns = pd.Index(names, name="sample")
     wide.attrs["unit"] = _unit_of(title)
     return wide
+
+
+def _numbers(
+    cells: pd.Series, title: str, decimal: str | None, samples: pd.Series, genes: pd.Series
+) -> np.ndarray:
+    if cells.dtype.kind in "biuf":
+        return cells.to_numpy(np.float64, na_value=np.nan)
+    return parse_column(
+        cells.tolist(),
+        decimal,
+        f"column {title}",
+        lambda i: f"Column {title}, for {genes[i]} in {samples[i]},",
+    )
 
 
 def _unit_of(title: str) -> str:
@@ -120,10 +139,9 @@ def _values_title(others: dict[str, pd.Series], chosen: str | None) -> str:
     return title
 
 
-def _are_counts_without_zeros(values: pd.Series) -> bool:
+def _are_counts_without_zeros(values: np.ndarray) -> bool:
     """Whether the values are counts, listed only where they are not 0."""
-    numbers = pd.to_numeric(values, "coerce")
-    return bool((numbers % 1 == 0).all() and numbers.min() == 1)
+    return bool(values.min() == 1 and (values == np.floor(values)).all())
 
 
 def refuse_unnamed(table: Expression) -> None:
@@ -146,12 +164,14 @@ def refuse_unnamed(table: Expression) -> None:
 
 def _crossed_columns(table: Expression) -> tuple[str, ...]:
     """The headings of columns in which most names of one stand with most of another, if any."""
+    ids = _repeated(table.genes)
+    if ids is None and len(table._annotations) < 2:
+        return ()
     sides = {title: _repeated(as_names(cells)) for title, cells in table._annotations.items()}
     names = {title: codes for title, codes in sides.items() if codes is not None}
     for titles in (*combinations(names, 2), *combinations(names, 3)):
         if _tell_rows_apart(*(names[title] for title in titles)):
             return titles
-    ids = _repeated(table.genes)
     if ids is None:
         return ()
     for title, codes in names.items():
@@ -169,6 +189,9 @@ def _crossed_columns(table: Expression) -> tuple[str, ...]:
 
 def _repeated(cells: Sequence[str] | np.ndarray) -> np.ndarray | None:
     """The cells as codes, if they are of several kinds that each stand twice on average."""
+    # In most lists of genes, the first half already has too many kinds.
+    if isinstance(cells, list) and len(set(cells[: len(cells) // 2 + 1])) > len(cells) / 2:
+        return None
     codes, kinds = pd.factorize(pd.Series(cells), use_na_sentinel=False)
     return codes if 2 <= len(kinds) <= len(codes) / 2 else None
 

@@ -14,7 +14,7 @@ from hope4genes._io.formats.long_table import widened
 from hope4genes._io.matrix.layout import HEAD_ROWS, choose_ids, holds_numbers, is_id_column
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.text import headings
-from hope4genes._io.text.numbers import decimal_mark, is_missing, not_a_number, parse_number
+from hope4genes._io.text.numbers import is_missing, parse_column
 from hope4genes._io.text.rows import clean
 from hope4genes._log import Log
 
@@ -35,7 +35,7 @@ def expression_from_frame(
         raise Hope4GenesError(
             f"The table has {frame.shape[0]:,} rows and {frame.shape[1]:,} columns, so no values."
         )
-    wide = widened(frame, patterns, log)
+    wide = widened(frame, patterns, decimal, log)
     if wide is not None:
         expression = expression_from_frame(wide, log, decimal=decimal, patterns="*")
         expression._oriented = True
@@ -152,15 +152,9 @@ def _numbers(column: pd.Series, title: str, decimal: str | None) -> np.ndarray |
     cells = [clean(name) for name in as_names(given)]
     if not holds_numbers(cells) and not all(map(is_missing, cells)):
         return None
-    written = [cell for cell, value in zip(cells, given, strict=True) if isinstance(value, str)]
-    mark = decimal or decimal_mark(written, f"column {title}")
-    numbers = np.empty(len(cells))
-    for i, (cell, value) in enumerate(zip(cells, given, strict=True)):
-        number = parse_number(cell, mark if isinstance(value, str) else ".")
-        if number is None:
-            raise not_a_number(cell, f"Column {title}, in row {column.index[i]},")
-        numbers[i] = number
-    return numbers
+    return parse_column(
+        given, decimal, f"column {title}", lambda i: f"Column {title}, in row {column.index[i]},"
+    )
 
 
 def _row_names(

@@ -3,9 +3,16 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Any
 
+import numpy as np
+
+from hope4genes._data.names import as_name
 from hope4genes._errors import Hope4GenesError
+from hope4genes._io.text.rows import clean
 from hope4genes._model.scale import LAST_CYCLE
 
 # In lower case.
@@ -78,6 +85,49 @@ def parse_number(cell: str, decimal: str | None) -> float | None:
     if match := _PATTERNS[decimal].fullmatch(cell):
         return float((cell.replace(match[1], "") if match[1] else cell).replace(",", "."))
     return float(cell) if _INFINITY.fullmatch(cell) else None
+
+
+def parse_column(
+    cells: Sequence[Any], decimal: str | None, name: str, place_of: Callable[[int], str]
+) -> np.ndarray:
+    """The numbers in a column of text, or of any objects. `name` and `place_of` are for errors."""
+    mark = decimal or decimal_mark(_distinct_texts(cells), name)
+    numbers = _plain_numbers(cells)
+    is_left = np.isnan(numbers) | (mark == ",")
+    parsed = cache(parse_number)
+    for i in np.flatnonzero(is_left).tolist():
+        cell = clean(as_name(cells[i]))
+        number = parsed(cell, mark if isinstance(cells[i], str) else ".")
+        if number is None:
+            raise not_a_number(cell, place_of(i))
+        numbers[i] = number
+    return numbers
+
+
+def _plain_numbers(cells: Sequence[Any]) -> np.ndarray:
+    """The texts that are plain numbers, and NaN for all else.
+
+    `float` reads them as `parse_number` does, and far sooner. But it takes 1_0 for 10.
+    """
+    with suppress(TypeError, ValueError):
+        if "_" not in "".join(cells):
+            return np.fromiter(map(float, cells), np.float64, len(cells))
+    return np.fromiter(map(_plain_number, cells), np.float64, len(cells))
+
+
+def _plain_number(cell: Any) -> float:
+    try:
+        return float(cell) if isinstance(cell, str) and "_" not in cell else math.nan
+    except ValueError:
+        return math.nan
+
+
+def _distinct_texts(cells: Iterable[Any]) -> Iterator[str]:
+    seen = set()
+    for cell in cells:
+        if isinstance(cell, str) and cell not in seen:
+            seen.add(cell)
+            yield clean(cell)
 
 
 def decimal_mark(cells: Iterable[str], where: str, *, comma_separated: bool = False) -> str | None:
