@@ -13,6 +13,13 @@ INPUT_NOTES = {
     "long_table": "Read a row for each pair of {sample} and {gene}, with its value in {value} "
     "(override: value_columns=).",
     "somascan_controls": "Left out {n:control} of {file}.",
+    "nf_core_table": "Read nf-core's table of TPM by gene, {file}. To read another, give its path.",
+    "own_gene_map": "Took each transcript's gene from {file}, which lies beside the samples' "
+    "folders.",
+    "gdc_samples": "Named the samples by GDC's sample sheet, as in {example}.",
+    "gdc_files": "Named the samples by GDC's File ID. For their Sample ID, put the cart's "
+    "gdc_sample_sheet file in the download or beside it.",
+    "geo_platform": "The table is a GEO series matrix of the platform {platform}.",
     "other_files": "Passed over {files:other file}: {first}.",
     "joined_files": "Joined {files:file} of one sample each, like {example}.",
     "copied_files": "Passed over {files:file} of a sample that was read already.",
@@ -20,6 +27,8 @@ INPUT_NOTES = {
     "gaps_as_zeros": "The sparse table's gaps were read as zeros. If they are not, make it dense.",
     "header_line": "Took line {line} of {file} as the header, and skipped {lines:line} of text "
     "beside it: {first}.",
+    "two_headings": "The header of {file} does not tell the samples apart, so they were named with "
+    "the help of the row beside it: {first}.",
     "short_header": "The header of {file} is one cell short, as R writes it: moved it right.",
     "numbers_as_ids": "Took the whole numbers under {column} in {file} as ids.",
     "several_measures": "The table has several measures of each sample ({measures}). Read the "
@@ -42,7 +51,6 @@ INPUT_NOTES = {
     "doubtful_samples": "Read {columns} as values, like the other columns. To leave out a position "
     "or a statistic, name the samples with value_columns=.",
     "one_measure": "Read the {what} as one sample, from {column} (override: layer=).",
-    "transcripts": "{tool} lists transcripts. If their names hold no gene's, pass gene_map=.",
     "annotation_columns": "Took {columns:column} as annotation, not values: {first}.",
     "summary_rows": "Left out {rows:summary row}: {rows}.",
     "text_around_table": "Skipped text around the table in {file}: {first}.",
@@ -50,10 +58,13 @@ INPUT_NOTES = {
     "largest_sheet": "Read the sheet {sheet} of {file}, its largest table (override: sheet=).",
     # Single cells.
     "anndata_matrix": "Read the AnnData's {matrix}{hint}.",
+    "scaled_x": "The AnnData's X is scaled, so its {matrix} was read (override: use_raw=False).",
     "one_feature_type": "Read only the features of type {kind}.",
     "other_features": "Left out the features that are not gene expression: {kinds}.",
     "mtx_turned": "The .mtx file has cells in rows, so it was turned.",
     "tenx_matrix": "Read a 10x matrix of {cells:cell}.",
+    "parse_matrix": "Read a Parse matrix of {cells:cell}.",
+    "loom_matrix": "Read a loom file of {cells:cell}, with the genes named by {column}.",
     "one_mtx": "Read {file}. To read {others}, give its path.",
     "list_header": "Took the first line of {file} for a header.",
     # Signatures.
@@ -124,6 +135,8 @@ INPUT_NOTES = {
 INPUT_WARNINGS = {
     # Tables and folders of expression.
     "unlike_files": "Left out {files:file} unlike the samples': {names}.",
+    "gdc_unlisted": "GDC's sample sheet does not list {files:file}, which kept the File ID: "
+    "{files}. Download the sheet of the whole cart.",
     "files_differ": "The files list different genes. Those that a file lacks count as missing: "
     "{files}.",
     "spreadsheet_error": "{file} holds the spreadsheet error {error}, read as missing.",
@@ -137,6 +150,8 @@ INPUT_WARNINGS = {
     "no_workers": "The Dask cluster at {address} has no workers. Waiting for one to join.",
     "cluster_unused": "The Dask cluster was not used: only h5ad, Zarr and 10x .h5 files are sent "
     "to it. Convert the matrix to one of these.",
+    "unfiltered_parse": "This is Parse's unfiltered matrix, where most barcodes are no cells, and "
+    "distort the fit. Give the folder DGE_filtered instead.",
     "unfiltered_cells": "This looks like Cell Ranger's raw matrix, where most barcodes are empty "
     "droplets that distort the fit. Give the filtered matrix instead.",
     # Signatures.

@@ -8,7 +8,7 @@ from hope4genes._data.names import as_names, is_row_numbers, key, names_genes
 from hope4genes._errors import Hope4GenesError, check_choice, counted, examples
 from hope4genes._genes.genomes import of_one_genome
 from hope4genes._genes.renaming import GeneMap, mapped, unusable
-from hope4genes._genes.spelling import Names, Rows, dates_among, fold, kind_of
+from hope4genes._genes.spelling import Names, Rows, are_transcripts, dates_among, fold, kind_of
 from hope4genes._genes.translate import translate
 from hope4genes._log import Log
 
@@ -24,8 +24,12 @@ def match_genes(
     gene_column: str | None = None,
     gene_map: GeneMap | None = None,
     gene_matching: str = "flexible",
+    platform: str = "",
 ) -> tuple[Expression, list[Rows]]:
-    """The expression, turned if the genes are its columns, and the rows of each wanted gene."""
+    """The expression, turned if the genes are its columns, and the rows of each wanted gene.
+
+    `platform` is GEO's id of the array that the rows are from, if that is known.
+    """
     check_choice("gene_matching", gene_matching, ("flexible", "exact"))
     if gene_matching == "flexible" and gene_map is None:
         expression, gene_column = of_one_genome(expression, wanted, gene_column, log)
@@ -42,7 +46,7 @@ def match_genes(
         if dates := dates_among(names):
             log.say("dates_for_genes", dates=dates, place=place)
     if not search.found:
-        raise search.error or _no_match(search, wanted, expression)
+        raise search.error or _no_match(search, wanted, expression, platform)
     if search.error:
         log.say("unfit_gene_map", reason=str(search.error))
     log.repeat(search.log)
@@ -195,10 +199,20 @@ def _side_columns(expression: Expression) -> list[Names]:
     ]
 
 
-def _no_match(search: _Search, wanted: Sequence[str], expression: Expression) -> Hope4GenesError:
+def _no_match(
+    search: _Search, wanted: Sequence[str], expression: Expression, platform: str
+) -> Hope4GenesError:
     theirs = "row numbers" if search.numbered else kind_of(search.ids)
     if expression._oriented and expression.samples.isin(wanted).any():
         fix = "They are among the sample names, so transpose it (for an AnnData: adata.T)."
+    elif platform:
+        theirs = "probe ids"
+        fix = (
+            f"The probes are those of {platform}. Download that platform's table from GEO (on its "
+            'page, "Download full table"), and pass it as gene_map=.'
+        )
+    elif are_transcripts(search.ids):
+        fix = "Pass the GTF or GFF3 file of these transcripts, or a tx2gene table, as gene_map=."
     elif not search.flexible:
         fix = 'Leave out gene_matching="exact", or pass gene_map= to translate one to the other.'
     elif search.numbered:

@@ -25,10 +25,18 @@ from hope4genes._io.text.table import (
 )
 from hope4genes._log import Log
 
-_FIELDS = [
-    re.compile(rf'[\t; ]{name}(?: "|=)([^";\n]+)')
-    for name in ("transcript_id", "gene_id", "gene(?:_name)?")
-]
+
+def _attribute(name: str) -> re.Pattern[str]:
+    """As GTF writes it, `name "value"`, or as GFF3 does, `name=value`."""
+    return re.compile(rf'[\t; ]{name}(?: "|=)([^";\r\n]+)')
+
+
+_TRANSCRIPT = _attribute("transcript_id")
+_GENE_ID = _attribute("gene_id")
+_GENE_NAME = _attribute("gene(?:_name)?")
+_ID = _attribute("ID")
+_NAME = _attribute("Name")
+_PARENT = _attribute("Parent")
 
 
 def read_gene_map(source: Any, log: Log) -> GeneMap | None:
@@ -36,7 +44,7 @@ def read_gene_map(source: Any, log: Log) -> GeneMap | None:
     if source is None:
         return None
     source = without_r(source)
-    if isinstance(source, str | os.PathLike) and ending(source) in (".gtf", ".gff3"):
+    if isinstance(source, str | os.PathLike) and ending(source) in (".gtf", ".gff3", ".gff"):
         table = _annotation(source, log)
     elif isinstance(source, str | os.PathLike):
         text = open_table(source, log)
@@ -64,16 +72,36 @@ def read_gene_map(source: Any, log: Log) -> GeneMap | None:
 
 
 def _annotation(path: FilePath, log: Log) -> Table:
-    """Each transcript of a GTF or GFF3 file, with its gene's id and name."""
-    text, genes = Text(open_content(path, limits.MATRIX_BYTES), log), dict[str, list[str]]()
+    """Each transcript of a GTF or GFF3 file, with its gene's id and name.
+
+    GTF repeats those on the transcript's lines. GFF3 need only name the gene's own line, as the
+    transcript's Parent, and Ensembl's does no more.
+    """
+    text = Text(open_content(path, limits.MATRIX_BYTES), log)
+    transcripts: dict[str, tuple[str, str, str]] = {}
+    parents: dict[str, tuple[str, str]] = {}
     for _, _, line in text.lines():
-        if (found := _FIELDS[0].search(line)) and found[1] not in genes:
-            genes[found[1]] = [own[1] if (own := field.search(line)) else "" for field in _FIELDS]
-    if not genes:
+        if transcript := _value(_TRANSCRIPT, line):
+            if transcript not in transcripts:
+                fields = _value(_GENE_ID, line), _value(_GENE_NAME, line), _value(_PARENT, line)
+                transcripts[transcript] = fields
+        elif "Parent=" not in line and (feature := _value(_ID, line)):
+            parents[feature] = _value(_GENE_ID, line), _value(_NAME, line)
+    if not transcripts:
         raise Hope4GenesError(
             f"No line of {text.name} has a transcript_id. Give a full annotation."
         )
-    return from_rows(text.name, None, list(genes.values()))
+    rows = []
+    for transcript, (gene, name, parent) in transcripts.items():
+        parents_gene, parents_name = parents.get(parent, ("", ""))
+        gene = gene or parents_gene or parent.removeprefix("gene:")
+        rows.append([transcript, gene, name or parents_name])
+    return from_rows(text.name, None, rows)
+
+
+def _value(attribute: re.Pattern[str], line: str) -> str:
+    found = attribute.search(line)
+    return found[1] if found else ""
 
 
 def _listed(names: Any) -> list[str]:

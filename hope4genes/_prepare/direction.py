@@ -14,6 +14,7 @@ from hope4genes._data.block import cleaned, dense
 from hope4genes._data.expression import Expression
 from hope4genes._decide.outliers import medians
 from hope4genes._errors import Hope4GenesError
+from hope4genes._io.text.headings import names_an_amount
 from hope4genes._model.scale import FIRST_CYCLE, USUAL_CYCLE
 from hope4genes._prepare.atlas import AtlasMatch
 
@@ -96,8 +97,8 @@ def are_cycles(
         return True
     if is_plausible and _end_at_a_last_cycle(seen):
         return True
-    is_of_proteins = "intensity" in str(expression.samples[0]).lower()
-    if expected.asks and (agreement.leans_down or (is_plausible and not is_of_proteins)):
+    is_an_amount = names_an_amount(expression._unit or str(expression.samples[0]))
+    if expected.asks and (agreement.leans_down or (is_plausible and not is_an_amount)):
         raise Hope4GenesError(
             f"The values go from {seen.min():.0f} to {seen.max():.0f}, and the genes' usual "
             "levels do not show which way they run. They could be qPCR cycles or delta Ct, where "

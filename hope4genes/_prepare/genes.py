@@ -58,7 +58,7 @@ def find_markers(
     Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes.
     """
     _review_spare_genes(expression, genes, log)
-    expression, match = _matched(expression, genes, matching(options, log))
+    expression, match = _matched(expression, genes, matching(options, log), _platform_in(log))
     codes = _AS_NOTES if is_lenient else {}
     log.repeat(
         message._replace(code=codes.get(message.code, message.code))
@@ -67,8 +67,14 @@ def find_markers(
     return with_unique_samples(expression, log), match.rows
 
 
+def _platform_in(log: Log) -> str:
+    """Return GEO's id of the array, if the reader has found one."""
+    said = (message for message in log.said.values() if message.code == "geo_platform")
+    return next((message.fields["platform"] for message in said), "")
+
+
 def _matched(
-    expression: Expression, genes: Sequence[str], settings: dict[str, Any]
+    expression: Expression, genes: Sequence[str], settings: dict[str, Any], platform: str
 ) -> tuple[Expression, _Match]:
     """Return the matrix, turned if need be, and its match, from `_MATCHES` if that has it."""
     key = _match_key(expression, genes, settings)
@@ -78,7 +84,7 @@ def _matched(
         return expression, match
 
     match_log = Log(quiet=True)
-    matched, all_rows = match_genes(expression, genes, match_log, **settings)
+    matched, all_rows = match_genes(expression, genes, match_log, platform=platform, **settings)
     rows_by_gene = {gene: rows for gene, rows in zip(genes, all_rows, strict=True) if rows}
     match = _Match(rows_by_gene, match_log)
     if may_be_kept and matched is expression:

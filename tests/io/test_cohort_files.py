@@ -109,10 +109,11 @@ def test_files_in_several_units_are_refused(tmp_path, usual, odd, factor):
 
 def test_several_files_for_each_sample_need_a_choice(tmp_path):
     for path in write(tmp_path, "{}/quant.sf", counts().add_prefix("transcript", axis=0)):
-        path.with_name("quant.genes.sf").write_text(salmon(counts()[path.parent.name]))
-    with refused(r"quant.genes.sf and .*quant.sf list other genes"):
+        path.with_name("genes.sf").write_text(salmon(counts()[path.parent.name]))
+        path.rename(path.with_name("isoforms.sf"))
+    with refused(r"sf and .*sf list other genes"):
         h4g.read_expression(tmp_path)
-    assert list(h4g.read_expression(tmp_path / "*/quant.genes.sf").samples) == list(counts())
+    assert list(h4g.read_expression(tmp_path / "*/genes.sf").samples) == list(counts())
     counts().to_csv(tmp_path / "all.csv")
     with refused("holds 4 samples"):
         h4g.read_expression([tmp_path / "all.csv"])

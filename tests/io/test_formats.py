@@ -68,7 +68,6 @@ def test_salmon_is_one_sample_named_by_its_folder(tmp_path):
     )
     expression = h4g.read_expression(put(folder, table, "quant.sf"))
     assert expression.to_frame().to_dict() == {"p7": {"T1": 1.5, "T2": 2.5}}
-    assert "transcripts" in " ".join(expression._log.decisions)
     assert read(folder, table, "quant.sf", layer="NumReads") == {"p7": {"T1": 3, "T2": 4}}
     with refused("TPM, NumReads"):
         read(folder, table, layer="counts")

@@ -171,7 +171,7 @@ def test_a_column_that_starts_blank_is_judged_by_the_rest(tmp_path):
         ("x\t17\t23\nA\t1\t2\nB\t3\t4\n", "could be sample names or counts"),
         ("S1\tS2\n10\t20\n30\t40\n50\t60\n", "no column of gene names"),
         ("gene\tclass\nA\tx\nB\ty\n", "no columns of numbers"),
-        ("gene,x,x,y,y\nid,raw,tpm,raw,tpm\nA,1,2,3,4\nB,5,6,7,8\n", "by line 2: raw, tpm"),
+        ("gene,x,x,y,y\nid,raw,tpm,raw,tpm\nA,1,2,3,4\nB,5,6,7,8\n", "row of headings: raw, tpm"),
         (LINES[0], "no rows below its header"),
         ("", "is empty"),
         ("<!DOCTYPE html><html>", "a web page"),

@@ -72,7 +72,7 @@ def _download(url: str, sha256: str, path: Path) -> None:
                 pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, str(scratch), None)
                 break
             except OSError as error:
-                if wait is None or _status(error) in (401, 403, 404, 410):
+                if wait is None or _status(error) in (401, 403, 404, 410) or _is_untrusted(error):
                     raise ValueError(_reason(error)) from None
                 time.sleep(wait)
         if _checksum(scratch) != sha256:
@@ -83,9 +83,21 @@ def _status(error: BaseException) -> int | None:
     return getattr(getattr(error, "response", None), "status_code", None)
 
 
+def _is_untrusted(error: BaseException) -> bool:
+    """requests wraps the error of the ssl module twice, and keeps its text."""
+    return "CERTIFICATE_VERIFY_FAILED" in str(error)
+
+
 def _reason(error: BaseException) -> str:
+    if _is_untrusted(error):
+        return (
+            "the server's certificate is not trusted here. If your network has a certificate of "
+            "its own, set REQUESTS_CA_BUNDLE to that file"
+        )
     if not type(error).__module__.startswith("requests"):
         return getattr(error, "strerror", None) or str(error).rstrip(".")
+    if type(error).__name__ == "ProxyError":
+        return "the proxy did not pass the request on. Check HTTPS_PROXY"
     status = _status(error)
     return f"the server answered {status}" if status else "there is no connection, or it broke off"
 

@@ -2,14 +2,15 @@
 
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hope4genes._data.block import dense
 from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names
 from hope4genes._data.values import Values, in_memory
@@ -29,6 +30,23 @@ from hope4genes._log import Log
 
 # Numbers in other columns of `var` are statistics, and could match Entrez ids by chance.
 _NUMBERED_IDS = re.compile(r"entrez|ncbi|(^|_|gene)ids?$", re.IGNORECASE)
+_RAW = "raw/X"
+# The usual names of a layer that keeps the counts.
+_COUNTS = re.compile(r"(raw|umi)?[ _.]?counts?([ _.]?(raw|rna))?|raw|umis?", re.IGNORECASE)
+_CELLS_TO_LOOK_AT = 40
+_GENES_TO_LOOK_AT = 2000
+# Of the mean square of scaled values, the genes' means make up under this share. Of logs, most.
+_SHARE_IN_MEANS = 0.25
+
+
+class _Offer(NamedTuple):
+    """The matrices that an AnnData has."""
+
+    has_x: bool
+    layers: Collection[str]
+    has_raw: bool
+    # Whether `var` has the column std, which scanpy's `scale` leaves there.
+    has_scaling: bool
 
 
 def from_anndata(
@@ -43,12 +61,16 @@ def from_anndata(
     raw = adata.raw
     layers = [name for name in adata.layers if name is not None]
     has_x = "X" in adata.file if adata.isbacked else adata.X is not None
-    key = _choose(layer, use_raw, has_x, layers, raw is not None, log)
-    holder = raw if key == "raw/X" else adata
-    matrix = holder.X if layer is None else adata.layers[layer]
-    var = holder.var if isinstance(holder.var, pd.DataFrame) else holder.var.to_memory()
-    spare = [] if raw is None or holder is raw else raw.var_names
-    return _expression(matrix, var, adata.obs_names, spare, log)
+
+    def read(key: str, log: Log) -> Expression:
+        holder = raw if key == _RAW else adata
+        matrix = holder.X if key in ("X", _RAW) else adata.layers[key.removeprefix("layers/")]
+        var = holder.var if isinstance(holder.var, pd.DataFrame) else holder.var.to_memory()
+        spare = [] if raw is None or holder is raw else raw.var_names
+        return _expression(matrix, var, adata.obs_names, spare, log)
+
+    offer = _Offer(has_x, layers, raw is not None, "std" in adata.var.columns)
+    return _chosen(read, offer, layer, use_raw, log)
 
 
 def from_store(
@@ -73,15 +95,20 @@ def from_store(
 
     layers = list(root["layers"]) if "layers" in root else []
     has_raw = _holds(root, "raw") and is_group(root["raw"]) and "X" in root["raw"]
-    key = _choose(layer, use_raw, _holds(root, "X"), layers, has_raw, log)
-    var = root["raw/var" if key == "raw/X" else "var"]
-    spare = names(root["raw/var"]) if has_raw and key != "raw/X" else []
-    if is_group(root[key]):
-        for part in ("data", "indices", "indptr") if root[key]["data"].size else ():
-            check_chunks_present(root[key][part])
-    elif lost := chunks_lacking(root[key]):
-        log.say("lost_chunks", file=path.name, n=lost)
-    return _expression(root[key], load(var).set_axis(names(var)), names(root["obs"]), spare, log)
+
+    def read(key: str, log: Log) -> Expression:
+        var = root["raw/var" if key == _RAW else "var"]
+        spare = names(root["raw/var"]) if has_raw and key != _RAW else []
+        if is_group(root[key]):
+            for part in ("data", "indices", "indptr") if root[key]["data"].size else ():
+                check_chunks_present(root[key][part])
+        elif lost := chunks_lacking(root[key]):
+            log.say("lost_chunks", file=path.name, n=lost)
+        genes = load(var).set_axis(names(var))
+        return _expression(root[key], genes, names(root["obs"]), spare, log)
+
+    offer = _Offer(_holds(root, "X"), layers, has_raw, "std" in root["var"])
+    return _chosen(read, offer, layer, use_raw, log)
 
 
 def _holds(root: Any, key: str) -> bool:
@@ -105,15 +132,52 @@ def _from_old_file(
         adata.file.close()
 
 
-def _choose(
+def _chosen(
+    read: Callable[[str, Log], Expression],
+    offer: _Offer,
     layer: str | None,
     use_raw: bool | None,
-    has_x: bool,
-    layers: Collection[str],
-    has_raw: bool,
     log: Log,
-) -> str:
-    """The key of the matrix to read."""
+) -> Expression:
+    """The matrix that the user names. By default that is X, unless X is scaled and another is not.
+
+    `read` takes the matrix's key in an h5ad file.
+    """
+    said = Log(quiet=True)
+    expression = read(_key_of(layer, use_raw, offer, said), said)
+    others = {_RAW: "raw"} if offer.has_raw else {}
+    others |= {f"layers/{one}": f"layer {one!r}" for one in offer.layers if _COUNTS.fullmatch(one)}
+    if layer is None and use_raw is None and others and _is_scaled(expression, offer.has_scaling):
+        for key, name in others.items():
+            other_log = Log(quiet=True)
+            other_log.say("scaled_x", matrix=name)
+            other = read(key, other_log)
+            if not _is_scaled(other):
+                expression, said = other, other_log
+                break
+    log.repeat(said)
+    return expression
+
+
+def _is_scaled(expression: Expression, has_scaling: bool = False) -> bool:
+    """Whether each gene lies about 0, as after scanpy's `scale`. A sparse matrix never does.
+
+    Some cells that were cut from a scaled whole need not. They are known by `has_scaling`.
+    """
+    n_genes, n_cells = expression.shape
+    if isinstance(expression._values, StoredCsr | StoredCsc) or not n_genes or not n_cells:
+        return False
+    cells = np.arange(0, n_cells, max(1, n_cells // _CELLS_TO_LOOK_AT))
+    genes = np.arange(0, n_genes, max(1, n_genes // _GENES_TO_LOOK_AT))
+    values = dense(expression._values.read(cells, genes).values).astype(float)
+    values[~np.isfinite(values)] = 0
+    is_centred = np.mean(values.mean(axis=0) ** 2) < _SHARE_IN_MEANS * np.mean(values**2)
+    return bool((values < 0).any() and (is_centred or has_scaling))
+
+
+def _key_of(layer: str | None, use_raw: bool | None, offer: _Offer, log: Log) -> str:
+    """The key of the matrix that these options name."""
+    has_x, layers, has_raw, _ = offer
     if use_raw not in (None, True, False):
         raise Hope4GenesError(f"use_raw= must be True or False, not {use_raw!r}.")
     if use_raw and layer is not None:
@@ -121,7 +185,7 @@ def _choose(
     offers = [f'layer="{name}"' for name in layers] + ["use_raw=True"] * has_raw
     others = f"Choose from {examples(offers, 10)}" if offers else "It has no layers and no raw"
     if use_raw:
-        key, name, present = "raw/X", "raw", has_raw
+        key, name, present = _RAW, "raw", has_raw
     elif layer is not None:
         key, name, present = f"layers/{layer}", f"layer {layer!r}", layer in layers
     else:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hope4genes._data.expression import Expression
 from hope4genes._data.names import as_names
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
@@ -15,6 +16,8 @@ from hope4genes._log import Log
 _GENES = ("gene expression", "gex")
 # NanoString's labels of a gene, and of the probes that only test the assay.
 _PROBES, _CONTROLS = r"endogenous\d?", ("positive", "negative")
+# BD Rhapsody ends the name of each antibody so.
+_ANTIBODY = "|pAbO"
 
 
 def genes_by_any(columns: Mapping[str, Any], log: Log) -> np.ndarray | None:
@@ -28,6 +31,20 @@ def genes_by_any(columns: Mapping[str, Any], log: Log) -> np.ndarray | None:
         if not words.isdisjoint(_GENES):
             return gene_features(cells, log)
     return None
+
+
+def without_antibodies(table: Expression, log: Log) -> Expression:
+    """The table without BD Rhapsody's antibodies, along either axis, unless it holds only those."""
+    titles = as_names(table.samples) if table.samples.dtype.kind == "O" else []
+    for names, along_rows in ((titles, False), (table.genes, True)):
+        if _ANTIBODY not in "".join(names):
+            continue
+        is_gene = np.array([not name.endswith(_ANTIBODY) for name in names])
+        if is_gene.any() and not is_gene.all():
+            log.say("other_features", kinds=f"{np.count_nonzero(~is_gene):,} AbSeq antibodies")
+            kept = np.flatnonzero(is_gene)
+            return table._with_rows(is_gene) if along_rows else table._with_columns(kept)
+    return table
 
 
 def gene_features(types: Iterable[Any], log: Log, wanted: str | None = None) -> np.ndarray | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from hope4genes._data.expression import Expression
 from hope4genes._errors import Hope4GenesError, examples, import_extra
-from hope4genes._io.cells import annotated, tenx
+from hope4genes._io.cells import annotated, loom, tenx
 from hope4genes._io.cells.nodes import is_group, killable, open_hdf5, reading
 from hope4genes._io.guard import about_to_read
 from hope4genes._log import Log
@@ -20,7 +20,7 @@ _ZARR_MARKS = ("zarr.json", ".zgroup")
 def read_cells(
     path: str | os.PathLike[str], log: Log, *, layer: str | None = None, use_raw: bool | None = None
 ) -> Expression:
-    """An h5ad file, a Zarr store, or Cell Ranger's output: a folder, its .mtx file, or an .h5."""
+    """An h5ad or loom file, a Zarr store, Cell Ranger's .h5, or an .mtx file or its folder."""
     path = Path(path).expanduser().absolute()
     with reading(path):
         if not is_zarr(path) and (path.is_dir() or tenx.is_matrix(path)):
@@ -39,7 +39,7 @@ def open_store(path: Path) -> Iterator[Any]:
     about_to_read(path)
     with reading(path):
         if is_zarr(path):
-            zarr = import_extra("zarr", "singlecell", f"Reading {path.name}")
+            zarr = import_extra("zarr", "zarr", f"Reading {path.name}")
             # A consolidated copy of the metadata is stale once a layer has been added.
             options = {} if zarr.__version__.startswith("2") else {"use_consolidated": False}
             if path.is_dir():
@@ -83,9 +83,11 @@ def _from_root(
         )
     if "obs" in keys and "var" in keys:
         return annotated.from_store(root, path, log, layer=layer, use_raw=use_raw)
+    if loom.is_loom(root):
+        return loom.from_loom(root, path, log, layer=layer, use_raw=use_raw)
     if groups := [key for key in keys if is_group(root[key]) and "barcodes" in root[key]]:
         return tenx.from_hdf5(root, groups, path, log, layer=layer, use_raw=use_raw)
     raise Hope4GenesError(
         f"{path} holds {examples(keys, 10) or 'nothing'}, so it is neither an AnnData nor a Cell "
-        "Ranger matrix, or it is incomplete. Save the data as h5ad."
+        "Ranger or loom matrix, or it is incomplete. Save the data as h5ad."
     )

@@ -15,6 +15,7 @@ from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
 from hope4genes._io.cells.features import gene_features
 from hope4genes._io.cells.matrix_market import matrix_shape, read_matrix_market
+from hope4genes._io.cells.parse_bio import is_parse_matrix, read_parse_matrix
 from hope4genes._io.cells.stored_sparse import StoredCsr
 from hope4genes._io.text.content import open_content
 from hope4genes._io.text.rows import as_text
@@ -40,6 +41,8 @@ def read_folder(path: Path, log: Log, *, layer: str | None, use_raw: bool | None
     """The folder, or the .mtx file in it. Text cannot be read by blocks, so it is loaded."""
     _check_raw(path, use_raw, log)
     matrix_path = _find_matrix(path, log) if path.is_dir() else path
+    if is_parse_matrix(matrix_path):
+        return read_parse_matrix(matrix_path, log, layer=layer)
     height, width = matrix_shape(matrix_path)
     features = _names(_beside(matrix_path, "features", "genes"), (height, width), log)
     barcodes = _names(_beside(matrix_path, "barcodes"), (height, width), log)
@@ -148,7 +151,8 @@ def _beside(matrix: Path, *kinds: str) -> Path:
                     return file
     raise Hope4GenesError(
         f"There is no {' or '.join(f'{kind}.tsv' for kind in kinds)} for {matrix}, so its rows "
-        "and columns have no names. Put the three files of the 10x matrix in one folder."
+        "and columns have no names. Put the three files of the matrix in one folder. Parse's "
+        "are count_matrix.mtx, all_genes.csv and cell_metadata.csv."
     )
 
 

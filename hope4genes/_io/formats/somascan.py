@@ -1,5 +1,6 @@
 """SomaScan's ADAT: rows that describe the reagents, a header, and a row for each sample."""
 
+import re
 from itertools import dropwhile
 
 import pandas as pd
@@ -30,5 +31,5 @@ def read(text: Text) -> pd.DataFrame | None:
         )
         table = table[~is_control]
         text.log.say("somascan_controls", n=is_control.sum(), file=text.name)
-    # A reagent for a complex lists its genes with bars between them.
-    return table.iloc[:, corner:].T.set_axis([gene.replace("|", " /// ") for gene in genes])
+    # A reagent for a complex lists its genes with bars, spaces or commas between them.
+    return table.iloc[:, corner:].T.set_axis([re.sub(r"[|, ]+", " /// ", gene) for gene in genes])

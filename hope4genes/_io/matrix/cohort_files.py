@@ -16,6 +16,8 @@ from hope4genes._data.expression import Expression
 from hope4genes._data.values import DenseValues
 from hope4genes._errors import Hope4GenesError, counted, examples
 from hope4genes._io import limits
+from hope4genes._io.matrix import gdc, nf_core
+from hope4genes._io.matrix.archive import unpacked
 from hope4genes._io.text.content import ending, open_content
 from hope4genes._io.text.headings import unit_in
 from hope4genes._log import Log
@@ -54,8 +56,24 @@ def read_file_list(source: Any, read: Reader, log: Log) -> Expression:
     return _joined([Path(path).expanduser() for path in source], read, log, is_chosen=True)
 
 
-def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | None:
+def read_cohort_archive(archive: Path, read: Reader, log: Log) -> Expression:
+    """The one-sample files in a tar archive."""
+    with unpacked(archive) as folder:
+        cohort = read_cohort_folder(folder, read, log, archive)
+    if cohort is None:
+        raise Hope4GenesError(
+            f"{archive} is an archive with no files of one sample each. Unpack it, and name the "
+            "matrix in it."
+        )
+    return cohort
+
+
+def read_cohort_folder(
+    folder: Path, read: Reader, log: Log, archive: Path | None = None
+) -> Expression | None:
     """The one-sample files in the folder or one below. None if it has none."""
+    if paths := gdc.counts_in_cart(folder) or nf_core.quantified_samples(folder):
+        return _joined(paths, read, log, is_chosen=True, archive=archive)
     found = [*folder.glob("[!.~]*"), *folder.glob("[!.]*/[!.~]*")]
     files = sorted(path for path in found if path.is_file() and ending(path) not in _NO_TABLES)
     _check_number(files)
@@ -69,7 +87,7 @@ def read_cohort_folder(folder: Path, read: Reader, log: Log) -> Expression | Non
         return None
     if others := [path.name for path in sorted(set(files) - set(paths))]:
         log.say("other_files", files=others, first=examples(others, 3))
-    return _joined(paths, read, log, is_chosen=False)
+    return _joined(paths, read, log, is_chosen=False, archive=archive)
 
 
 def _reads(path: Path, read: Reader) -> bool:
@@ -86,7 +104,9 @@ def _check_number(paths: Sequence[Path]) -> None:
         )
 
 
-def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Expression:
+def _joined(
+    paths: list[Path], read: Reader, log: Log, *, is_chosen: bool, archive: Path | None = None
+) -> Expression:
     _check_number(paths)
     files, lists, failed = list[_File](), list[tuple[Expression, Log]](), {}
     places: dict[tuple[str, ...], int] = {}
@@ -126,7 +146,17 @@ def _joined(paths: list[Path], read: Reader, log: Log, *, is_chosen: bool) -> Ex
         log.say("unlike_files", files=strangers, names=names)
     log.say("joined_files", files=len(files), example=files[0].path.name)
     log.repeat(message for message in said.said.values() if message.code not in _OF_ONE_FILE)
-    return _stacked(files, [one for one, _ in lists], usual, log)
+    cohort = _stacked(files, [one for one, _ in lists], usual, log)
+    add_what_lies_beside(cohort, [file.path for file in files], log, archive)
+    return cohort
+
+
+def add_what_lies_beside(
+    expression: Expression, paths: Sequence[Path], log: Log, archive: Path | None = None
+) -> None:
+    """Take the names that a source keeps in a file of its own: those of genes, or of samples."""
+    nf_core.add_genes(expression, paths, log)
+    gdc.name_samples(expression, paths, log, archive)
 
 
 def _once_each(files: list[_File], log: Log) -> list[_File]:

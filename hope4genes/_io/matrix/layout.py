@@ -9,6 +9,12 @@ from itertools import chain, islice, zip_longest
 from hope4genes._data.names import is_row_numbers, key, names_genes
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io import limits
+from hope4genes._io.matrix.heading_rows import (
+    cells_at,
+    distinct_names,
+    is_words,
+    n_rows_above_values,
+)
 from hope4genes._io.text import headings
 from hope4genes._io.text.numbers import is_missing, is_number, is_whole, not_a_number
 from hope4genes._io.text.rows import Row, Text, is_comment
@@ -72,11 +78,10 @@ def find_layout(text: Text) -> Layout:
     names = _aligned(text, header, below)
     described = headings.annotations_among(names)
     measures = [j for j in numeric if 0 < j < len(names) and j not in described]
-    extra = 0
-    while len(measures) > 1 and extra < len(below) - 1 and _is_words(below[extra], measures):
-        extra += 1
-    if extra:
-        _refuse_mixed_measures(text, names, below[0], measures)
+    extra = n_rows_above_values(names, below, measures)
+    # R's short header shifts its own row alone, so the rows beside it may not line up with it.
+    if names == header.cells:
+        names = distinct_names(text, names, head[:at], below[:extra], measures)
     if skipped := [next(filter(None, row.cells)) for row in head[:at] + below[:extra]]:
         text.log.say(
             "header_line",
@@ -98,6 +103,17 @@ def check_is_closed(text: Text) -> None:
                 f"{text.name} lacks its last line, {end.decode()}, so it is cut off. Copy or "
                 "download it again."
             )
+
+
+def note_platform(text: Text) -> None:
+    """Say which platform a GEO series matrix states, since that gives its probes' genes."""
+    if text.start_bytes.lstrip(b'\xef\xbb\xbf"').startswith(b"!Series"):
+        # A series may have several platforms, and then has a matrix for each.
+        head = text.content.read(0, 16 * limits.MIB)
+        for line in (rb"!Sample_platform_id", rb"!Series_platform_id"):
+            if found := re.search(line + rb"\W+(GPL\d+)", head):
+                text.log.say("geo_platform", platform=found[1].decode())
+                return
 
 
 def holds_numbers(cells: Iterable[str]) -> bool:
@@ -140,17 +156,8 @@ def _columns(rows: Sequence[list[str]]) -> list[tuple[str, ...]]:
     return list(zip_longest(*rows, fillvalue=""))
 
 
-def _at(row: Row, columns: Sequence[int]) -> list[str]:
-    return [row.cells[j] for j in columns if j < len(row.cells) and row.cells[j]]
-
-
-def _is_words(row: Row, columns: Sequence[int]) -> bool:
-    cells = _at(row, columns)
-    return not any(map(is_number, cells)) and not all(map(is_missing, cells))
-
-
 def _is_numbers(row: Row, columns: Sequence[int]) -> bool:
-    cells = [cell for cell in _at(row, columns) if not is_missing(cell)]
+    cells = [cell for cell in cells_at(row, columns) if not is_missing(cell)]
     return 2 * sum(map(is_number, cells)) > len(cells)
 
 
@@ -158,17 +165,17 @@ def _header_position(text: Text, head: list[Row], numeric: list[int]) -> int | N
     """Which row names the columns, or None if the values start at once."""
     # A header may be one cell short, and numeric ids may fill the first column.
     columns = [j for j in numeric if j] or numeric
-    wide = [i for i, row in enumerate(head) if 2 * len(_at(row, columns)) >= len(columns)]
+    wide = [i for i, row in enumerate(head) if 2 * len(cells_at(row, columns)) >= len(columns)]
     start = next((i for i in wide if _is_numbers(head[i], columns)), len(head))
     for i in wide:
         cells = head[i].cells
         named = any(names_genes(cell) for cell in cells[:3] + cells[-3:])
-        if named and (i <= start or _is_words(head[i], columns)):
+        if named and (i <= start or is_words(head[i], columns)):
             return i
     above = [i for i in range(start) if i in wide or len(head[i].cells) == len(columns) == 1]
     if above:
         # Sample names differ from each other, unlike the groups and the units around them.
-        return max(above, key=lambda i: len(set(_at(head[i], columns))))
+        return max(above, key=lambda i: len(set(cells_at(head[i], columns))))
     if start >= len(head) - 1:
         return None
     return start if _is_numbered_header(text, head[start], head[start + 1 :], columns) else None
@@ -176,7 +183,7 @@ def _header_position(text: Text, head: list[Row], numeric: list[int]) -> int | N
 
 def _is_numbered_header(text: Text, row: Row, below: list[Row], columns: list[int]) -> bool:
     """Whether a first row of numbers holds sample names."""
-    corner, cells = row.cells[0], _at(row, columns)
+    corner, cells = row.cells[0], cells_at(row, columns)
     if not corner and any(other.cells[0] for other in below):
         return True
     if headings.names_samples(corner) or len(row.cells) + 1 == len(below[0].cells):
@@ -186,7 +193,7 @@ def _is_numbered_header(text: Text, row: Row, below: list[Row], columns: list[in
     distinct_integers = all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
     if len(cells) == 1 or not distinct_integers or corner.startswith(("ENS", "N_", "__")):
         return False
-    others = (cell for other in below for cell in _at(other, columns))
+    others = (cell for other in below for cell in cells_at(other, columns))
     if is_row_numbers(cells) or not all(cell.isdigit() or is_missing(cell) for cell in others):
         return True
     raise Hope4GenesError(
@@ -214,18 +221,8 @@ def _aligned(text: Text, header: Row, below: list[Row]) -> list[str]:
     return ["", *names]
 
 
-def _refuse_mixed_measures(text: Text, names: list[str], second: Row, columns: list[int]) -> None:
-    """A second header may show that the columns under one name hold different quantities."""
-    pairs = {(names[j], second.cells[j]) for j in columns if j < len(second.cells)}
-    if 2 * len({name for name, _ in pairs}) <= len(pairs):
-        raise Hope4GenesError(
-            f"{text.name} has several columns for each sample, by line {second.line}: "
-            f"{examples(sorted({measure for _, measure in pairs}))}. Keep those of one kind."
-        )
-
-
 def _without_header(text: Text, head: list[Row], numeric: list[int], remark: Row | None) -> Layout:
-    rows = head[next((i for i, row in enumerate(head) if _at(row, numeric[-1:])), 0) :]
+    rows = head[next((i for i, row in enumerate(head) if cells_at(row, numeric[-1:])), 0) :]
     width = len(rows[0].cells)
     if remark and len(remark.cells) == width and all(remark.cells[1:]):
         return _with_columns(text, [remark.cells[0].lstrip("# "), *remark.cells[1:]], rows)

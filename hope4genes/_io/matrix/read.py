@@ -18,13 +18,21 @@ from hope4genes._data.options import Options
 from hope4genes._data.values import in_memory
 from hope4genes._errors import Hope4GenesError, counted, import_extra
 from hope4genes._io import limits
-from hope4genes._io.cells.features import genes_by_any
+from hope4genes._io.cells.features import genes_by_any, without_antibodies
 from hope4genes._io.cells.files import is_matrix_folder, is_zarr
 from hope4genes._io.formats import named_format
 from hope4genes._io.formats.long_table import refuse_unnamed
-from hope4genes._io.matrix.cohort_files import is_file_list, read_cohort_folder, read_file_list
+from hope4genes._io.matrix import nf_core
+from hope4genes._io.matrix.archive import is_archive
+from hope4genes._io.matrix.cohort_files import (
+    add_what_lies_beside,
+    is_file_list,
+    read_cohort_archive,
+    read_cohort_folder,
+    read_file_list,
+)
 from hope4genes._io.matrix.frames import expression_from_frame
-from hope4genes._io.matrix.layout import check_is_closed
+from hope4genes._io.matrix.layout import check_is_closed, note_platform
 from hope4genes._io.matrix.measures import chosen_columns
 from hope4genes._io.matrix.sum_rows import without_sum_row
 from hope4genes._io.matrix.text_file import name_from_path, read_text_matrix
@@ -54,8 +62,9 @@ def read_expression(
     ----------
     path : path, or list of paths
         A table (TSV, CSV, xlsx, GCT, GEO series matrix, Parquet), plain or compressed; "-" for
-        stdin; an h5ad file, a Zarr store, a 10x folder, or an .rds or .rda file. Or files of one
-        sample each: a list, their folder, or a pattern such as `quants/*/quant.sf`.
+        stdin; an h5ad or loom file, a Zarr store, a 10x or Parse folder, or an .rds or .rda file.
+        Or files of one sample each: a list, their folder or its tar archive, or a pattern such as
+        `quants/*/quant.sf`. Or the results of nf-core/rnaseq, or a cart from GDC.
     samples_in : {"rows", "columns"}, optional
         By default rows are taken as genes, and `classify` turns the table if the markers are among
         its columns.
@@ -103,8 +112,12 @@ def as_expression(
     sheet: str | int | None = None,
     decimal: str | None = None,
     value_columns: str | None = None,
+    is_one_of_many: bool = False,
 ) -> Expression:
-    """`source` as an `Expression`. `genes` and `samples` give names, or replace the source's."""
+    """`source` as an `Expression`. `genes` and `samples` give names, or replace the source's.
+
+    `is_one_of_many` marks a file that is to be joined with others, and named along with them.
+    """
     Options(samples_in=samples_in, decimal=decimal)  # checks them
     genes, samples = _names("genes", genes), _names("samples", samples)
     # Each reader takes out the options that it uses.
@@ -113,6 +126,8 @@ def as_expression(
     given, source = source, _opened(source, log, unused, decimal)
     if isinstance(source, Expression) and source is not given:
         source._source = given
+        if not is_one_of_many and isinstance(given, str | os.PathLike) and os.path.isfile(given):
+            add_what_lies_beside(source, [Path(given)], log)
     if isinstance(source, pd.Series):
         samples = [source.name] if samples is None and source.name is not None else samples
         source, samples_in = source.to_frame("sample"), "columns"
@@ -151,6 +166,7 @@ def _reviewed(
         return expression
     if (kept := genes_by_any(expression._annotations, log)) is not None:
         expression = expression._with_rows(np.isin(np.arange(len(expression.genes)), kept))
+    expression = without_antibodies(expression, log)
     if blank := expression.genes.count(""):
         log.say("unnamed_rows", rows=counted(blank, "row"), have="has" if blank == 1 else "have")
     if may_judge and not expression._oriented:
@@ -170,6 +186,8 @@ def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) 
     """Files and other packages' containers as an `Expression` or a DataFrame."""
     if isinstance(source, pd.DataFrame):
         return source
+    if _is_folder(source) and unused["layer"] is None:
+        source = nf_core.merged_table(Path(source).expanduser(), log) or source
     if (cohort := _cohort_of_files(source, log, unused, decimal)) is not None:
         unused.clear()
         return cohort
@@ -189,19 +207,25 @@ def _opened(source: Any, log: Log, unused: dict[str, Any], decimal: str | None) 
 def _cohort_of_files(
     source: Any, log: Log, options: dict[str, Any], decimal: str | None
 ) -> Expression | None:
-    """None unless `source` is a list, a pattern or a folder of files of one sample each."""
+    """None unless `source` is files of one sample each: a list, pattern, folder or archive."""
 
     def read(path: Path, own: Log) -> Expression:
-        return as_expression(path, own, decimal=decimal, **options)
+        return as_expression(path, own, decimal=decimal, is_one_of_many=True, **options)
 
     if is_file_list(source):
         return read_file_list(source, read, log)
     if not isinstance(source, str | os.PathLike) or source == "":
         return None
-    folder = Path(os.path.expanduser(source))
-    if os.path.isdir(folder) and not is_matrix_folder(folder):
-        return read_cohort_folder(folder, read, log)
+    path = Path(os.path.expanduser(source))
+    if is_archive(path):
+        return read_cohort_archive(path, read, log)
+    if _is_folder(path) and not is_matrix_folder(path):
+        return read_cohort_folder(path, read, log)
     return None
+
+
+def _is_folder(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) and os.path.isdir(os.path.expanduser(source))
 
 
 def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None) -> Any:
@@ -220,6 +244,7 @@ def _read(given: FilePath, log: Log, unused: dict[str, Any], decimal: str | None
         if magic != b"\x89HDF":
             text = as_text(content, log, sheet=unused.pop("sheet"), decimal=decimal)
             check_is_closed(text)
+            note_platform(text)
             if (table := named_format(text)) is not None:
                 return table
             name = name_from_path(path)

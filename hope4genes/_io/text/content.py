@@ -114,8 +114,8 @@ def _cannot_read(path: FilePath, error: OSError) -> str:
     return f"Cannot read {shown}: {error.strerror or error}."
 
 
-class _Stream:
-    """`Content` as the file object that the decompressors ask for."""
+class Stream:
+    """`Content` as the file object that the decompressors and tarfile ask for."""
 
     def __init__(self, content: Content) -> None:
         self.content, self.offset = content, 0
@@ -128,7 +128,7 @@ class _Stream:
 
 def _unpacked(packed: Content, unpack: Callable[[Any], Any], limit: int) -> Content:
     def pieces() -> Iterator[bytes]:
-        stream, size = _Stream(packed), 0
+        stream, size = Stream(packed), 0
         try:
             for piece in _pieces(unpack(stream)):
                 size += len(piece)

@@ -35,6 +35,8 @@ MEASURE = re.compile(
     r"|signal|detection|p.?val(ue)?s?|expression|values?)(?![a-z])",
     re.IGNORECASE,
 )
+_STATISTIC = re.compile(r"avg|min|max|sd|std|sem?|cv|err(or)?|p|z(score)?|flags?|(abs)?call")
+_AMOUNT = re.compile(r"intensity|abundance|signal|lfq|ibaq|tpm|[fr]pkm|cpm", re.IGNORECASE)
 # The measures that suit a classifier, the best first.
 _PREFERRED = (
     "lfq",
@@ -144,6 +146,19 @@ def names_no_sample(heading: str) -> bool:
     return bool(MEASURE.search(heading)) and not _QUALIFIER.sub("", MEASURE.sub("", heading))
 
 
+def names_a_quantity(heading: str) -> bool:
+    """Whether a heading names only a measure or a statistic, such as TPM, SD or padj."""
+    word = key(heading)
+    return names_no_sample(heading) or bool(
+        _STATISTIC.fullmatch(word) or _DESCRIPTION.fullmatch(word)
+    )
+
+
+def names_an_amount(heading: str) -> bool:
+    """Whether a heading says that its values rise with what is measured, as an intensity does."""
+    return _AMOUNT.search(heading) is not None
+
+
 def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> int | None:
     """If the number columns are measures of a single sample, the one to read."""
     keys = [key(heading) for heading in headings] if len(headings) < 20 else []
@@ -162,8 +177,6 @@ def one_measure(headings: Sequence[str], layer: str | int | None, log: Log) -> i
         )
     chosen = keys.index(wanted)
     log.say("one_measure", what=what, column=headings[chosen])
-    if tool in ("Salmon", "kallisto"):
-        log.say("transcripts", tool=tool)
     return chosen
 
 
