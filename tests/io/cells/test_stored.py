@@ -157,7 +157,8 @@ def test_broken_pointers(counts, make_adata, save, tmp_path, layout, part, posit
 @pytest.fixture
 def zarr_2(counts, make_adata, tmp_path):
     """A store in Zarr's format 2, the only one that older versions of anndata write."""
-    group = zarr.open_group(tmp_path / "a.zarr", mode="w", zarr_format=2)
+    options = {} if zarr.__version__.startswith("2") else {"zarr_format": 2}
+    group = zarr.open_group(tmp_path / "a.zarr", mode="w", **options)
     anndata.io.write_elem(group, "/", make_adata(counts))
     return tmp_path / "a.zarr"
 
