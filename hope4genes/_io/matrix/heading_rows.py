@@ -1,7 +1,6 @@
 """The rows beside a table's header: a second row of headings, or the samples' attributes."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 from hope4genes._data.names import names_genes
 from hope4genes._errors import Hope4GenesError, examples
@@ -96,7 +95,10 @@ def _padded(cells: list[str], columns: Sequence[int]) -> list[str]:
 
 def _unmerged(cells: list[str]) -> list[str]:
     """A spreadsheet puts the text of a merged cell in the first of its columns."""
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def _tell_apart(names: list[str]) -> bool:
