@@ -289,6 +289,12 @@ def test_measures_under_a_sample_are_no_samples(tmp_path, top):
         read(put(tmp_path, top + BODY))
 
 
+def test_two_headings_over_a_table_whose_names_come_last(tmp_path):
+    lines = ("gene,T,T,N,N\n,x,y,x,y\n" + BODY).splitlines()
+    turned = "".join(",".join(line.split(",")[::-1]) + "\n" for line in lines)
+    assert list(read(put(tmp_path, turned))) == ["N_y", "N_x", "T_y", "T_x"]
+
+
 def test_no_gene_is_taken_for_an_attribute(tmp_path):
     with refused("line 3, holds 'low'"):
         read(put(tmp_path, "gene,a,b,c,d\nLYZ,1,2,3,4\nCD14,low,low,low,low\n" + BODY))

@@ -10,7 +10,7 @@ from hope4genes._data.expression import Expression
 from hope4genes._data.values import in_memory
 from hope4genes._errors import Hope4GenesError, counted
 from hope4genes._io.cells.matrix_market import matrix_shape, read_matrix_market
-from hope4genes._io.text.table import Table, from_rows, open_table, read_rows
+from hope4genes._io.text.table import Table, read_headed
 from hope4genes._log import Log
 
 # Early versions of the pipeline wrote DGE.mtx and genes.csv. GEO puts the sample's name in front.
@@ -59,5 +59,4 @@ def _beside(matrix: Path, names: tuple[str, ...]) -> Path | None:
 def _table(matrix: Path, names: tuple[str, ...], log: Log) -> Table:
     path = _beside(matrix, names)
     assert path is not None
-    header, *rows = read_rows(open_table(path, log))
-    return from_rows(path.name, header, rows)
+    return read_headed(path, log, "geneid", "bcwells")

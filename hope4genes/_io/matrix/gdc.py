@@ -13,7 +13,7 @@ import pandas as pd
 
 from hope4genes._data.expression import Expression
 from hope4genes._errors import Hope4GenesError
-from hope4genes._io.text.table import from_rows, open_table, read_rows
+from hope4genes._io.text.table import read_headed
 from hope4genes._log import Log
 
 _ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
@@ -68,8 +68,7 @@ def _sample_ids(folders: Iterable[Path], log: Log) -> dict[str, str]:
     """Return File Name -> Sample ID. No other cart's sheet has the same File Name."""
     found: dict[str, str] = {}
     for path in (path for folder in folders for path in sorted(folder.glob(_SHEETS))):
-        header, *rows = read_rows(open_table(path, log))
-        sheet = from_rows(path.name, header, rows)
+        sheet = read_headed(path, log, "filename")
         files, samples = sheet.get("filename"), sheet.get("sampleid")
         if files is None or samples is None:
             raise Hope4GenesError(

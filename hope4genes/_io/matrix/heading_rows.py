@@ -21,34 +21,35 @@ def is_words(row: Row, columns: Sequence[int]) -> bool:
     return not any(map(is_number, cells)) and not all(map(is_missing, cells))
 
 
-def n_rows_above_values(names: list[str], below: list[Row], columns: Sequence[int]) -> int:
+def n_rows_above_values(
+    names: list[str], below: list[Row], columns: Sequence[int], ids_at: int
+) -> int:
     """Return how many of the rows `below` the header describe the samples, and are no genes.
 
-    `columns` are those of the values. A row of numbers, such as the age, counts only if a row of
-    words follows it, and if the rows after that are named like genes while it is not.
+    `columns` are those of the values, and `ids_at` that of the rows' names. A row of numbers, such
+    as the age, counts only if a row of words follows it, and if the rows after that are named like
+    genes while it is not.
     """
     if len(columns) < 2:
         return 0
-    first = below[0]
+    first, ids = below[0], [_padded(row.cells, [ids_at])[0] for row in below]
     # Replicates may be numbered under their group's name.
-    is_numbered = not first.cells[0] and not _tell_apart(_padded(names, columns))
+    is_numbered = not ids[0] and not _tell_apart(_padded(names, columns))
     count = int(is_numbered and len(below) > 1 and all(map(is_whole, cells_at(first, columns))))
     for i, row in enumerate(below[:-1]):
         # pandas writes the heading of the genes on a row of its own.
-        is_corner = names_genes(row.cells[0]) and not cells_at(row, columns)
+        is_corner = names_genes(ids[i]) and not cells_at(row, columns)
         if is_words(row, columns) or is_corner:
-            if i > count and not _are_attributes(below[count:i], below[i + 1 :]):
+            if i > count and not _are_attributes(ids[count:i], ids[i + 1 :]):
                 break
             count = i + 1
     return count
 
 
-def _are_attributes(rows: list[Row], later: list[Row]) -> bool:
-    names = [row.cells[0] for row in rows]
+def _are_attributes(names: list[str], later: list[str]) -> bool:
     if any(not name or is_whole(name) or look_like_genes([name]) for name in names):
         return False
-    ids = [row.cells[0] for row in later]
-    return all(map(is_whole, ids)) or (look_like_genes(ids) and not look_like_genes(names, 0))
+    return all(map(is_whole, later)) or look_like_genes(later)
 
 
 def distinct_names(

@@ -77,8 +77,11 @@ def find_layout(text: Text) -> Layout:
         raise _no_values(text, head)
     names = _aligned(text, header, below)
     described = headings.annotations_among(names)
-    measures = [j for j in numeric if 0 < j < len(names) and j not in described]
-    extra = n_rows_above_values(names, below, measures)
+    # The rows' names come first, where they may be numbers, or else after all the values.
+    after = numeric[-1] + 1
+    ids_at = after if len(numeric) == after < len(names) and names[0] and names[after] else 0
+    measures = [j for j in numeric if j != ids_at and j < len(names) and j not in described]
+    extra = n_rows_above_values(names, below, measures, ids_at)
     # R's short header shifts its own row alone, so the rows beside it may not line up with it.
     if names == header.cells:
         names = distinct_names(text, names, head[:at], below[:extra], measures)

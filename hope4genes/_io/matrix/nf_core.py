@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hope4genes._data.expression import Expression
 from hope4genes._errors import Hope4GenesError, examples
-from hope4genes._io.text.table import open_table, read_rows
+from hope4genes._io.text.table import from_rows, open_table, read_rows
 from hope4genes._log import Log
 
 _MERGED = "[!.]*.merged.gene_tpm.tsv"
@@ -58,13 +58,16 @@ def add_genes(expression: Expression, paths: Sequence[Path], log: Log) -> None:
     path = _map_in(first.parent.parent)
     if path is None:
         return
-    rows = {row[0]: row for row in read_rows(open_table(path, log))}
+    columns = from_rows(path.name, None, read_rows(open_table(path, log))).columns
     # With GENCODE's FASTA file, a transcript's id is followed by bars and further names.
-    listed = [rows.get(name) or rows.get(name.partition("|")[0], []) for name in expression.genes]
-    for j, title in enumerate(("gene_id", "gene_name"), 1):
-        cells = [row[j] if j < len(row) else "" for row in listed]
-        if any(cells):
-            expression._annotations[title] = cells
+    ids = [name.partition("|")[0] for name in expression.genes]
+    transcripts = max(columns, key=lambda cells: len(set(cells).intersection(ids)))
+    others = (cells for cells in columns if cells is not transcripts)
+    for title, cells in zip(("gene_id", "gene_name"), others, strict=False):
+        gene_of = dict(zip(transcripts, cells, strict=True))
+        genes = [gene_of.get(one, "") for one in ids]
+        if any(genes):
+            expression._annotations[title] = genes
             log.say("own_gene_map", file=path.name)
 
 

@@ -76,6 +76,15 @@ def read_rows(text: Text) -> list[list[str]]:
     return [row[margin:] for row in rows] if margin else rows
 
 
+def read_headed(path: FilePath, log: Log, *words: str) -> Table:
+    """A file's table, from the first row with one of `words` as a cell's `key`, or from the top."""
+    text = open_table(path, log)
+    rows = read_rows(text)
+    start = next((i for i, row in enumerate(rows[:20]) if set(words) & set(map(key, row))), 0)
+    note_skipped(rows[:start], text.name, log)
+    return from_rows(text.name, rows[start], rows[start + 1 :])
+
+
 def below_titles(rows: list[list[str]], name: str, log: Log, least: int = 2) -> list[list[str]]:
     """The rows from the first that has `least` cells, if any has."""
     start = next((i for i, row in enumerate(rows) if sum(map(bool, row)) >= least), 0)
