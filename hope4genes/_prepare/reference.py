@@ -57,6 +57,8 @@ def reference_loader(model: Model, data: Data, options: Options, log: Log) -> Lo
     loader = replace(loader, healthy=data.loader.healthy)
     will_adapt = options.adapt and len(data.samples) >= FEWEST_SAMPLES
     has_levels = model.state is not None and not method_named(model.method).ranks_all_genes
+    if will_adapt and model.card.is_atlas and not data.scale.is_absolute:
+        raise _needs_levels(model, data)
     if has_levels and not will_adapt:
         _compare_with_own_cohort(model, data, loader, log)
     return loader
@@ -85,17 +87,29 @@ def _compare_with_own_cohort(model: Model, data: Data, loader: Loader, log: Log)
         return
     seen, frozen = data.scale, model.scale
     if frozen.is_absolute and not seen.is_absolute and not follow_levels(markers, model.centre):
-        raise Hope4GenesError(
-            "The values lie about 0, like two-colour log ratios or z-scores, and the reference "
-            "holds absolute levels. One such sample cannot be set against it. Give absolute "
-            "values, or a cohort of several classes with adapt=True."
-        )
+        raise _needs_levels(model, data)
     difference = _other_units(model, data, loader.scale) or drift_of(model, markers)
     if difference:
         change = DESCRIPTIONS[loader.scale.transform]
         log.say("other_scale", seen=difference, change=change, advice=ADVICE)
     elif seen.is_absolute and not frozen.is_absolute and model.norms.drift is None:
         log.say("ratio_reference")
+
+
+def _needs_levels(model: Model, data: Data) -> Hope4GenesError:
+    """Return the error for values that say how samples differ, and not what each one holds."""
+    text = (
+        "The values lie about 0, like z-scores, scaled values or two-colour log ratios, and the "
+        "model holds absolute levels. "
+    )
+    if len(data.samples) < FEWEST_SAMPLES:
+        text += "One such sample cannot be set against it. "
+    text += "Give the counts, TPM or logs from before they were centred."
+    if model.card.of_cells:
+        text += " For an AnnData, name that matrix with layer= or use_raw=True."
+    elif not model.card.is_atlas:  # centring takes out the very tissue that an atlas is to find
+        text += " Or give a cohort that holds most of the model's classes, with adapt=True."
+    return Hope4GenesError(text)
 
 
 def _other_units(model: Model, data: Data, scale: Scale) -> str:

@@ -57,6 +57,8 @@ def write_annotated(
                 annotate(adata := _whole(anndata, source, expression, result))
                 adata.strings_to_categoricals()
                 anndata.io.write_elem(root, "/", adata)
+                if adata.raw is None and "raw" in root:
+                    del root["raw"]  # later versions write a null, which anndata 0.11 cannot read
                 return
             uns = root.require_group("uns")
             ours = {k: anndata.io.read_elem(uns[k]) for k in uns if k.startswith(_KEY)}

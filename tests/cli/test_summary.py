@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +104,11 @@ def test_each_readers_code_is_used_has_one_text_and_is_never_shared():
     assert set(re.findall(r'\.say\(\s*"(\w+)"', source)) <= {*NOTES, *WARNINGS}
     others = re.findall(r'^    "(\w+)": ', (package / "_messages.py").read_text(), re.MULTILINE)
     assert set(own).isdisjoint(others) and not any(map(can_be_shared, own))
+
+
+def test_an_h5ad_holds_nothing_that_the_oldest_anndata_cannot_read():
+    assert run(["classify", "x.csv", "s.csv", "-o", "a.h5ad"]) == 0
+    kinds = set()
+    with h5py.File("a.h5ad") as file:
+        file.visititems(lambda _, node: kinds.add(node.attrs.get("encoding-type")))
+    assert "dataframe" in kinds and "null" not in kinds

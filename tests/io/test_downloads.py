@@ -298,3 +298,11 @@ def test_two_headings_over_a_table_whose_names_come_last(tmp_path):
 def test_no_gene_is_taken_for_an_attribute(tmp_path):
     with refused("line 3, holds 'low'"):
         read(put(tmp_path, "gene,a,b,c,d\nLYZ,1,2,3,4\nCD14,low,low,low,low\n" + BODY))
+
+
+@pytest.mark.parametrize("adapt", [False, True])
+def test_z_scores_cannot_show_a_tissue_of_origin(adapt):
+    genes = h4g.datasets.pbmc().expression.index
+    values = pd.DataFrame(np.random.default_rng(0).normal(size=(len(genes), 12)), genes, SAMPLES)
+    with refused(r"z-scores.*absolute levels\. Give the counts.*centred\.$"):
+        h4g.classify(values, "cancer-type", adapt=adapt)

@@ -1,11 +1,9 @@
 """Pool the profiles of cells from several atlases, under the Cell Ontology's terms."""
 
 import hashlib
-import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -37,7 +35,7 @@ def make(entry: Entry) -> Centroids:
     recipe = f"{entry.files}{ontology.terms().to_csv()}{__version__}"
     path = folder() / f"{entry.card.name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.npz"
     with (
-        suppress(OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error),
+        suppress(Exception),  # damaged bytes can raise anything, and the file is then made anew
         np.load(path) as file,
     ):
         return pooled(pd.DataFrame(file["values"], file["genes"], file["terms"]))
