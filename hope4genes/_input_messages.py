@@ -131,6 +131,11 @@ INPUT_NOTES = {
     "from_r": "{line}",
     "r_object": "Read the {what} from the object {name}.",
     "gmt_without_weights": "GMT holds no weights, so {file} has only the genes.",
+    # What the tasks make of the labels and the samples.
+    "label_tree": "Took the labels as a tree, from coarse to fine: {columns}.",
+    "as_measurement": "Took {column} as a measurement. Set numeric= to override.",
+    "derived": "Derived from {n:labelled sample}.",
+    "no_fractions": "No fractions for {samples:sample} with too few values above 0: {samples}.",
 }
 INPUT_WARNINGS = {
     # Tables and folders of expression.
@@ -185,4 +190,21 @@ INPUT_WARNINGS = {
     # R's objects, downloads and output.
     "fetching": "Fetching the model {model} from {url} into {folder}. Its licence is {licence}. "
     "None of your data is sent.",
+    # What the tasks make of the labels and the samples.
+    "not_genes": "Left out what does not behave like a gene: {rows}. To keep everything, set "
+    'value_columns="*".',
+    "class_in_one_fold": "Every sample of {classes} is in fold {fold}, so nothing was learned of "
+    "it there, and it is not tested. Add samples of it from other groups.",
+    "small_classes": "Under {n} samples in: {classes}. Such a class's markers may be quirks of its "
+    "samples. Add samples, or leave these unlabelled.",
+    "markers_filled_up": "Too few genes reach an FDR of {fdr:g}, so the next best were added for: "
+    "{classes}. Those may be noise. Cross-validate with folds= to see.",
+    "unknown_labels": "Labels that are not classes of the signature: {labels}. Their {n:sample} "
+    "count as right only without a call, as with abstain=True.",
+    "poor_mixture": "No mixture of the profiles fits {samples:sample} ({samples}): the fit is "
+    "below {least}. They may hold a class that the profiles lack, or have few counts.",
+    "no_coordinate": "No coordinate for {classes:class} with no usable gene in the data: "
+    "{classes}. Check the gene ids.",
+    "foreign_coordinates": "The model is made for {home}, so the coordinates of {samples:sample} "
+    "of another kind mean little: {samples}.",
 }

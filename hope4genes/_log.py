@@ -43,14 +43,6 @@ class Log:
         """Record a message: a decision is logged, and a doubt raised at the user's own line."""
         self.repeat([Message(code, fields)])
 
-    def note(self, text: str) -> None:
-        """A decision about a file or its names."""
-        self.say("input", text=text)
-
-    def warn(self, text: str) -> None:
-        """A doubt about a file or its names."""
-        self.say("input_doubt", text=text)
-
     def repeat(self, messages: "Iterable[Message] | Log", about: str = "") -> None:
         """Record messages that were made elsewhere."""
         for message in messages.said.values() if isinstance(messages, Log) else messages:

@@ -16,7 +16,6 @@ _USE_MAP = "Check the gene ids, or translate them with gene_map=."
 
 # In a text, {n:gene} gives "3 genes" for a number or a list, and {genes} the first few of a list.
 NOTES = {
-    "input": "{text}",
     "transform": "The values look like {seen}, so they were {change}. Set transform= to override.",
     "transform_frozen": "The values were {change}, as the reference's were. Set transform= to "
     "override.",
@@ -69,7 +68,6 @@ NOTES = {
     "assay_lacks": "{assay} lacks {samples:sample}, called from the other assays: {samples}.",
 }
 WARNINGS = {
-    "input_doubt": "{text}",
     # From a reference in an older format, which kept sentences.
     "stored": "{line}",
     "missing_code": "The values look like logs, apart from the number {number:,.0f}, so that was "

@@ -177,7 +177,7 @@ def _signature_of(message: Message | None) -> Any:
     if "assays" in message:
         return {name: _signature_of(part) for name, part in message["assays"].items()}
     for line in message.get("notes", ()):
-        Log().note(line)
+        Log().say("from_r", line=line)
     if message.get("model"):
         return as_named_model(message["table"], named_entry(message["model"]))
     return message["path"] if "path" in message else message["table"]

@@ -9,7 +9,6 @@ import pandas as pd
 from hope4genes._data.expression import Expression
 from hope4genes._data.names import key
 from hope4genes._data.tree import parents_of
-from hope4genes._errors import examples
 from hope4genes._io.cells.obs import sample_table
 from hope4genes._io.labels.read import LABEL_HEADINGS, file_and_column
 from hope4genes._io.text.headings import names_samples
@@ -38,7 +37,7 @@ def read_label_tree(expression: Expression, labels: Any, log: Log) -> LabelTree:
     # A sample that lacks its finer labels keeps the finest that it has.
     paths = [path.dropna().tolist() for _, path in table.drop_duplicates().iterrows()]
     parents = parents_of((child, parent) for path in paths for parent, child in pairwise(path))
-    log.note(f"Took the labels as a tree, from coarse to fine: {examples(columns)}.")
+    log.say("label_tree", columns=columns)
     finest = pd.Series([_last_given(labels) for labels in zip(*levels, strict=True)], dtype=object)
     return LabelTree(expression, finest.set_axis(expression.samples), parents)
 

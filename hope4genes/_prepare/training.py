@@ -186,10 +186,7 @@ def _rows_that_are_genes(
     if odd:
         is_gene[named_rows[odd]] = False
         left_out = dict.fromkeys(names[position] for position in odd)
-        log.warn(
-            f"Left out what does not behave like a gene: {examples(left_out, 10)}. To keep "
-            'everything, set value_columns="*".'
-        )
+        log.say("not_genes", rows=examples(left_out, 10))
     return is_gene
 
 

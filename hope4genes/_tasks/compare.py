@@ -117,7 +117,7 @@ def compare(
         titles = f"{titles[0]} (first)", f"{titles[1]} (second)"
     order = pd.Index(in_natural_order(rows.unique()), name=titles[0])
     if columns.dtype != object:
-        log.note(f"Took {titles[1]} as a measurement. Set numeric= to override.")
+        log.say("as_measurement", column=titles[1])
         return _of_numbers(rows, columns, order, titles[1])
     across = pd.Index(in_natural_order(columns.unique()), name=titles[1])
     counts = np.zeros((len(order), len(across)), np.int64)

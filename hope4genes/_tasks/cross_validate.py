@@ -144,10 +144,7 @@ def cross_validate(
         reference = fitted_model(model, training, fitting, own)
         if lacking := sorted(set(known.iloc[held]) - set(known.iloc[rest])):
             unlearned.update(lacking if signature is None else ())
-            log.warn(
-                f"Every sample of {examples(lacking)} is in fold {number + 1}, so nothing was "
-                "learned of it there, and it is not tested. Add samples of it from other groups."
-            )
+            log.say("class_in_one_fold", classes=lacking, fold=number + 1)
         applied = run(measured_part(cohort._some(held)), reference, options, own)
         log.repeat((message for message in own.doubts() if not message.about), "In a fold")
         return applied

@@ -13,7 +13,7 @@ from hope4genes._data.names import as_names
 from hope4genes._data.options import whole_number
 from hope4genes._data.result import MANY_CLASSES, Result
 from hope4genes._data.tree import MOST_LEVELS, path_to
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue.ontology import term_of
 from hope4genes._io.labels.read import as_labels
 from hope4genes._log import Log
@@ -123,11 +123,7 @@ def evaluated(
     classes = as_names(prediction.categories)  # a missing call makes pandas read 1 as 1.0
     unknown = check_labels(truth, classes)
     if unknown:
-        log.warn(
-            f"Labels that are not classes of the signature: {examples(unknown)}. Their "
-            f"{counted(int(truth.isin(unknown).sum()), 'sample')} count as right only without a "
-            "call, as with abstain=True."
-        )
+        log.say("unknown_labels", labels=unknown, n=int(truth.isin(unknown).sum()))
     rows = pd.Index(classes + unknown, name="label")
     true_codes = rows.get_indexer(truth)
     counts = np.zeros((len(rows), len(classes) + 1), np.int64)

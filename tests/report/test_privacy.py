@@ -56,7 +56,7 @@ def test_a_patients_page_names_no_other_patient(troubled, tmp_path):
 
 def test_a_code_is_shared_only_if_it_is_known_to_have_no_private_field():
     assert can_be_shared("few_samples") and not NOTES.keys() & WARNINGS.keys()
-    assert not any(map(can_be_shared, ["input", "input_doubt", "outliers", "no_such_code"]))
+    assert not any(map(can_be_shared, ["remarks", "cut_off", "outliers", "no_such_code"]))
 
 
 ER = h4g.read_signature("breast-er")

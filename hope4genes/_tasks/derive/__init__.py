@@ -144,11 +144,8 @@ def _classes(labels: pd.Series, log: Log) -> tuple[list[str], np.ndarray]:
             "its samples vary. Check that the labels are classes and not sample names."
         )
     if few := [name for name in classes if sizes[name] < _FEW_IN_CLASS]:
-        log.warn(
-            f"Under {_FEW_IN_CLASS} samples in: {examples(few)}. Such a class's markers may be "
-            "quirks of its samples. Add samples, or leave these unlabelled."
-        )
-    log.note(f"Derived from {counted(int(sizes.sum()), 'labelled sample')}.")
+        log.say("small_classes", n=_FEW_IN_CLASS, classes=few)
+    log.say("derived", n=int(sizes.sum()))
     return classes, pd.Index(classes).get_indexer(labels)
 
 
@@ -160,10 +157,7 @@ def _review(statistics: pd.DataFrame, classes: list[str], rule: Rule, log: Log) 
         )
     passed = (statistics["fdr"] <= rule.max_fdr).groupby(statistics["class"], sort=False)
     if filled := [f"{name} ({ok.sum()} of {len(ok)} pass)" for name, ok in passed if not ok.all()]:
-        log.warn(
-            f"Too few genes reach an FDR of {rule.max_fdr:g}, so the next best were added for: "
-            f"{examples(filled, 10)}. Those may be noise. Cross-validate with folds= to see."
-        )
+        log.say("markers_filled_up", fdr=rule.max_fdr, classes=examples(filled, 10))
 
 
 def _held_out_calls(

@@ -11,7 +11,7 @@ from hope4genes._data.docstrings import documented
 from hope4genes._data.expression import Expression
 from hope4genes._data.fractions import Fractions
 from hope4genes._data.options import Options
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError
 from hope4genes._log import Log
 from hope4genes._pool import available_cores
 from hope4genes._prepare.atlas import AtlasMatch
@@ -159,13 +159,6 @@ def _mixer(
 
 def _review(fit: np.ndarray, samples: pd.Index, log: Log) -> None:
     if len(empty := samples[np.isnan(fit)]):
-        log.note(
-            f"No fractions for {counted(len(empty), 'sample')} with too few values above 0: "
-            f"{examples(empty)}."
-        )
+        log.say("no_fractions", samples=empty)
     if len(poor := samples[fit < _POOR_FIT]):
-        log.warn(
-            f"No mixture of the profiles fits {counted(len(poor), 'sample')} ({examples(poor)}): "
-            f"the fit is below {_POOR_FIT}. They may hold a class that the profiles lack, or have "
-            "few counts."
-        )
+        log.say("poor_mixture", samples=poor, least=_POOR_FIT)

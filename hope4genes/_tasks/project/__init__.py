@@ -10,7 +10,7 @@ import pandas as pd
 from hope4genes._data.docstrings import documented
 from hope4genes._data.expression import Expression
 from hope4genes._data.options import Options
-from hope4genes._errors import Hope4GenesError, counted, examples
+from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._log import Log
 from hope4genes._pool import available_cores
 from hope4genes._prepare.data import Data, prepare
@@ -150,10 +150,7 @@ def _projector(
             "that out of path=."
         )
     if lost:
-        log.warn(
-            f"No coordinate for {counted(len(lost), 'class')} with no usable gene in the data: "
-            f"{examples(lost)}. Check the gene ids."
-        )
+        log.say("no_coordinate", classes=lost)
     positions = [patterns.classes.index(name) for name in stages]
     projector = Projector(patterns, np.array(positions, np.int64))
     gram = projector.gram
@@ -171,10 +168,7 @@ def _warn_of_other_kinds(data: Data, log: Log) -> None:
     is_other_kind = data.tissue.is_other_kind
     if is_other_kind is not None and is_other_kind.any():
         others = data.expression.samples[is_other_kind]
-        log.warn(
-            f"The model is made for {data.tissue.home}, so the coordinates of "
-            f"{counted(len(others), 'sample')} of another kind mean little: {examples(others)}."
-        )
+        log.say("foreign_coordinates", home=data.tissue.home, samples=others)
 
 
 def _projected(
