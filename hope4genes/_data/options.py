@@ -74,7 +74,8 @@ class Options:
         None, "fit", "name",
         "For markers: graded (the default), classic or ntp. For centroids: centroid (the default), "
         "spearman, and for absolute ones profile or likeness. For a tree: tree. "
-        "For a model by name: authors, its published rule. A reference has its own.",
+        "For a model by name: authors, its published rule, which may be pearson, zscore, ssgsea or "
+        "pairs. A reference has its own.",
     )  # fmt: skip
     transform: str | None = _row(
         None, "fit", "choice",

@@ -80,7 +80,9 @@ def prepare(
     # The genes. Of a whole genome's names some are always doubtful, which is no cause for warning.
     wanted = method.wanted_genes(model)
     is_genome = model.signature is None
-    expression, rows = find_markers(expression, wanted, options, log, is_lenient=is_genome)
+    expression, rows = find_markers(
+        expression, wanted, options, log, is_lenient=is_genome, is_named=bool(model.card.name)
+    )
     atlas = settled.atlas if settled else AtlasMatch(expression, model.card, options)
     in_site = genes_of_site(rows, atlas, options, log)  # none, unless site= was given
     rows = method.genes_to_use(model, _without(rows, in_site), log)

@@ -32,7 +32,8 @@ _MOST_MATCHES = 8
 # The user is told of an AnnData's `.raw` if the matrix has under this share of the markers there.
 _SHARE_OF_SPARE_MARKERS = 0.8
 # The warnings about a few doubtful names, and the note that stands for each among very many genes.
-_AS_NOTES = {"ambiguous_markers": "ambiguous_in_model", "dates_for_genes": "dates_among_many"}
+_OLD_NAMES_AS_A_NOTE = {"ambiguous_markers": "ambiguous_in_model"}
+_AS_NOTES = _OLD_NAMES_AS_A_NOTE | {"dates_for_genes": "dates_among_many"}
 
 
 def open_matrix(source: Any, options: Options, log: Log) -> Expression:
@@ -52,14 +53,16 @@ def find_markers(
     log: Log,
     *,
     is_lenient: bool = False,
+    is_named: bool = False,
 ) -> tuple[Expression, RowsByGene]:
     """Return the matrix, turned if need be, and the rows of each of `genes` that it has.
 
-    Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes.
+    Of a whole genome, some names are always doubtful: `is_lenient` makes those warnings notes. No
+    user can mend the old names among the markers of a model that `is_named`, so that is a note too.
     """
     _review_spare_genes(expression, genes, log)
     expression, match = _matched(expression, genes, matching(options, log), _platform_in(log))
-    codes = _AS_NOTES if is_lenient else {}
+    codes = _AS_NOTES if is_lenient else _OLD_NAMES_AS_A_NOTE if is_named else {}
     log.repeat(
         message._replace(code=codes.get(message.code, message.code))
         for message in match.log.said.values()

@@ -82,7 +82,7 @@ def test_an_old_name_fails_your_own_markers_but_not_a_named_model():
     )
     named = summary_of("x.csv breast-er --strict")
     assert named["failure"] is None
-    assert [(w["code"], w["strict"]) for w in named["warnings"]] == [("ambiguous_markers", False)]
+    assert not named["warnings"] and "ambiguous_in_model" in str(named["decisions"])
     assert summary_of("x.csv own.csv --strict")["failure"] == "1 warning (ambiguous_markers)"
 
 
