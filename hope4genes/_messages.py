@@ -51,6 +51,10 @@ NOTES = {
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
     "studies": "Kept what holds across {n} studies, for {genes:gene}.",
     "shared_genes": "The data has {n:,} of the profiles' {of:gene}, and {used:,} were used.",
+    "told_types": "The data's genes can tell apart {n:,} of the model's {of:,} types: {classes}. "
+    "For any other subtype, the call stops at its parent.",
+    "technical_genes": "Left out {genes:gene} of the ribosome or the mitochondria ({genes}). Among "
+    "cells, those follow the handling more than the type.",
     "null_genes": "The null draws on the {n:,} of the reference's {of:,} other genes that the data "
     "has.",
     "weights_ignored": "The signature's weights were ignored: ntp uses them for two classes only.",
@@ -91,6 +95,9 @@ WARNINGS = {
     "calls may be wrong. Give all genes, or check the gene ids.",
     "few_genes": "The data has {n:,} of the profiles' {of:gene}, so the result is unsteady. "
     f"{_USE_MAP}",
+    "untold_lineages": "The data has hardly a marker of {classes:lineage}: {classes}. Such cells "
+    "may get another type's name, and a call of one is flagged as weak. Give more genes, or leave "
+    "out what the tissue cannot hold with tissue= of read_signature.",
     "shared_markers": "No marker of its own for: {classes}. Such a class shares every marker with "
     "others and is hard to tell from them. Add specific markers.",
     "class_unseen": "In {n:sample}, every marker of some class is missing. The call is among the "
@@ -159,6 +166,7 @@ ABOUT_THE_MODEL = frozenset(
         *("home", "site", "given_centre", "transform_frozen", "no_risk_scores", "thin_risk_scores"),
         *("few_samples", "one_class", "batches", "one_class_studies", "not_ratios"),
         *("adapted", "few_to_adapt", "little_to_adapt", "smoothed", "untested"),
+        *("told_types", "untold_lineages", "technical_genes"),
     }
 )
 

@@ -37,6 +37,12 @@ ADMIXED_CELLS = ("Fibroblasts", "Macrophages", "Plasma cells")
 ADMIXED_SHARE = 0.25
 # TCGA's cancers come in two batches, which were counted differently.
 FIRST_OF_SECOND_BATCH = "SARC"
+# These hang from a parent that the ontology does not give them, but that analysts take as true.
+PLACED_BY_CUSTOM = (
+    "T follicular helper cell", "regulatory T cell", "mucosal-associated invariant T cell",
+    "promonocyte", "myofibroblast cell", "basal cell", "basal cell of prostate epithelium",
+    "transit amplifying cell",
+)  # fmt: skip
 
 EXPORT = """
 lazyLoad(commandArgs(TRUE))
@@ -197,7 +203,8 @@ def check_ontology(wheels: Path) -> None:
         names = [known[code]["label"], *known[code].get("synonyms", ())]
         if name.lower() not in map(str.lower, names):
             raise SystemExit(f"{code} is not called {name}.")
-        if parent and terms["id"][parent] not in known[code]["ancestors"]:
+        is_checked = parent and name not in PLACED_BY_CUSTOM
+        if is_checked and terms["id"][parent] not in known[code]["ancestors"]:
             raise SystemExit(f"{name} is no {parent}.")
 
 

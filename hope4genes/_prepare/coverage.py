@@ -20,8 +20,8 @@ _FAULTS = {
     "constant": "the same in every sample",
     "all_missing": "missing in every sample",
 }
-# Every reason not to use a marker. For the last two, the marker itself is sound.
-REASONS = (*_FAULTS, "class_dropped", "in_site")
+# Every reason not to use a marker. For the last three, the marker itself is sound.
+REASONS = (*_FAULTS, "class_dropped", "in_site", "technical")
 # A class that is left with under this share of its markers gets a warning.
 _LOW_COVERAGE = 0.5
 # A type of a database with fewer markers wins by chance.

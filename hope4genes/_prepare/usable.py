@@ -14,6 +14,7 @@ from hope4genes._data.options import Options
 from hope4genes._decide.outliers import screen, usual_in_batches
 from hope4genes._log import Log
 from hope4genes._methods import method_named
+from hope4genes._methods._technical import are_technical
 from hope4genes._model.cohort import FEW_SAMPLES, FEWEST_SAMPLES
 from hope4genes._model.model import Model
 from hope4genes._model.norms import Norms
@@ -42,7 +43,7 @@ class Usable(NamedTuple):
     # For each gene of the panel, over the usable samples.
     mean: np.ndarray
     sd: np.ndarray
-    # The genes that were left out, each as "constant" or "all_missing".
+    # The genes that were left out, each as "constant", "all_missing" or "technical".
     unusable: dict[str, str]
 
 
@@ -57,7 +58,11 @@ def usable_part(matched: Panel, model: Model, data: Data, options: Options, log:
     fewest = options.min_markers if model.card.parents else fewest_for_a_type(panel, options)
 
     is_usable = np.ones(len(panel.genes), bool)
-    unusable: dict[str, str] = {}
+    if model.card.of_cells or data.scale.sparse:
+        is_usable = ~_technical_markers(panel)
+    unusable = {panel.genes[g]: "technical" for g in np.flatnonzero(~is_usable)}
+    if unusable:
+        log.say("technical_genes", genes=list(unusable))
     while True:
         if is_database:
             classes = types_to_keep(panel, is_usable, fewest, Log(quiet=True))
@@ -80,6 +85,12 @@ def usable_part(matched: Panel, model: Model, data: Data, options: Options, log:
         is_left = np.array([gene not in unusable for gene in matched.genes])
         types_to_keep(matched, is_left, fewest, log)
     return Usable(panel, loader, markers, used, limits, mean, sd, unusable)
+
+
+def _technical_markers(panel: Panel) -> np.ndarray:
+    """Return the ribosomal and mitochondrial genes, bar those of a class with no other."""
+    is_technical = are_technical(panel.genes)
+    return is_technical & ~panel.marked_by(panel.sizes(~is_technical) == 0)
 
 
 def _load(

@@ -16,6 +16,7 @@ from hope4genes._log import Log
 from hope4genes._methods._base import Description, Method, Rows, by_contribution, pairs_of
 from hope4genes._methods._linear import LinearScorer
 from hope4genes._methods._significance import correlation_p_value, skewness, unit_rows
+from hope4genes._methods._technical import are_technical
 from hope4genes._methods.profile.flags import ProfileJudge
 from hope4genes._methods.profile.pooling import panel_of
 from hope4genes._methods.profile.state import ProfileState, learn_profiles, standardised_class_sums
@@ -139,6 +140,7 @@ class Profile(Method):
         """Return the model with these profiles, and with all that follows from them."""
         contents = {field.name: getattr(learned, field.name) for field in fields(learned)}
         state = cls.state_type(**contents)  # a subclass may choose its genes differently
+        state = replace(state, technical=_technical_genes(model, state.genes))
         chosen = _chosen_of_all(state)
         if len(chosen) < 2:
             raise Hope4GenesError(
@@ -149,6 +151,7 @@ class Profile(Method):
         # New data may be sparse whatever these were, and the layout must not depend on it.
         scale = model.scale._replace(sparse=True, duplicates="mean", is_absolute=are_levels)
         if options.n_genes is not None:
+            state = state.over(np.flatnonzero(state.may_decide))
             state = state.over(panel_of(state, options.n_genes))
             chosen = _chosen_of_all(state)
         # The panel shows the genes that are used if the data has them all. The state keeps the
@@ -167,7 +170,7 @@ class Profile(Method):
         state = model.state
         assert isinstance(state, ProfileState)
         n_known = len(state.genes)
-        available = np.array([gene in found for gene in state.genes])
+        available = np.array([gene in found for gene in state.genes]) & state.may_decide
         chosen = _chosen(state, available.tobytes())
         if len(chosen) < min(_FEWEST_GENES, n_known):
             raise Hope4GenesError(
@@ -289,6 +292,17 @@ class Profile(Method):
         return means, np.bincount(calls, minlength=len(profiles))
 
 
+def _technical_genes(model: Model, genes: tuple[str, ...]) -> np.ndarray | None:
+    """Return `ProfileState.technical`. Any profiles may meet cells, even if they are of tissues.
+
+    Those genes do count if they are most of the table, or if it is a named model of tissues.
+    """
+    if model.card.name and not model.card.of_cells:
+        return None
+    is_technical = are_technical(genes)
+    return is_technical.astype(float) if 0 < is_technical.sum() <= len(genes) / 2 else None
+
+
 def _fitted_to_means(
     profiles: np.ndarray, means: np.ndarray, sizes: np.ndarray, is_other_scale: bool
 ) -> np.ndarray:
@@ -319,7 +333,7 @@ def _share_to_move(sizes: np.ndarray) -> float:
 
 def _chosen_of_all(state: ProfileState) -> np.ndarray:
     """Return the positions of the genes that are used if the data has every gene."""
-    return state.chosen(np.ones(len(state.genes), bool))
+    return state.chosen(state.may_decide)
 
 
 @lru_cache(maxsize=4)

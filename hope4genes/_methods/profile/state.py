@@ -47,6 +47,13 @@ class ProfileState(State):
     # each gene's unlogged variance within the classes, over the mean square of those means.
     amounts: np.ndarray | None = numbers("classes", "known", default=None)
     noise: np.ndarray | None = numbers("known", default=None)
+    # 1 for each ribosomal or mitochondrial gene. Those count in fractions, and never in a call.
+    technical: np.ndarray | None = numbers("known", default=None)
+
+    @property
+    def may_decide(self) -> np.ndarray:
+        """For each gene, whether a call may rest on it."""
+        return np.ones(len(self.genes), bool) if self.technical is None else self.technical == 0
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -90,6 +97,7 @@ class ProfileState(State):
             factors=(factors - factors.mean(axis=1, keepdims=True)) / sds.mean(),
             amounts=None,
             noise=None,
+            technical=None if self.technical is None else self.technical[genes],
         )
 
 

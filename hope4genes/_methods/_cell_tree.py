@@ -1,0 +1,129 @@
+"""What `likeness` adds for a tree of cell types. docs/method.md has the equations and the reasons.
+
+A cosine finds a cell's lineage. Its subtypes differ in few genes, which are often faint, so they
+are told apart by the likelihood of the cell's counts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hope4genes._data.block import MarkerBlock
+from hope4genes._data.tree import lineages
+from hope4genes._methods._linear import LinearScorer
+
+# Each type has this many markers of its own, the best first.
+N_MARKERS = 50
+# With fewer of those in the data, it cannot be told from its relatives.
+FEWEST_MARKERS = 2
+# In choosing markers, this much of a type's mean level is added to each, so that none is faint.
+_MARKER_FLOOR = 0.5
+# The merits of markers are rounded, so that their order does not depend on their last bits.
+_DIGITS = 6
+
+# In the likelihood it is this much, since any cell holds a little RNA of any gene.
+_STRAY_LEVEL = 0.07
+# With very many genes, this turns the likelihood of standardised values into log odds.
+_SHARPNESS = 6.0
+# Fewer genes give each a greater weight. This many are added to their number to bound it.
+_GENES_ADDED = 200
+# This keeps a quotient finite for a flat profile.
+_TINY = 1e-12
+
+
+def markers_of_types(profiles: np.ndarray, parents: np.ndarray, gathers: np.ndarray) -> np.ndarray:
+    """Return classes x ranks: the positions of the genes by which an analyst would know each type.
+
+    Those are high in it, lower in its relatives, and not much higher in any other type.
+    """
+    # Roots are averaged, so that a parent's marker must be on in most of its types.
+    roots = np.sqrt(_levels(profiles[~gathers]) + _MARKER_FLOOR)
+    # Classes x the rows of `roots`: whether the row is that class or lies below it.
+    is_below = (lineages(parents)[:-1][~gathers] == np.arange(len(parents))[:, None, None]).any(2)
+    is_sibling = is_below[parents] & ~is_below & (parents >= 0)[:, None]
+    # A lineage is set against all other types, and so is an only child.
+    is_relative = np.where(is_sibling.any(axis=1, keepdims=True), is_sibling, ~is_below)
+    own, relatives = (
+        mask / mask.sum(axis=1, keepdims=True).clip(1) @ roots for mask in (is_below, is_relative)
+    )
+    merit = (own - relatives) * (own / roots.max(axis=0)) ** 2
+    return np.argsort(-merit.round(_DIGITS), axis=1, kind="stable")[:, :N_MARKERS]
+
+
+def _levels(profiles: np.ndarray) -> np.ndarray:
+    """Return standardised profiles as levels again: 0 for a gene that is off, and 1 on average."""
+    levels = profiles - profiles.min(axis=1, keepdims=True)
+    return levels / (levels.mean(axis=1, keepdims=True) + _TINY)
+
+
+def are_told_apart(markers: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """Return whether the data has markers of each type, or of a type below it.
+
+    `markers` is as from `markers_of_types`, with -1 for a gene that the data lacks.
+    """
+    is_told = (markers >= 0).sum(axis=1) >= min(FEWEST_MARKERS, markers.shape[1])
+    ancestors = lineages(parents)[:-1][is_told]
+    return np.isin(np.arange(len(parents)), ancestors)
+
+
+class _Lineage(NamedTuple):
+    # The rows of its types that are rivals, and what gives their log likelihoods.
+    rivals: np.ndarray
+    scorer: LinearScorer
+
+
+class Subtypes:
+    """Shares the probability of a cell's best lineage among that lineage's types."""
+
+    def __init__(self, profiles: np.ndarray, lineage_of: np.ndarray, is_rival: np.ndarray) -> None:
+        """Take the standardised profiles, each one's top class, and whether it can be the call."""
+        levels = _levels(profiles) + _STRAY_LEVEL
+        gain = _SHARPNESS / np.sqrt(levels.shape[1] + _GENES_ADDED)
+        self.lineage_of = lineage_of
+        # Rows x genes: what a standardised cell is multiplied by. It is 0 for a lone type.
+        self.weights = np.zeros(levels.shape)
+        self._lineages: dict[int, _Lineage] = {}
+        for top in np.unique(lineage_of[lineage_of >= 0]).tolist():
+            members = np.flatnonzero(lineage_of == top)
+            rivals = members[is_rival[members]]
+            if len(rivals) > 1:
+                self.weights[members] = gain * _log_ratios(levels[members], levels[rivals])
+                self._lineages[top] = _Lineage(rivals, LinearScorer(self.weights[rivals]))
+
+    def share_out(
+        self, logits: np.ndarray, best: np.ndarray, markers: MarkerBlock, handicaps: np.ndarray
+    ) -> None:
+        """Change the logits within the lineage of each cell's `best` row, and keep their total."""
+        tops = self.lineage_of[best]
+        for top in self._lineages.keys() & set(np.unique(tops).tolist()):
+            rivals, scorer = self._lineages[top]
+            cells = np.flatnonzero(tops == top)
+            within = scorer(markers.take(cells)).values - handicaps[rivals]
+            block = np.ix_(cells, rivals)
+            logits[block] = within + (log_total(logits[block]) - log_total(within))[:, None]
+
+
+def _log_ratios(levels: np.ndarray, of_rivals: np.ndarray) -> np.ndarray:
+    """Return the log of each level over the rivals' usual one, changed so that each row sums to 0.
+
+    The change falls on the genes that the lineage has off. So the level of those in a cell, which
+    is its background, is taken off all of its values.
+    """
+    ratios = np.log(levels) - np.log(of_rivals).mean(axis=0)
+    is_off = of_rivals.mean(axis=0) ** -2.0
+    return ratios - np.outer(ratios.sum(axis=1), is_off / is_off.sum())
+
+
+def log_total(logits: np.ndarray) -> np.ndarray:
+    """Return the log of the sum of each row's exponentials. Each row must have a finite value."""
+    highest = logits.max(axis=1)
+    return highest + np.log(np.exp(logits - highest[:, None]).sum(axis=1))
+
+
+def fold(logits: np.ndarray, into: np.ndarray) -> None:
+    """Move the probability of each column to the column that `into` names, unless that is -1."""
+    moved = np.flatnonzero((into >= 0) & (into != np.arange(len(into))))
+    for source in moved.tolist():
+        target = into[source]
+        logits[:, target] = np.logaddexp(logits[:, target], logits[:, source])
+        logits[:, source] = -np.inf
