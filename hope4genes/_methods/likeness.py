@@ -233,31 +233,31 @@ class Likeness(Profile):
         return self._scored(markers)[0]
 
     def decided(self, markers: MarkerBlock) -> Outcome:
-        """Score the samples, and leave the judge their likenesses in place of the logits."""
-        outcome, likenesses, listed_shares = self._scored(markers)
+        """Score the samples, and leave the logits of their cosines alone for the judge."""
+        outcome, of_cosines, listed_shares = self._scored(markers)
         calibrate(outcome, markers, self.model, self.temperature, self.descent)
         if listed_shares is not None:
             assert outcome.confidence is not None
             outcome.confidence *= listed_shares
             outcome.scores *= listed_shares[:, None]
-        outcome.logits = likenesses
+        outcome.logits = of_cosines
         return outcome
 
     def _scored(self, markers: MarkerBlock) -> tuple[Outcome, np.ndarray, np.ndarray | None]:
-        """Return the outcome, the likenesses, and the share that no unlisted lineage has taken."""
+        """Return the outcome, each row's logit by its cosine, and the listed lineages' share."""
         from hope4genes._kernels.rows import top_two
 
         likenesses, _ = self.likenesses(markers)
         n_samples, n_rows = likenesses.shape
         likenesses[:, ~self.is_rival] = -np.inf
-        logits = likenesses * self.sharpness
-        logits -= self.handicaps
+        logits = of_cosines = likenesses * self.sharpness - self.handicaps
         winner, second = top_two(logits)
         best = likenesses[np.arange(n_samples), winner].clip(-1, 1)
         p_value = correlation_p_value(best, markers.n_observed, np.zeros(n_samples), n_rows)
 
         listed_shares = None
         if self.subtypes is not None:
+            logits = of_cosines.copy()
             self.subtypes.share_out(logits, winner, markers, self.handicaps)
             fold(logits, self.into)
             if n_rows > len(self.gathers):
@@ -267,7 +267,7 @@ class Likeness(Profile):
         outcome = Outcome(
             winner, second, logits, p_value, statistic=best, novelty=-best, logits=logits
         )
-        return outcome, likenesses, listed_shares
+        return outcome, of_cosines, listed_shares
 
     @cached_property
     def judge(self) -> "LikenessJudge":  # type: ignore[override]
@@ -420,6 +420,7 @@ class LikenessJudge(Judge):
         in_other_lineage = method.lineage_of[:, None] != method.lineage_of
         # Rows x rows: whether the second can be mixed into a sample of the first.
         self._is_distinct = (self._overlaps < _DISTINCT_BELOW) & in_other_lineage & method.is_rival
+        self._handicaps = method.handicaps
         self._is_told = method.is_told
         n_unlisted = len(method.is_rival) - len(self.model.classes)
         self._is_healthy = np.pad(self.model.sees_no_tumour, (0, n_unlisted))
@@ -433,9 +434,9 @@ class LikenessJudge(Judge):
         from hope4genes._kernels.rises import second_shares
 
         assert outcome.logits is not None
-        likenesses = outcome.logits
-        nearest = likenesses.argmax(axis=1)
-        shares = second_shares(likenesses, nearest, self._overlaps, self._is_distinct)
+        without_handicaps = outcome.logits + self._handicaps
+        nearest = without_handicaps.argmax(axis=1)
+        shares = second_shares(without_handicaps, nearest, self._overlaps, self._is_distinct)
         is_healthy = self._is_healthy[nearest]
         is_mixed = shares > np.where(is_healthy, _MIXED_SHARE_IN_HEALTHY, _MIXED_SHARE)
         # So is one that is most like a healthy organ, which only its handicap kept from the call.

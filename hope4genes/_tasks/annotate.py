@@ -17,6 +17,9 @@ from hope4genes._tasks.classify import classify
 from hope4genes._tasks.groups import Groups, call_groups
 from hope4genes._tasks.smooth import neighbour_graph, smoothed
 
+# These columns keep all of their few categories, so that each has one colour in every plot.
+_FIXED_WORDS = ("flag", "status")
+
 
 def annotate(
     adata: Any,
@@ -38,7 +41,7 @@ def annotate(
         The markers, as for `classify`. Leave it out to use `reference=`.
     groupby : str, optional
         A column of `obs`, such as clusters. Each group gets a call too: the class with the highest
-        mean score over its cells.
+        mean score over its cells, and no subtype that few of them reach.
     smooth : bool or str, default False
         Average each cell's scores with its neighbours' before the call. `True` uses scanpy's
         `obsp["connectivities"]`, and a name another graph in `obsp`.
@@ -77,12 +80,9 @@ def annotate(
     >>> adata.obsm["hope4genes_scores"].shape
     (465, 6)
     """
-    _check(adata, key_added, copy)
+    check_writable(adata, key_added, "annotate writes", copy=copy)
     reading = (read_signature.__kwdefaults__ or {}).keys() - (classify.__kwdefaults__ or {}).keys()
-    if filters := {name: options.pop(name) for name in reading & options.keys()}:
-        if signature is None:
-            raise Hope4GenesError(f"{min(filters)}= filters a signature, and none was given.")
-        signature = read_signature(signature, **filters)
+    signature = filtered(signature, **{name: options.pop(name) for name in reading & set(options)})
     groups = None if groupby is None else _column(adata, "groupby", groupby, key_added)
     batch = options.get("batch")
     if isinstance(batch, str):
@@ -110,7 +110,7 @@ def write_into(adata: Any, result: Result, key: str, groupby: Any, found: Groups
     record = {**result.provenance, "classes": classes, "coverage": result.coverage}
     record["markers"] = markers
     columns = {
-        key if name == "prediction" else f"{key}_{name}": column.array
+        key if name == "prediction" else f"{key}_{name}": _for_obs(column)
         for name, column in result.calls.items()
     }
     if found is not None:
@@ -119,10 +119,19 @@ def write_into(adata: Any, result: Result, key: str, groupby: Any, found: Groups
     # First, since this turns a view into an object of its own. An array, because HDF5 cannot
     # name a DataFrame's column after a class such as "CD4+/CD25+".
     adata.obsm[f"{key}_scores"] = result.scores.to_numpy(copy=True)
-    _forget_last_run(adata, key, classes)
+    _forget_last_run(adata, key)
     for name, values in columns.items():
-        adata.obs[name] = _as_categories(values) if values.dtype.kind == "O" else values
+        if values.dtype.kind == "O":
+            values = _as_categories(values)
+            _forget_stale_colours(adata, name, values.categories)
+        adata.obs[name] = values
     adata.uns[key] = _storable(record)
+
+
+def _for_obs(column: pd.Series) -> Any:
+    """Return a column of the calls with no unused class, since scanpy has few colours to give."""
+    is_class = isinstance(column.dtype, pd.CategoricalDtype) and column.name not in _FIXED_WORDS
+    return column.array.remove_unused_categories() if is_class else column.array
 
 
 def uns_key(name: str) -> str:
@@ -130,11 +139,22 @@ def uns_key(name: str) -> str:
     return name.replace("/", "\N{DIVISION SLASH}") if name.strip(".") else f"({name})"
 
 
-def _check(adata: Any, key: str, copy: bool) -> None:
+def filtered(signature: Any, **filters: Any) -> Any:
+    """Return the signature as `read_signature` gives it with these options, if any is set."""
+    filters = {name: value for name, value in filters.items() if value is not None}
+    if not filters:
+        return signature
+    if signature is None:
+        raise Hope4GenesError(f"{min(filters)}= filters a signature, and none was given.")
+    return read_signature(signature, **filters)
+
+
+def check_writable(adata: Any, key: str, what_writes: str, *, copy: bool = False) -> None:
+    """Refuse all but an AnnData that can take results under this key."""
     if not all(hasattr(adata, field) for field in ("obs", "obsm", "uns", "isbacked")):
         raise Hope4GenesError(
-            f"annotate writes into an AnnData, and was given a {type(adata).__name__}. For a "
-            "file or a matrix, use classify."
+            f"{what_writes} into an AnnData, and was given a {type(adata).__name__}. For a "
+            "file or a matrix, use classify, or estimate_fractions with no key_added=."
         )
     if not isinstance(key, str) or not key.strip(" .") or "/" in key or key == "_index":
         raise Hope4GenesError(
@@ -162,7 +182,7 @@ def _column(adata: Any, option: str, name: Any, key: str) -> pd.Series:
     return column if isinstance(column, pd.Series) else pd.Series(np.asarray(column))
 
 
-def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
+def _forget_last_run(adata: Any, key: str) -> None:
     last = adata.uns.get(key)
     if not isinstance(last, Mapping):
         return
@@ -170,10 +190,14 @@ def _forget_last_run(adata: Any, key: str, classes: list[str]) -> None:
     stale = ["group", "group_flag"] * ("groups" in last) + levels + list(LATER_COLUMNS)
     for name in adata.obs.columns.intersection([f"{key}_{ending}" for ending in stale]):
         del adata.obs[name]
-    adata.uns.pop(f"{key}_group_colors", None)
-    if list(last.get("classes", [])) != classes:  # scanpy's colours go by position
-        for name in (key, *(f"{key}_{end}" for end in ("secondary", "nearest", *levels))):
-            adata.uns.pop(f"{name}_colors", None)
+        adata.uns.pop(f"{name}_colors", None)
+
+
+def _forget_stale_colours(adata: Any, name: str, categories: pd.Index) -> None:
+    """scanpy's colours go by position, so they are kept only for the same categories."""
+    last = adata.obs[name].dtype if name in adata.obs else None
+    if list(getattr(last, "categories", ())) != list(categories):
+        adata.uns.pop(f"{name}_colors", None)
 
 
 def _as_categories(values: Any) -> pd.Categorical:

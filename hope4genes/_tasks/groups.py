@@ -14,6 +14,8 @@ from hope4genes._tasks.group_markers import group_markers
 # A group takes a flag that this share of its members have, and is mixed if so many go to the
 # runner-up. Its members' weak evidence adds up, so it takes a half of them to make it weak.
 _FLAGGED, _WEAK = 1 / 3, 0.5
+# In a tree, a group takes a subtype only if this share of its members reach it on their own.
+_LEAST_SUPPORT = 1 / 3
 
 
 class Groups(NamedTuple):
@@ -38,7 +40,7 @@ class Groups(NamedTuple):
 
 
 def call_groups(result: Result, groups: pd.Series) -> Groups:
-    """Each group gets the class with the highest mean score over its members."""
+    """Each group gets the class with the highest mean score, as fine as its members support."""
     calls, (members, names) = result.calls, pd.factorize(groups, sort=True)
     status = calls["status"].to_numpy(object)
     voters = np.flatnonzero((members >= 0) & (status != "no_evidence"))
@@ -56,14 +58,24 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
         own, wanted = lines[calls[column].cat.codes], np.append(classes, -1)[members]
         return mean((own == wanted[:, None]).any(axis=1) & (wanted >= 0))
 
+    def share_agreeing(column: str, classes: np.ndarray) -> np.ndarray:
+        """The same, with those that stop at one of its ancestors, and so do not contradict it."""
+        own, ancestors = calls[column].cat.codes.to_numpy(), lines[np.append(parents, -1)[classes]]
+        above = np.vstack([ancestors, lines[-1]])[members]
+        return share_of(column, classes) + mean((above == own[:, None]).any(axis=1) & (own >= 0))
+
     # A sample that lacks every marker of a class has no score for it, and so no say about it.
     values = result.scores.to_numpy(np.float64)
     known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         scores = mean(np.where(known, values, 0)) / mean(known)
     best, second, totals = best_two(scores, parents)
+    for _ in range(lines.shape[1] - 1):
+        is_too_fine = (share_of("nearest", best) < _LEAST_SUPPORT) & (lines[best, 1] >= 0)
+        best = np.where(is_too_fine, parents[best], best)
+        second = np.where(is_too_fine, _best_sibling(totals, best, parents), second)
     flagged = mean(calls["flag"].cat.codes.to_numpy()[:, None] == np.arange(len(FLAGS)))
-    flag = _flags(flagged, share_of("nearest", best), share_of("nearest", second))
+    flag = _flags(flagged, share_agreeing("nearest", best), share_of("nearest", second))
     # A group that is mostly without calls gets none, so that a new cell type stands out.
     uncalled = np.column_stack([mean(status == s) for s in ("unclassified", "below_threshold")])
     abstains = (flag != "none") & bool(result.provenance["options"].get("abstain"))
@@ -83,7 +95,7 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
         {
             "prediction": named(called),
             "score": totals[np.arange(len(best)), best],
-            "agreement": np.where(called >= 0, share_of("prediction", called), np.nan),
+            "agreement": np.where(called >= 0, share_agreeing("prediction", called), np.nan),
             "n_cells": np.bincount(members[members >= 0], minlength=len(names)),
             "status": pd.Categorical(outcome, STATUSES),
             "secondary": named(np.where(called < 0, -1, second)),
@@ -96,8 +108,16 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
     return Groups(table, scores, members)
 
 
+def _best_sibling(totals: np.ndarray, classes: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """Return for each row the best other class with the same parent as its own, or -1."""
+    is_sibling = (parents == parents[classes, None]) & (np.arange(len(parents)) != classes[:, None])
+    is_sibling &= ~np.isnan(totals)
+    best = np.where(is_sibling, totals, -np.inf).argmax(axis=1)
+    return np.where(is_sibling.any(axis=1), best, -1)
+
+
 def _flags(flagged: np.ndarray, for_best: np.ndarray, for_second: np.ndarray) -> np.ndarray:
-    """From the shares of each group's members: with each flag, and nearest to its two classes."""
+    """From the shares of each group's members: with each flag, for its call, and for the next."""
     share = dict(zip(FLAGS, flagged.T, strict=True))
     doubts = {
         "outlier": share["outlier"] >= _FLAGGED,

@@ -14,6 +14,10 @@ from hope4genes._finish import with_columns_of_classes
 from hope4genes._messages import Message
 from hope4genes._methods import method_named
 
+# Neighbours share their errors. So with a bare majority, a whole region would get a wrong subtype.
+# A call goes down to a child that holds this share of its parent's score.
+_CLEAR = 0.6
+
 
 def neighbour_graph(adata: Any, smooth: Any) -> Any:
     """The weights of each cell's neighbours, as CSR. `smooth` is True, or a key of `obsp`."""
@@ -40,7 +44,7 @@ def smoothed(result: Result, graph: Any) -> Result:
     with np.errstate(invalid="ignore"):
         means = (own + graph @ own) / (known + graph @ known)
     scores = np.where(has_class[:, None], means, values)
-    best, second, totals = best_two(scores, parents)
+    best, second, totals = best_two(scores, parents, _CLEAR)
 
     def column(name: str, codes: np.ndarray, shown: str) -> pd.Categorical:
         codes = np.where(calls[shown].notna(), codes, -1)

@@ -10,6 +10,8 @@
 #'   genes by classes, or the path of a file.
 #' @param reference In its place, a reference that [fitReference()] learned from
 #'   labels with no signature, or the path of a saved one.
+#' @param tissue,classes Keep only the types of cell of these organs, or only
+#'   these classes, as in [readSignature()].
 #' @param ... The options of [hope4genes()] about the input.
 #' @param estimate What `estimateFractions()` returned.
 #' @return `estimateFractions()`: a list of the matrix `fractions`, with a row
@@ -27,7 +29,17 @@
 #' plotFractions(estimate)
 #' @export
 estimateFractions <- function(x, signature = NULL, reference = NULL,
-                              assay.type = NULL, num.threads = NULL, ...) {
+                              assay.type = NULL, num.threads = NULL,
+                              tissue = NULL, classes = NULL, ...) {
+    if (!is.null(tissue) || !is.null(classes)) {
+        if (is.null(signature)) {
+            .fail("tissue= and classes= filter a signature. Give one.")
+        }
+        signature <- readSignature(
+            signature,
+            tissue = tissue, classes = classes
+        )
+    }
     .onExpression("fractions", x, signature, list(
         reference = reference, assay.type = assay.type,
         num.threads = num.threads, ...

@@ -1,5 +1,6 @@
 """Each sample's share of each class."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +28,7 @@ from hope4genes._prepare.genes import (
 from hope4genes._prepare.samples import detection_subset
 from hope4genes._prepare.scale import MOST_BINARY
 from hope4genes._progress import progress
+from hope4genes._tasks.annotate import check_writable, filtered, uns_key
 from hope4genes._tasks.fractions.mixer import Amounts, Mixer
 from hope4genes._tasks.fractions.profiles import BASES, as_amounts, shared
 from hope4genes._version import __version__
@@ -41,6 +43,9 @@ def estimate_fractions(
     signature: Any = None,
     *,
     reference: Any = None,
+    tissue: Iterable[str] | str | None = None,
+    classes: Iterable[str] | str | None = None,
+    key_added: str | None = None,
     transform: str | None = None,
     genes: Any = None,
     samples: Any = None,
@@ -63,10 +68,17 @@ def estimate_fractions(
     ----------
     expression : path, DataFrame, Series, array, AnnData or R object
         The mixtures, in any form that `classify` takes. A sparse matrix stays sparse.
-    signature : path, DataFrame or Signature, optional
+    signature : name, path, DataFrame or Signature, optional
         A table of absolute profiles: genes x classes.
     reference : Reference or path, optional
         In its place, one that `fit_reference` learned from labels, with no signature.
+    tissue : str or list of str, optional
+        Keep the types of cell that these organs can hold, as in `read_signature`.
+    classes : str or list of str, optional
+        Keep just these classes of the table, as in `read_signature`.
+    key_added : str, optional
+        For an AnnData: also write the fractions into its `obsm[key_added]`, as a table with a
+        column for each class, and the fit into `obs[key_added + "_fit"]`.
     transform : {"none", "log2", "cpm", "cp10k"}, optional
         As for `classify`: `none` says that the values are logs already, and any other that they
         are not. By default it is detected.
@@ -85,7 +97,9 @@ def estimate_fractions(
     (465, 6)
     """
     options, log = Options.among(locals()), Log()
-    amounts = as_amounts(signature, reference, log)
+    if key_added is not None:
+        check_writable(expression, key_added, "key_added= writes")
+    amounts = as_amounts(filtered(signature, tissue=tissue, classes=classes), reference, log)
     opened = open_matrix(expression, options, log)
     opened, found = find_markers(opened, amounts.genes, options, log, is_lenient=True)
     amounts = shared(amounts, found, log)
@@ -111,6 +125,10 @@ def estimate_fractions(
     given = {name: v for name, v in options.record().items() if name in _KEYWORDS}
     record = {"version": __version__, "options": given}
     record |= log.record()
+    if key_added is not None:
+        by_spot = fractions.rename(columns=uns_key).set_axis(expression.obs_names)
+        expression.obsm[key_added] = by_spot.set_axis(by_spot.columns.astype(object), axis=1)
+        expression.obs[f"{key_added}_fit"] = fit
     return Fractions(fractions, lower, upper, pd.Series(fit, index, name="fit"), record)
 
 
