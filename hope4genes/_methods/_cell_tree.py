@@ -24,7 +24,9 @@ _DIGITS = 6
 # In the likelihood it is this much, since any cell holds a little RNA of any gene.
 _STRAY_LEVEL = 0.07
 # With very many genes, this turns the likelihood of standardised values into log odds.
-_SHARPNESS = 6.0
+_SHARPNESS = 7.0
+# A cell that is less like its best type than this may be of none of them, so its counts weigh less.
+_GOOD_LIKENESS = 0.35
 # Fewer genes give each a greater weight. This many are added to their number to bound it.
 _GENES_ADDED = 200
 # This keeps a quotient finite for a flat profile.
@@ -47,7 +49,14 @@ def markers_of_types(profiles: np.ndarray, parents: np.ndarray, gathers: np.ndar
         mask / mask.sum(axis=1, keepdims=True).clip(1) @ roots for mask in (is_below, is_relative)
     )
     merit = (own - relatives) * (own / roots.max(axis=0)) ** 2
-    return np.argsort(-merit.round(_DIGITS), axis=1, kind="stable")[:, :N_MARKERS]
+    return np.array([_highest(row) for row in merit.round(_DIGITS)])
+
+
+def _highest(merits: np.ndarray) -> np.ndarray:
+    """Return the positions of the highest merits in order. Of equal ones, the first goes first."""
+    n_kept = min(N_MARKERS, len(merits))
+    high = np.flatnonzero(merits >= np.partition(merits, -n_kept)[-n_kept])
+    return high[np.argsort(-merits[high], kind="stable")[:n_kept]]
 
 
 def _levels(profiles: np.ndarray) -> np.ndarray:
@@ -88,19 +97,32 @@ class Subtypes:
             rivals = members[is_rival[members]]
             if len(rivals) > 1:
                 self.weights[members] = gain * _log_ratios(levels[members], levels[rivals])
-                self._lineages[top] = _Lineage(rivals, LinearScorer(self.weights[rivals]))
+                self._lineages[top] = _Lineage(
+                    rivals, LinearScorer(self.weights[rivals].astype(np.float32))
+                )
 
     def share_out(
-        self, logits: np.ndarray, best: np.ndarray, markers: MarkerBlock, handicaps: np.ndarray
+        self,
+        logits: np.ndarray,
+        best: np.ndarray,
+        likeness: np.ndarray,
+        markers: MarkerBlock,
+        handicaps: np.ndarray,
     ) -> None:
         """Change the logits within the lineage of each cell's `best` row, and keep their total."""
+        gains = gain_by_fit(likeness)[:, None]
         tops = self.lineage_of[best]
         for top in self._lineages.keys() & set(np.unique(tops).tolist()):
             rivals, scorer = self._lineages[top]
             cells = np.flatnonzero(tops == top)
-            within = scorer(markers.take(cells)).values - handicaps[rivals]
+            within = gains[cells] * scorer(markers.take(cells)).values - handicaps[rivals]
             block = np.ix_(cells, rivals)
             logits[block] = within + (log_total(logits[block]) - log_total(within))[:, None]
+
+
+def gain_by_fit(likeness: np.ndarray) -> np.ndarray:
+    """Return what each cell's evidence on its subtype is worth, given its best likeness."""
+    return (likeness / _GOOD_LIKENESS).clip(0, 1)
 
 
 def _log_ratios(levels: np.ndarray, of_rivals: np.ndarray) -> np.ndarray:

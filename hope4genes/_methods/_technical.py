@@ -4,12 +4,12 @@ They hold much of a cell's RNA. So if they count, any cell that makes much prote
 other, and so is any damaged one.
 """
 
+import lzma
 import re
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from hope4genes._shipped import shipped
 
@@ -34,8 +34,10 @@ def _ids() -> set[tuple[str, str]]:
     """Return their ids in people and in mice, each as its prefix and its number."""
     ids = set()
     for species, prefix in (("human", "ENSG"), ("mouse", "ENSMUSG")):
-        table = pd.read_csv(shipped("genes", f"{species}.tsv.xz"), sep="\t", dtype=str).fillna("")
-        table = table[table["symbol"].str.fullmatch(_SYMBOLS.pattern, case=False)]
-        ids |= {("", number) for number in " ".join(table["entrez"]).split()}
-        ids |= {(prefix, number) for number in " ".join(table["ensembl"]).split()}
+        with lzma.open(shipped("genes", f"{species}.tsv.xz"), "rt", encoding="utf-8") as file:
+            rows = [line.split("\t") for line in file if _SYMBOLS.match(line)]
+        for symbol, entrez, ensembl, *_ in rows:
+            if _SYMBOLS.fullmatch(symbol):
+                ids |= {("", number) for number in entrez.split()}
+                ids |= {(prefix, number) for number in ensembl.split()}
     return ids

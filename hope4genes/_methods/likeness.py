@@ -19,6 +19,7 @@ from hope4genes._methods._cell_tree import (
     Subtypes,
     are_told_apart,
     fold,
+    gain_by_fit,
     log_total,
     markers_of_types,
 )
@@ -65,6 +66,9 @@ _OVERLAP_DIGITS = 6
 
 # Among cells, a call goes down to a child that holds this share of its parent's probability.
 _CLEAR_AMONG_CELLS = 2 / 3
+# A parent with more children than this has yet others that no atlas lists, so it takes the second.
+_FEW_CHILDREN = 3
+_CLEAR_AMONG_MANY = 0.9
 # So many of each cell type's own markers are used and shown, of those that the data has.
 _MARKERS_USED = 10
 # A type that the user has left out starts this many log odds behind.
@@ -159,7 +163,8 @@ class Likeness(Profile):
         self.is_told = np.ones(n_classes, bool)
         self.subtypes = None
         if state.markers is not None:
-            self.descent = np.full(n_classes, _CLEAR_AMONG_CELLS)
+            has_many = np.bincount(parents + 1, minlength=n_classes + 1)[1:] > _FEW_CHILDREN
+            self.descent = np.where(has_many, _CLEAR_AMONG_MANY, _CLEAR_AMONG_CELLS)
             self.subtypes = _subtypes(state, self.lineage_of.tobytes(), self.is_rival.tobytes())
             self.is_told = are_told_apart(state.markers, parents)
             self.into = np.append(_nearest_told(self.is_told, parents), -1)[self.into]
@@ -258,7 +263,7 @@ class Likeness(Profile):
         listed_shares = None
         if self.subtypes is not None:
             logits = of_cosines.copy()
-            self.subtypes.share_out(logits, winner, markers, self.handicaps)
+            self.subtypes.share_out(logits, winner, best, markers, self.handicaps)
             fold(logits, self.into)
             if n_rows > len(self.gathers):
                 whole, logits = logits, np.ascontiguousarray(logits[:, : len(self.gathers)])
@@ -287,7 +292,9 @@ class Likeness(Profile):
         if self.subtypes is not None:
             are_kin = self.lineage_of[called] == self.lineage_of[rival]
             gaps = self.subtypes.weights[called] - self.subtypes.weights[rival]
-            parts[are_kin] = (gaps * standardised)[are_kin]
+            parts[are_kin] = (gaps * standardised * gain_by_fit(outcome.statistic)[:, None])[
+                are_kin
+            ]
         return by_contribution(parts, pairs, self.model.handicaps, outcome.damping)
 
 
@@ -372,7 +379,9 @@ def _geometry(state: LikenessState, gathers: bytes) -> _Geometry:
         directions = _at_length_1(_turned_down(directions, axes, kept))
         weights = _turned_down(directions, axes, kept) * root_weights
         left_out = np.vstack([left_out, axes * np.sqrt(1 - kept**2)[:, None]])
-    scorer = LinearScorer(np.vstack([weights, left_out]))
+    # For cells, half the size keeps the weights in the processor's cache.
+    precision = np.float64 if state.markers is None else np.float32
+    scorer = LinearScorer(np.vstack([weights, left_out]).astype(precision))
     return _Geometry(usual, unit_usual, directions, weights, scorer)
 
 
