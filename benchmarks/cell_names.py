@@ -3,36 +3,31 @@
     HOPE4GENES_MODELS=PUBLISHED_DIR/models python benchmarks/cell_names.py DATA_DIR [MODEL ...]
         [--peers]
 
-DATA_DIR holds `cells/TISSUE/STUDY/`, whose labels have a `lineage`, with `cells/lineage.py`, which
-maps a call to a lineage; and `studies/`. Both mappings are model-labelled. Figures are in %.
+DATA_DIR holds `cells/TISSUE/STUDY/`, whose labels have a `lineage`, `lineage.py`, which maps a call
+to a lineage, `studies/`, and what fine_labels.py reads. All that matching is model-labelled.
+Figures are in %.
 The peers learn from the sorted blood cells of Novershtern (one of SingleR's own references), and
 from the other sets of blood cells.
 """
 
 import argparse
-import re
 import runpy
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import fine_labels
 import numpy as np
 import pandas as pd
 from cohorts import calibration, markdown, read_labels, read_matrix
 
 import hope4genes as h4g
 
-# Label -> the calls that are right at its own level, and those that stop above it.
-CD4, CD8 = ("CD4|regulatory T|helper", "^T cell"), ("CD8|invariant", "^T cell")
-FINE = {
-    "CD4 T": CD4, "CD8 T": CD8, "B": ("B cell", "^$"), "NK": ("killer", "^$"),
-    "Monocyte": ("monocyte", "phagocyte"), "DC": ("dendritic", "^$"),
-    "CD4+/CD45RO+ Memory": CD4, "CD4+ T Helper2": CD4, "CD4+/CD45RA+/CD25- Naive T": CD4,
-    "CD4+/CD25 T Reg": CD4, "CD8+/CD45RA+ Naive Cytotoxic": CD8, "CD8+ Cytotoxic T": CD8,
-    "CD56+ NK": ("killer", "^$"), "CD19+ B": ("B cell", "^$"), "CD34+": ("hematopoietic", "^$"),
-    "CD14+ Monocyte": ("monocyte", "phagocyte"),
+# The terms of the classes that the peers learn.
+RENAMED = {
+    "B": "B cell", "NK": "natural killer cell", "Monocyte": "monocyte", "DC": "dendritic cell",
+    "CD4 T": "CD4-positive, alpha-beta T cell", "CD8 T": "CD8-positive, alpha-beta T cell",
 }  # fmt: skip
-RENAMED = {"B": "B cell", "NK": "natural killer", "Monocyte": "monocyte", "DC": "dendritic cell"}
 
 
 def cell_sets(folder: Path) -> Iterator[tuple[str, pd.DataFrame, pd.Series]]:
@@ -83,18 +78,25 @@ def peer_calls(folder: Path, study: str, x: pd.DataFrame) -> Iterator[tuple[str,
 
 
 def by_type(folder: Path, models: list[str], with_peers: bool) -> None:
-    rows = []
-    for study in ("cells/blood/zheng_sorted", "studies/blood/pbmc3k", "studies/blood/pbmc68k"):
-        labels = read_labels(folder / study / "labels.tsv")
-        x = read_matrix(folder / study / "expression.tsv.gz")[labels.index]
-        ours = [(model, h4g.classify(x, model).calls["prediction"]) for model in models]
-        for model, calls in [*ours, *(peer_calls(folder, study, x) if with_peers else ())]:
-            pairs = zip(calls, labels, strict=True)
-            found = np.array([[bool(re.search(p, str(c))) for p in FINE[t]] for c, t in pairs])
-            right, above = 100 * pd.DataFrame(found).groupby(labels.to_numpy()).mean().mean()
-            rows.append((study, model, right, above, 100 - right - above))
-    columns = ["cells", "model", "right", "stops above", "wrong"]
-    print(markdown(pd.DataFrame(rows, columns=columns).set_index("cells").round(1)), end="\n\n")
+    """Print right / true parent / wrong. The constants were chosen on every second set."""
+    rows, groups = {}, {}
+    for number, (path, labels) in enumerate(fine_labels.labelled_sets(folder)):
+        name, is_blood = "/".join(path.parts[-2:]), path.parent.name == "blood"
+        groups[name] = ["all", "held out" if number % 2 else "chosen on", *["blood"] * is_blood]
+        x = read_matrix(path / "expression.tsv.gz")
+        called = [(model, h4g.classify(x, model).calls["prediction"]) for model in models]
+        for model, calls in [
+            *called,
+            *(peer_calls(folder, name, x) if with_peers and is_blood else ()),
+        ]:
+            calls = pd.Series(np.asarray(calls, object), x.columns)[labels.index]
+            rows[name, model] = fine_labels.verdict_shares(folder, calls, labels)
+    by_set = pd.DataFrame(rows).T.rename_axis(["cells", "model"]).reset_index()
+    by_group = by_set.assign(cells=by_set["cells"].map(groups)).explode("cells")
+    for table in (by_set, by_group):
+        means = table.groupby(["cells", "model"], sort=False).mean()
+        texts = means.apply(lambda shares: " / ".join(f"{one:.1f}" for one in shares), axis=1)
+        print(markdown(texts.unstack(fill_value="")), end="\n\n")
 
 
 def wrong_kind(folder: Path) -> None:
@@ -115,8 +117,7 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", h4g.Hope4GenesWarning)
     by_lineage(arguments.data_dir, arguments.models)
-    atlases = [model for model in arguments.models if model.startswith("cell-")]
-    by_type(arguments.data_dir, atlases, arguments.peers)
+    by_type(arguments.data_dir, arguments.models, arguments.peers)
     wrong_kind(arguments.data_dir)
 
 

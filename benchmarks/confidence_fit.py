@@ -41,7 +41,7 @@ SLOPES = 0.2, 1.0
 # Labels have errors of their own, so no one call may cost more than this chance would.
 LEAST_CHANCE = 0.01
 # The conditions that stand for a model's usual use. The others count for less in the fit.
-USUAL = ("alone", "cohort")
+USUAL = ("alone", "cohort", trials.FINE)
 WEIGHT_OF_OTHERS = 0.25
 CONTROLS = ("noise", "other organs", "healthy")
 LARGEST_LOG = 30
@@ -250,6 +250,8 @@ def best_fit(rows: pd.DataFrame, bounds: dict[str, tuple[float, float]]) -> dict
 def fit_the_families(calls: pd.DataFrame) -> dict[str, dict[str, float]]:
     """Print each family's calibration on diseases held out, and return its coefficients."""
     calls = calls[~calls["condition"].isin(CONTROLS) & calls["confidence"].notna()]
+    # A cell's confidence is of the type that is called, which its lineage alone cannot test.
+    calls = calls[~calls["model"].isin(trials.CELLS) | (calls["condition"] == trials.FINE)]
     calls = calls.assign(disease=calls["study"].str.split("[/_]").str[0])
     is_cohort_of_cells = calls["study"].str.startswith("sc_")
     calls.loc[is_cohort_of_cells, "disease"] = calls["study"].str.split("_").str[1].str[:4]

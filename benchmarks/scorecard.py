@@ -4,8 +4,8 @@
         [--write]
 
 DATA_DIR holds `studies/`, `tumours/` and `cells/`, each laid out as GROUP/STUDY/ with
-`expression.tsv.gz` and `labels.tsv`, and `lineage.py`, which maps a call to a lineage. trials.py
-says what is run. Figures are in %, and each study counts once.
+`expression.tsv.gz` and `labels.tsv`, `lineage.py`, which maps a call to a lineage, and what
+fine_labels.py reads. trials.py says what is run. Figures are in %, and each study counts once.
 
 `--write` puts the figures on the models' cards, by way of data/models/scorecard.json, and makes the
 tables of docs/scorecard.md from them.
@@ -18,6 +18,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import fine_labels
 import numpy as np
 import pandas as pd
 import trials
@@ -37,6 +38,7 @@ HARDER = (*(f"{size} genes" for size in trials.PANEL_SIZES), "half purity")
 CONTROLS = ("noise", "other organs", "healthy")
 TABLES = {
     FIRST_TABLE: ["studies", "commonest class", "alone", "one class", "cohort"],
+    "## Fine types of cell": ["fine right", "fine parent", "fine wrong"],
     "## The confidence": ["above 0.9", "right of those", "calibration error"],
     "## On panels, and with little tumour": list(HARDER),
     "## Sure and wrong, on the controls": list(CONTROLS),
@@ -60,10 +62,23 @@ def figures_of(folder: Path, model: str) -> dict[str, float]:
     cohorts = calls[calls["condition"] == "cohort"]
     figures["studies"] = cohorts["study"].nunique()
     figures["commonest class"] = 100 * commonest_share(cohorts)
-    usual = calibration(calls[calls["condition"].isin(USUAL)])
+    is_usual = calls["condition"].isin(USUAL)
+    if figures.pop(trials.FINE, None) is not None:  # the confidence is of the type that is called
+        is_usual = calls["condition"] == trials.FINE
+        figures |= fine_figures(folder, calls[is_usual])
+    usual = calibration(calls[is_usual])
     figures |= {name: usual[name] for name in ("above 0.9", "right of those")}
     figures["calibration error"] = 100 * usual["calibration error"]
     return {name: round(float(figure), 1) for name, figure in figures.items()}
+
+
+def fine_figures(folder: Path, calls: pd.DataFrame) -> dict[str, float]:
+    """Return how many calls of cells are right, stop at a true parent, and are wrong."""
+    by_study = [
+        fine_labels.verdict_shares(folder, rows["prediction"], rows["label"])
+        for _, rows in calls.groupby("study")
+    ]
+    return pd.DataFrame(by_study).mean().add_prefix("fine ").to_dict()
 
 
 def commonest_share(calls: pd.DataFrame) -> float:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
+import fine_labels
 import numpy as np
 import pandas as pd
 from cohorts import read_labels, read_matrix
@@ -75,6 +76,8 @@ CELLS = {
     "lung": (("cells/*lung/*", "cells/spatial/cosmx*"), OF_LUNG),
     "brain": (("cells/*brain/*", "cells/spatial/*brain"), OF_BRAIN),
 }
+# The condition in which cells are scored by the type that is called, and not by its lineage.
+FINE = "fine types"
 # Models whose labels are matched by a pattern for each. A label that has none is not scored.
 BY_PATTERN = {
     "tissue": ("studies/tissues/*", {
@@ -274,6 +277,10 @@ def cell_trials(folder: Path, model: str) -> Iterator[Trial]:
             study = study.of(labels.index)
             yield Trial(model, "cohort", study, has_the_lineage, coarser=lineage_of)
             yield Trial(model, "noise", shuffled(study.at_most(100)), never)
+            yield fine_trial(folder, model, study)
+    if not lineages:  # it is for any cell, so also for the sets of blood that list no lineages
+        for study in studies(folder, "studies/blood/pbmc*"):
+            yield fine_trial(folder, model, study)
     if named_entry(model).card.home:
         # The islets' endocrine cells stand for another organ, and blood does for epithelium.
         is_epithelial = "epithelial" in lineages
@@ -281,6 +288,19 @@ def cell_trials(folder: Path, model: str) -> Iterator[Trial]:
         (study,) = studies(folder, pattern)
         foreign = study.labels[is_epithelial | study.labels.isin(["alpha", "beta", "delta"])]
         yield Trial(model, "other organs", study.of(foreign.index), never)
+
+
+def fine_trial(folder: Path, model: str, study: Study) -> Trial:
+    """Return the trial of the very type that is called. A true parent of the label is not wrong."""
+
+    def is_true(call: str, label: str) -> bool:
+        return fine_labels.verdict(folder, call, label) != "wrong"
+
+    sets = fine_labels.labelled_sets(folder)
+    labels = next(ids for path, ids in sets if path.match(study.name))
+    labels = labels[labels.index.isin(study.labels.index)]
+    study = Study(study.name, study.x[labels.index], labels)
+    return Trial(model, FINE, study, is_true, coarser=fine_labels.as_fine_as(folder, labels))
 
 
 def pattern_trials(folder: Path, model: str) -> Iterator[Trial]:
@@ -354,13 +374,13 @@ def _with_terms(
     terms = formula.call_args.args[0]
     if coarser is not None:
         terms["margin"] = np.fmax(terms["margin"], _coarser_margins(result, coarser))
-    home_chances = step.call_args.args[3]
+    _, model, _, home_chances, _ = step.call_args.args
     calls = result.calls[["prediction", "confidence", "flag"]].astype({"prediction": object})
     return calls.assign(
         **terms,
         most=most,
         at_home=1.0 if home_chances is None else home_chances,
-        family=family_of(result._evidence.model),
+        family=confidence.with_own_fit(family_of(model), model),
         tumour_share=result.calls.get("tumour_share", np.nan),
     )
 

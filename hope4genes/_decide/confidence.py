@@ -35,6 +35,11 @@ def fitted(name: str) -> Coefficients:
     return json.loads(shipped("models", "confidence.json").read_text("utf-8"))[name]
 
 
+def with_own_fit(family: str, model: Model) -> str:
+    """Return the name of a model's coefficients. Atlases of cells err unlike those of tissues."""
+    return "atlases of cells" if family == "atlases" and model.card.of_cells else family
+
+
 def terms_of_the_tissue(
     log_odds: np.ndarray, sharpness: float, is_home: np.ndarray, is_healthy: np.ndarray
 ) -> Terms:
@@ -98,7 +103,8 @@ def settle_confidence(
     """Change each call's confidence from its share of the scores to the chance that it is right."""
     if outcome.confidence is None:
         return
-    chances = chance_of_being_right(terms_of_the_call(outcome, tumour_shares), fitted(family))
+    coefficients = fitted(with_own_fit(family, model))
+    chances = chance_of_being_right(terms_of_the_call(outcome, tumour_shares), coefficients)
     if home_chances is not None:  # a sample of another kind is of none of the classes
         chances *= home_chances
     chances[model.sees_no_tumour[outcome.winner]] *= NO_TUMOUR_SEEN

@@ -12,12 +12,17 @@ from hope4genes._data.block import MarkerBlock
 from hope4genes._data.tree import lineages
 from hope4genes._methods._linear import LinearScorer
 
-# Each type has this many markers of its own, the best first.
+# Each type has up to this many markers of its own, the best first.
 N_MARKERS = 50
 # With fewer of those in the data, it cannot be told from its relatives.
 FEWEST_MARKERS = 2
 # In choosing markers, this much of a type's mean level is added to each, so that none is faint.
 _MARKER_FLOOR = 0.5
+# A marker's merit falls by this power as another type has more of it. That of a lineage's marker
+# falls too as another lineage has nearly as much.
+_SPECIFICITY = 2
+# A gene with under this share of the best marker's merit is no marker.
+_LEAST_MERIT = 0.05
 # The merits of markers are rounded, so that their order does not depend on their last bits.
 _DIGITS = 6
 
@@ -48,15 +53,28 @@ def markers_of_types(profiles: np.ndarray, parents: np.ndarray, gathers: np.ndar
     own, relatives = (
         mask / mask.sum(axis=1, keepdims=True).clip(1) @ roots for mask in (is_below, is_relative)
     )
-    merit = (own - relatives) * (own / roots.max(axis=0)) ** 2
+    tops = lineages(parents)[:-1, 0]
+    elsewhere = _peaks_in_other_lineages(roots, tops[~gathers], tops)
+    merit = (own - relatives) * (own / roots.max(axis=0)) ** _SPECIFICITY
+    merit[parents < 0] *= (own / (own + elsewhere))[parents < 0] ** _SPECIFICITY
     return np.array([_highest(row) for row in merit.round(_DIGITS)])
 
 
+def _peaks_in_other_lineages(rows: np.ndarray, tops: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Return, for each `wanted` top class, each gene's peak in the rows that have another top."""
+    names = np.unique(tops)
+    peaks = np.array([rows[tops == top].max(axis=0) for top in names])
+    leader, first = peaks.argmax(axis=0), peaks.max(axis=0)
+    peaks[leader, np.arange(len(leader))] = 0
+    return np.where(names[leader] == wanted[:, None], peaks.max(axis=0), first)
+
+
 def _highest(merits: np.ndarray) -> np.ndarray:
-    """Return the positions of the highest merits in order. Of equal ones, the first goes first."""
+    """Return the positions of the highest merits in order, with -1 for those that are slight."""
     n_kept = min(N_MARKERS, len(merits))
     high = np.flatnonzero(merits >= np.partition(merits, -n_kept)[-n_kept])
-    return high[np.argsort(-merits[high], kind="stable")[:n_kept]]
+    high = high[np.argsort(-merits[high], kind="stable")[:n_kept]]
+    return np.where(merits[high] > _LEAST_MERIT * merits.max(), high, -1)
 
 
 def _levels(profiles: np.ndarray) -> np.ndarray:

@@ -73,7 +73,7 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
     for _ in range(lines.shape[1] - 1):
         is_too_fine = (share_of("nearest", best) < _LEAST_SUPPORT) & (lines[best, 1] >= 0)
         best = np.where(is_too_fine, parents[best], best)
-        second = np.where(is_too_fine, _best_sibling(totals, best, parents), second)
+        second = np.where(is_too_fine, best_sibling(totals, best, parents), second)
     flagged = mean(calls["flag"].cat.codes.to_numpy()[:, None] == np.arange(len(FLAGS)))
     flag = _flags(flagged, share_agreeing("nearest", best), share_of("nearest", second))
     # A group that is mostly without calls gets none, so that a new cell type stands out.
@@ -108,7 +108,7 @@ def call_groups(result: Result, groups: pd.Series) -> Groups:
     return Groups(table, scores, members)
 
 
-def _best_sibling(totals: np.ndarray, classes: np.ndarray, parents: np.ndarray) -> np.ndarray:
+def best_sibling(totals: np.ndarray, classes: np.ndarray, parents: np.ndarray) -> np.ndarray:
     """Return for each row the best other class with the same parent as its own, or -1."""
     is_sibling = (parents == parents[classes, None]) & (np.arange(len(parents)) != classes[:, None])
     is_sibling &= ~np.isnan(totals)

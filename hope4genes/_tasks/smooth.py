@@ -8,15 +8,18 @@ import pandas as pd
 from scipy import sparse
 
 from hope4genes._data.result import Result
-from hope4genes._data.tree import best_two
+from hope4genes._data.tree import best_two, lineages
 from hope4genes._errors import Hope4GenesError
 from hope4genes._finish import with_columns_of_classes
 from hope4genes._messages import Message
 from hope4genes._methods import method_named
+from hope4genes._tasks.groups import best_sibling
 
 # Neighbours share their errors. So with a bare majority, a whole region would get a wrong subtype.
 # A call goes down to a child that holds this share of its parent's score.
 _CLEAR = 0.6
+# And only if the cell's own scores give that child this share.
+_OWN_SHARE = 0.5
 
 
 def neighbour_graph(adata: Any, smooth: Any) -> Any:
@@ -35,6 +38,16 @@ def neighbour_graph(adata: Any, smooth: Any) -> Any:
     return graph
 
 
+def _as_far_as_supported(best: np.ndarray, totals: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """Return each call, or the parent at which the cell's own `totals` favour another child."""
+    paths, cells = lineages(parents)[best], np.arange(len(best))
+    for depth in range(paths.shape[1] - 1, 0, -1):
+        child, parent = paths[:, depth], paths[:, depth - 1]
+        is_against = totals[cells, child] < _OWN_SHARE * totals[cells, parent]
+        best = np.where((child >= 0) & is_against, parent, best)
+    return best
+
+
 def smoothed(result: Result, graph: Any) -> Result:
     """A cell counts as one neighbour of weight 1. One without a call stays so, and has no say."""
     calls, values, parents = result.calls, result.scores.to_numpy(np.float64), result._parents
@@ -45,6 +58,10 @@ def smoothed(result: Result, graph: Any) -> Result:
         means = (own + graph @ own) / (known + graph @ known)
     scores = np.where(has_class[:, None], means, values)
     best, second, totals = best_two(scores, parents, _CLEAR)
+    own_totals = best_two(values, parents)[2]
+    supported = _as_far_as_supported(best, own_totals, parents)
+    second = np.where(supported == best, second, best_sibling(totals, supported, parents))
+    best = supported
 
     def column(name: str, codes: np.ndarray, shown: str) -> pd.Categorical:
         codes = np.where(calls[shown].notna(), codes, -1)
@@ -54,7 +71,7 @@ def smoothed(result: Result, graph: Any) -> Result:
     are_shares = method_named(record["method"]).describe(record["options"]).scores_are_shares
     rows, old = np.arange(len(best)), calls["nearest"].cat.codes.to_numpy()
     # What its flag took off a cell's confidence stays off.
-    kept = calls["confidence"].to_numpy() / best_two(values, parents)[2][rows, old].clip(1e-12)
+    kept = calls["confidence"].to_numpy() / own_totals[rows, old].clip(1e-12)
     calls = calls.assign(
         prediction=column("prediction", best, "prediction"),
         secondary=column("secondary", second, "prediction"),

@@ -52,3 +52,14 @@ def with_admixtures(x, profiles, admixtures, n_axes):
     for length, axis in list(zip(lengths, axes, strict=False))[:n_axes]:
         matrix -= (1 - np.sqrt(3 / (length**2 + 3))) * np.outer(axis, axis)
     return units(x, matrix) @ units(profiles, matrix).T
+
+
+def subtype_shares(x, profiles, likeness, handicaps):
+    """One cell's shares among the types of one lineage, whose standardised profiles these are."""
+    levels = np.array([(p - p.min()) / (p - p.min()).mean() + 0.07 for p in profiles])
+    is_off = levels.mean(axis=0) ** -2
+    counts = (x - np.average(x, weights=is_off)) / x.std()
+    gain = 7 * min(1, likeness / 0.35) / np.sqrt(len(x) + 200)
+    logits = np.array([gain * counts @ np.log(level) for level in levels]) - handicaps
+    odds = np.exp(logits - logits.max())
+    return odds / odds.sum()

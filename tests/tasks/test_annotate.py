@@ -140,3 +140,23 @@ def test_bad_options_change_nothing(adata, options, message):
 def test_a_table_is_sent_to_classify():
     with pytest.raises(h4g.Hope4GenesError, match="use classify"):
         h4g.annotate(PBMC.expression, SIGNATURE)
+
+
+def test_obs_has_only_the_classes_that_were_called_and_no_stale_colours(adata):
+    adata.uns["hope4genes_colors"] = ["red"]
+    h4g.annotate(adata, "cell-type")
+    for name in ("hope4genes", "hope4genes_secondary", "hope4genes_level_1"):
+        assert set(adata.obs[name].cat.categories) == set(adata.obs[name].dropna())
+    assert "hope4genes_colors" not in adata.uns
+
+
+def test_a_cell_with_no_gene_of_the_cycle_is_resting():
+    genes = h4g.read_signature("cell-cycle").to_frame().groupby("gene")["direction"].min()
+    rates = np.where(genes == "up", 5, 0.01)
+    counts = np.random.default_rng(0).poisson(rates, (200, len(genes)))
+    cells = anndata.AnnData(np.log1p(counts), var=genes.to_frame())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", h4g.Hope4GenesWarning)
+        h4g.annotate(cells, "cell-cycle")
+    is_silent = ~counts[:, genes != "up"].any(axis=1)
+    assert is_silent.sum() > 50 and set(cells.obs["hope4genes"][is_silent]) == {"G0/G1"}

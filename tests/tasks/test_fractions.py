@@ -1,3 +1,4 @@
+import anndata
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +136,18 @@ def test_the_plot_stacks_every_share_and_joins_the_smallest_of_many():
     plt.close(figure)
     with refused("what estimate_fractions returns"):
         h4g.plot.fractions(table)
+
+
+def test_spots_are_narrowed_by_tissue_and_keep_their_fractions(tmp_path):
+    amounts = np.expm1(simulate.atlas("cell-type"))
+    mixed = 0.7 * amounts["hepatocyte"] + 0.3 * amounts["T cell"]
+    counts = np.random.default_rng(0).poisson(10 * mixed, (3, len(mixed)))
+    spots = anndata.AnnData(counts.astype("f4"), var=pd.DataFrame(index=list(amounts.index)))
+    found = estimate(spots, "cell-type", tissue="liver", key_added="shares")
+    assert "keratinocyte" not in found.fractions
+    spots.write_h5ad(tmp_path / "spots.h5ad")
+    kept = anndata.read_h5ad(tmp_path / "spots.h5ad")
+    assert_allclose(kept.obsm["shares"]["hepatocyte"], 0.7, atol=0.05)
+    assert_allclose(kept.obs["shares_fit"], found.fit)
+    with refused("key_added= writes into an AnnData"):
+        estimate(mixed, "cell-type", key_added="shares")

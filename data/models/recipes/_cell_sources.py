@@ -20,8 +20,9 @@ from ._profiles import shipped_profiles
 
 # Each profile is scaled to the counts of a usual cell.
 DEPTH = 3000
-# These long RNAs show whether the nucleus alone was taken.
-_OF_THE_NUCLEUS = ("MALAT1", "NEAT1")
+# Two long RNAs show whether the nucleus alone was taken. The V and J segments of an antibody or a
+# T cell receptor follow the clone.
+_NOT_OF_THE_TYPE = r"MALAT1$|NEAT1$|(IG[HKL]|TR[AB])[VJ]\d"
 # A gene that the Protein Atlas's table lacks is kept if a profile has this many per million.
 _LEAST_PEAK = 30
 # In a table of means of logs, the highest 100 genes hold under this share.
@@ -99,7 +100,7 @@ def _human_symbol(gene: str, is_of_mice: bool) -> str:
 
 
 def _without_technical(table: pd.DataFrame) -> pd.DataFrame:
-    return table[~are_technical(list(table.index)) & ~table.index.isin(_OF_THE_NUCLEUS)]
+    return table[~are_technical(list(table.index)) & ~table.index.str.match(_NOT_OF_THE_TYPE)]
 
 
 def _at_depth(table: pd.DataFrame) -> pd.DataFrame:

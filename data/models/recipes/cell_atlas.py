@@ -30,7 +30,8 @@ _MARKER_LIFT = 0.3
 @cache
 def make(entry: Entry) -> Centroids:
     """Pool the Protein Atlas and the entry's files. What is made of those is kept beside them."""
-    recipe = f"{entry.files}{ontology.terms().to_csv()}{matching()}{__version__}"
+    recipe = f"{entry.files}{ontology.terms().to_csv()}{matching()}"
+    recipe += f"{entry.card.version}{__version__}"
     path = folder() / f"{entry.card.name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.npz"
     with (
         suppress(Exception),  # damaged bytes can raise anything, and the file is then made anew

@@ -52,8 +52,9 @@ def _of_table(table: Any, log: Log) -> Amounts:
     values = np.ascontiguousarray(table.table.to_numpy(float).T)
     scale = decide_scale(values, lambda: values.sum(axis=1), None, Log(quiet=True))
     if scale.transform == "none" and scale.unit:
-        log.say("unlogged", what="profiles", base=BASES[scale.unit])
-        values = unlogged(values, scale.unit)
+        unit = 1.0 if table._card.of_cells else scale.unit  # an atlas of cells has natural logs
+        log.say("unlogged", what="profiles", base=BASES[unit])
+        values = unlogged(values, unit)
     genes = tuple(table.table.index)
     return Amounts(table.classes, genes, np.maximum(values, 0), np.zeros(len(genes)))
 
