@@ -4,13 +4,10 @@ A cosine finds a cell's lineage. Its subtypes differ in few genes, which are oft
 are told apart by the likelihood of the cell's counts.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
 from hope4genes._data.tree import lineages
-from hope4genes._methods._linear import LinearScorer
 
 # Each type has up to this many markers of its own, the best first.
 N_MARKERS = 50
@@ -93,12 +90,6 @@ def are_told_apart(markers: np.ndarray, parents: np.ndarray) -> np.ndarray:
     return np.isin(np.arange(len(parents)), ancestors)
 
 
-class _Lineage(NamedTuple):
-    # The rows of its types that are rivals, and what gives their log likelihoods.
-    rivals: np.ndarray
-    scorer: LinearScorer
-
-
 class Subtypes:
     """Shares the probability of a cell's best lineage among that lineage's types."""
 
@@ -106,18 +97,19 @@ class Subtypes:
         """Take the standardised profiles, each one's top class, and whether it can be the call."""
         levels = _levels(profiles) + _STRAY_LEVEL
         gain = _SHARPNESS / np.sqrt(levels.shape[1] + _GENES_ADDED)
-        self.lineage_of = lineage_of
         # Rows x genes: what a standardised cell is multiplied by. It is 0 for a lone type.
         self.weights = np.zeros(levels.shape)
-        self._lineages: dict[int, _Lineage] = {}
+        # For each row, where the rivals of its lineage start and stop in `_rivals`.
+        self._spans = np.zeros((len(levels), 2), np.int64)
+        rivals: list[int] = []
         for top in np.unique(lineage_of[lineage_of >= 0]).tolist():
             members = np.flatnonzero(lineage_of == top)
-            rivals = members[is_rival[members]]
-            if len(rivals) > 1:
-                self.weights[members] = gain * _log_ratios(levels[members], levels[rivals])
-                self._lineages[top] = _Lineage(
-                    rivals, LinearScorer(self.weights[rivals].astype(np.float32))
-                )
+            own = members[is_rival[members]]
+            self.weights[members] = gain * _log_ratios(levels[members], levels[own])
+            self._spans[members] = len(rivals), len(rivals) + len(own)
+            rivals += own.tolist()
+        self._rivals = np.array(rivals)
+        self._by_gene = np.ascontiguousarray(self.weights[rivals].T, np.float32)
 
     def share_out(
         self,
@@ -128,14 +120,15 @@ class Subtypes:
         handicaps: np.ndarray,
     ) -> None:
         """Change the logits within the lineage of each cell's `best` row, and keep their total."""
-        gains = gain_by_fit(likeness)[:, None]
-        tops = self.lineage_of[best]
-        for top in self._lineages.keys() & set(np.unique(tops).tolist()):
-            rivals, scorer = self._lineages[top]
-            cells = np.flatnonzero(tops == top)
-            within = gains[cells] * scorer(markers.take(cells)).values - handicaps[rivals]
-            block = np.ix_(cells, rivals)
-            logits[block] = within + (log_total(logits[block]) - log_total(within))[:, None]
+        from hope4genes._kernels.subtypes import share_within_lineages
+
+        # Each row of the weights sums to 0, so a cell's values need scaling and no centring.
+        means, inverse_sds = map(np.ascontiguousarray, markers.own_scale)
+        gains = gain_by_fit(likeness) * inverse_sds
+        rivals, spans = self._rivals, self._spans[best]
+        share_within_lineages(
+            markers.rows, means, gains, spans, self._by_gene, handicaps[rivals], rivals, logits
+        )
 
 
 def gain_by_fit(likeness: np.ndarray) -> np.ndarray:

@@ -69,8 +69,9 @@ _CLEAR_AMONG_CELLS = 2 / 3
 # A parent with more children than this has yet others that no atlas lists, so it takes the second.
 _FEW_CHILDREN = 3
 _CLEAR_AMONG_MANY = 0.9
-# So many of each cell type's own markers are used and shown, of those that the data has.
-_MARKERS_USED = 10
+# So many of each cell type's best markers in the data are always used. Up to the second are shown.
+_MARKERS_USED = 5
+_MARKERS_SHOWN = 10
 # A type that the user has left out starts this many log odds behind.
 _LEFT_OUT_LOG_ODDS = 3.0
 # A cell is unknown if no more than this much of its probability is left to the listed types.
@@ -109,12 +110,12 @@ class LikenessState(ProfileState):
             state = replace(state, admixtures=self.admixtures[:, genes])
         return state
 
-    def markers_among(self, available: np.ndarray) -> np.ndarray:
+    def markers_among(self, available: np.ndarray, most: int = _MARKERS_USED) -> np.ndarray:
         """Return `markers` with just each type's best that are in the mask, and -1 for the rest."""
         assert self.markers is not None
         markers = self.markers.astype(np.int64)
         is_there = (markers >= 0) & available[markers]
-        return np.where(is_there & (is_there.cumsum(axis=1) <= _MARKERS_USED), markers, -1)
+        return np.where(is_there & (is_there.cumsum(axis=1) <= most), markers, -1)
 
     def chosen(self, available: np.ndarray) -> np.ndarray:
         """Return the positions of each class's most distinctive genes, of the mask `available`."""
@@ -175,7 +176,7 @@ class Likeness(Profile):
             gathers = np.isin(model.classes, model.gathering)
             markers = markers_of_types(learned.profiles, model.parents, gathers)
             contents = {field.name: getattr(learned, field.name) for field in fields(learned)}
-            learned = LikenessState(**contents | {"markers": markers})
+            learned = replace(LikenessState(**contents), markers=markers)
         return super().with_profiles(model, learned, options)
 
     @staticmethod
@@ -207,7 +208,7 @@ class Likeness(Profile):
         assert isinstance(state, LikenessState)
         if state.markers is None:
             return panel
-        markers = state.markers_among(np.ones(len(panel.genes), bool))
+        markers = state.markers_among(np.ones(len(panel.genes), bool), _MARKERS_SHOWN)
         classes, ranks = np.nonzero(markers >= 0)
         weights = np.zeros(state.profiles.shape)
         weights[classes, markers[classes, ranks]] = 1 / (1 + ranks)

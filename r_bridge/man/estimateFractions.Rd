@@ -11,6 +11,8 @@ estimateFractions(
   reference = NULL,
   assay.type = NULL,
   num.threads = NULL,
+  tissue = NULL,
+  classes = NULL,
   ...
 )
 
@@ -36,6 +38,9 @@ it is an assay, a layer, or both as in \code{"RNA/counts"}; the default is the
 \code{data} layer of the active assay.}
 
 \item{num.threads}{The number of threads. The default is all cores.}
+
+\item{tissue, classes}{Keep only the types of cell of these organs, or only
+these classes, as in \code{\link[=readSignature]{readSignature()}}.}
 
 \item{...}{The options of \code{\link[=hope4genes]{hope4genes()}} about the input.}
 
