@@ -189,3 +189,21 @@ def test_z_scores_suit_a_reference_of_z_scores_whose_centre_is_above_0():
     x, signature, labels = simulate.cohort((5, 40, 40), n=200, effect=3, shares=[0.8, 0.1, 0.1])
     z = x.sub(x.mean(axis=1), axis=0).div(x.std(axis=1), axis=0)
     assert accuracy(z, labels, h4g.fit_reference(z, signature, labels=labels)) == 1
+
+
+def test_a_cell_with_genes_that_its_nearest_class_lacks_is_unknown():
+    rng, owners = np.random.default_rng(0), np.repeat(list("ABCD"), 60)
+
+    def cells(rates, n):
+        counts = rng.poisson(rates[:, None] + 0.02, (len(owners), n))
+        return pd.DataFrame(np.log1p(counts)).add_prefix("g", axis=0)
+
+    x = pd.concat([cells(2.0 * (owners == name), 40) for name in "ABCD"], axis=1, ignore_index=True)
+    reference = simulate.quietly(
+        h4g.fit_reference, x.add_prefix("c"), labels=np.repeat(list("ABCD"), 40)
+    )
+    usual = cells(2.0 * (owners == "A"), 40).add_prefix("c")
+    new = usual.copy()
+    new.iloc[60::9] = 3.5  # a few genes of each other class
+    flags = [simulate.classify(one, reference).calls["flag"] for one in (usual, new)]
+    assert (flags[0] == "none").all() and (flags[1] == "unknown").mean() > 0.9

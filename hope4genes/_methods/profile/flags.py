@@ -1,5 +1,7 @@
 """The flags of a model of profiles. They follow from the profiles, so they need no cohort."""
 
+from typing import Any
+
 import numpy as np
 
 from hope4genes._data.block import MarkerBlock
@@ -14,6 +16,8 @@ _NEW_VARIANCE = 0.25
 _WIDENING = 1.25
 # A sample is unknown unless it has gone this share of the way from the other profiles to its call.
 _LEAST_RISE = 0.5
+# A new cell of a known type lies above its profile by this many times the training cells' variance.
+_USUAL_EXCESS = 1.1
 # A real mixture fits its two profiles this well, unlike values from a distant platform, which lie
 # between all of them.
 _LEAST_FIT = 0.65
@@ -50,6 +54,25 @@ class ProfileJudge(Judge):
         """Return the shift and the gain that bring each sample to mean 0 and SD 1."""
         return markers.own_scale
 
+    def rises(self, markers: MarkerBlock, units: Units, classes: np.ndarray) -> np.ndarray:
+        """Return the figures of `Judge.rises`. A cell's counts for less if it has other genes on.
+
+        A cell of a new type shares some genes with its nearest class, and has its own besides.
+        """
+        from hope4genes._kernels.excess import excess_squares
+
+        figures = super().rises(markers, units, classes)
+        state, n_classes = self._state, len(self.seen)
+        if state.from_cells and state.variance.any():
+            weights = 1 / (state.variance + _NEW_VARIANCE)
+            excess = excess_squares(markers.rows, *units, state.profiles, weights, classes)
+            times_usual = excess / (_USUAL_EXCESS * weights @ state.variance)
+            gain = np.maximum(self.gain[classes], _LEAST_LIFT)
+            from_others = (1 + (n_classes - 1) * gain * figures[0]) / n_classes
+            from_others /= np.sqrt(np.maximum(times_usual, _LEAST_LIFT))
+            figures[0] = _rise_from_centre(from_others, n_classes) / gain
+        return figures
+
     def fit_both(
         self, markers: MarkerBlock, rows: np.ndarray, winners: np.ndarray, rivals: np.ndarray
     ) -> np.ndarray:
@@ -76,7 +99,7 @@ class ProfileJudge(Judge):
         return _WIDENING * np.sqrt(alone + together) / (gaps**2).sum()
 
 
-def _rise_from_centre(rise: float, n_classes: int) -> float:
+def _rise_from_centre(rise: Any, n_classes: int) -> Any:
     """Turn a share of the way from the other profiles to a class into one from the centre to it.
 
     The centre is the mean of all the profiles, so it is itself 1 / n_classes of the way.

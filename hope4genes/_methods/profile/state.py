@@ -49,6 +49,8 @@ class ProfileState(State):
     noise: np.ndarray | None = numbers("known", default=None)
     # 1 for each ribosomal or mitochondrial gene. Those count in fractions, and never in a call.
     technical: np.ndarray | None = numbers("known", default=None)
+    # 1 if they were learned from sparse cells.
+    from_cells: float | None = numbers(default=None)
 
     @property
     def may_decide(self) -> np.ndarray:
@@ -129,6 +131,8 @@ def learn_profiles(cohort: Cohort, scale: Scale) -> ProfileState:
     is_kept = in_every_class & varies
     genes = tuple(cohort.panel.genes[position] for position in np.flatnonzero(is_kept).tolist())
     state = rounded_state(genes, profiles[:, is_kept], variance[is_kept], factors[:, is_kept])
+    if scale.sparse and len(cohort.markers) > n_classes:  # which no table of profiles has
+        state = replace(state, from_cells=1.0)
     if scale.is_absolute and is_kept.any() and scale.unit:
         amounts, noise = _amounts_and_noise(cohort.markers, cohort.labels, n_classes, scale.unit)
         return replace(
