@@ -58,8 +58,12 @@ def smoothed(result: Result, graph: Any) -> Result:
         means = (own + graph @ own) / (known + graph @ known)
     scores = np.where(has_class[:, None], means, values)
     best, second, totals = best_two(scores, parents, _CLEAR)
-    own_totals = best_two(values, parents)[2]
-    supported = _as_far_as_supported(best, own_totals, parents)
+    own_best, _, own_totals = best_two(values, parents)
+    # A cell that has changed its lineage knows nothing of the new one's subtypes.
+    tops = lineages(parents)[:, 0]
+    supported = np.where(
+        tops[best] == tops[own_best], _as_far_as_supported(best, own_totals, parents), best
+    )
     second = np.where(supported == best, second, best_sibling(totals, supported, parents))
     best = supported
 
