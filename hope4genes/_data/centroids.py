@@ -36,6 +36,8 @@ class Centroids(Signature):
         self._card = card or Card()
         self._admixtures = admixtures
         self._variants = variants
+        # Of an atlas of cells that was narrowed: the profiles of the types that were left out.
+        self._left_out: pd.DataFrame | None = None
         # The models that were made of it, by method. They are shared with its copies.
         self._models: dict[str, Any] = {}
 
@@ -57,7 +59,12 @@ class Centroids(Signature):
 
     def _with_table(self, table: pd.DataFrame) -> "Centroids":
         """Return other values, with all else that is known of these."""
-        return Centroids(table, self._variance, self._card, self._admixtures)
+        other = Centroids(table, self._variance, self._card, self._admixtures)
+        if self._card.of_cells:
+            known = pd.concat([self.table, self._left_out], axis=1)
+            left_out = known.drop(columns=table.columns, errors="ignore")
+            other._left_out = None if left_out.empty else left_out
+        return other
 
     @cached_property
     def are_absolute(self) -> bool:

@@ -12,7 +12,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.tree import path_to
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS, method_named
-from hope4genes._methods.likeness import LikenessState
+from hope4genes._methods.likeness import LikenessState, narrowed
 from hope4genes._methods.profile.method import Profile
 from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.cohort import Cohort
@@ -37,6 +37,9 @@ def model_of_table(table: Centroids, method: str, log: Log) -> Model:
 
 def _trained(table: Centroids, method: str, log: Log) -> Model:
     """Train the method on a cohort that has one sample of each class."""
+    if method == LIKENESS and table._left_out is not None:
+        whole = table._with_table(table.table.join(table._left_out).fillna(0))
+        return narrowed(_trained(whole, method, log), table.classes)
     parents = table._card.parents if method == LIKENESS else {}
     classes, members = classes_with_parents(table.classes, parents)
     by_gene = table.table.sort_index()
