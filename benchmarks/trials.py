@@ -72,6 +72,7 @@ CELLS = {
     "panglao": (("cells/*/*",), ""),
     "sctype": (NOT_MOUSE, IMMUNE.removesuffix("|microglia")),
     "immune": (NOT_MOUSE, IMMUNE),
+    "bone-marrow": (("cells/blood/*", "cells/marrow/*"), IMMUNE),
     "immune-mouse": (("cells/mouse*/*",), IMMUNE),
     "lung": (("cells/*lung/*", "cells/spatial/cosmx*"), OF_LUNG),
     "brain": (("cells/*brain/*", "cells/spatial/*brain"), OF_BRAIN),

@@ -99,8 +99,8 @@ class Options:
     )
     balance: Any = _row(
         None, "fit", "table",
-        "For centroid and spearman: each sample's group, such as its ER status. The groups count "
-        "equally in the centre.",
+        "For centroid, spearman and pearson: each sample's group, such as its ER status. The "
+        "groups count equally in the centre.",
     )  # fmt: skip
     database: bool | None = _row(
         None, "fit", "switch",

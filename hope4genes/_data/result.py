@@ -182,10 +182,11 @@ class Result:
         return pd.DataFrame(texts, shown.index.rename(None)).to_string()
 
     def _heading(self) -> list[str]:
-        record, coverage = self.provenance, self.coverage
+        record = self.provenance
+        n_used, of_what = self._markers_used()
         lines = [
             f"Hope4Genes ({record['method']}): {counted(len(self.calls), 'sample')}, "
-            f"{coverage['used'].sum():,} of {coverage['listed'].sum():,} markers used"
+            f"{n_used:,} {of_what} used"
         ]
         return [*lines, f"Model: {named_model(record)}"] if "model" in record else lines
 
@@ -212,6 +213,15 @@ class Result:
         if flagged := self._flag_counts():
             lines.append(f"Flagged: {', '.join(f'{n:,} {flag}' for flag, n in flagged.items())}.")
         return "\n".join(lines)
+
+    def _markers_used(self) -> tuple[int, str]:
+        """How many markers were used, and the words that follow that number.
+
+        Profiles choose theirs among the data's genes, so "all of them" would hide what is lacking.
+        """
+        n_used, n_listed = self.coverage[["used", "listed"]].sum().tolist()
+        were_chosen = "shared_genes" in self.provenance.get("codes", {}).get("decisions", ())
+        return n_used, "genes" if were_chosen else f"of {n_listed:,} markers"
 
     def _shared_remark(self) -> list[str]:
         """The remark that holds for every call, if there is one. A doubtful call's is longer."""

@@ -33,7 +33,7 @@ def _figures(
     result: Result, evaluation: Evaluation | None, n_warnings: int
 ) -> list[tuple[str, str]]:
     """Return each large figure, and the words that follow it."""
-    calls, coverage = result.calls, result.coverage
+    calls = result.calls
     is_called = calls["status"] == "ok"
     of_all = f"of {counted(len(calls), 'sample')}"
     if calls["confidence"].notna().any():
@@ -49,7 +49,8 @@ def _figures(
         counts.append((sum(result._flag_counts().values()), "flagged, below"))
     if n_warnings:
         counts.append((n_warnings, "warning, below" if n_warnings == 1 else "warnings, below"))
-    counts.append((coverage["used"].sum(), f"of {coverage['listed'].sum():,} markers used"))
+    n_used, of_what = result._markers_used()
+    counts.append((n_used, f"{of_what} used"))
     figures = [(f"{number:,}", what) for number, what in counts]
     if evaluation is not None:
         figures.append((f"{evaluation.accuracy:.1%}", "agree with the labels"))

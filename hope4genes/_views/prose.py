@@ -58,13 +58,13 @@ def methods_text(result: Result) -> str:
 
 
 def _opening(result: Result) -> str:
-    record, coverage, classes = result.provenance, result.coverage, result.scores.columns
+    record, classes = result.provenance, result.scores.columns
     names = f" ({', '.join(classes)})" if len(classes) <= MANY_CLASSES else ""
     seed = f" (seed {record['seed']})" if "seed" in settings(result) else ""
+    n_used, of_what = result._markers_used()
     return (
         f"We classified {counted(len(result.calls), 'sample')} into {len(classes)} classes{names} "
-        f"with hope4genes {record['version']}{seed}, using {coverage['used'].sum():,} of "
-        f"{coverage['listed'].sum():,} markers."
+        f"with hope4genes {record['version']}{seed}, using {n_used:,} {of_what}."
     )
 
 

@@ -14,8 +14,8 @@
 #'   `"sample"`.}
 #' \item{`batch`}{Each sample's batch, to centre each on its own. It may name a
 #'   column of the data's own annotation, or be FILE:COLUMN.}
-#' \item{`balance`}{For centroid and spearman: each sample's group, such as its
-#'   ER status. The groups count equally in the centre.}
+#' \item{`balance`}{For centroid, spearman and pearson: each sample's group,
+#'   such as its ER status. The groups count equally in the centre.}
 #' \item{`database`}{Whether most of the signature's classes may be absent. By
 #'   default it is detected.}
 #' \item{`home`}{The kind of tumour or tissue that the samples are, as in

@@ -295,7 +295,7 @@ def test_the_gate_can_fail(change):
     assert len(gate(entries()["pam50"].card.figures | change)) == 1
 
 
-@pytest.mark.parametrize("name", ["bone-marrow", "Kidney cells", "breast-smid"])
+@pytest.mark.parametrize("name", ["Kidney cells", "breast-smid"])
 def test_a_withdrawn_model_names_what_to_use(name):
     with refused("withdrawn.*Use (cell-atlas|pam50)"):
         classify(X, name)

@@ -290,3 +290,8 @@ def test_importing_loads_nothing_heavy():
 def test_a_matrix_declared_the_wrong_way_round(made):
     with pytest.raises(h4g.Hope4GenesError, match="among the sample names, so transpose"):
         classify(made.expression.T, made.signature, samples_in="columns")
+
+
+def test_profiles_on_a_panel_do_not_claim_to_have_all_their_markers():
+    result = classify(h4g.datasets.pbmc().expression.iloc[::10, :20], "cell-type")
+    assert " genes used" in repr(result) and " markers used" not in repr(result)
