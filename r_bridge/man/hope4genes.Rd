@@ -109,8 +109,8 @@ of each gene's centre on the log scale. Takes \code{"cohort"}, \code{"none"},
 \code{"sample"}.}
 \item{\code{batch}}{Each sample's batch, to centre each on its own. It may name a
 column of the data's own annotation, or be FILE:COLUMN.}
-\item{\code{balance}}{For centroid and spearman: each sample's group, such as its
-ER status. The groups count equally in the centre.}
+\item{\code{balance}}{For centroid, spearman and pearson: each sample's group,
+such as its ER status. The groups count equally in the centre.}
 \item{\code{database}}{Whether most of the signature's classes may be absent. By
 default it is detected.}
 \item{\code{home}}{The kind of tumour or tissue that the samples are, as in
