@@ -1,6 +1,7 @@
 """From a method's logits to each class's share, which is no more than the evidence has earned.
 
-confidence.py then turns the call's share into its confidence. docs/method.md has the reasons.
+confidence.py then turns the call's share into its confidence. The reasons are in
+docs/method-confidence.md.
 """
 
 from typing import Any

@@ -1,7 +1,8 @@
 """The chance that a call is right, from coefficients that were fitted on real studies.
 
-benchmarks/confidence_fit.py fits them, and writes data/models/confidence.json. docs/method.md has
-the equations. Each function takes other coefficients too, so that the fit can try them.
+benchmarks/confidence_fit.py fits them, and writes data/models/confidence.json. The equations are
+in docs/method-confidence.md. Each function takes other coefficients too, so that the fit can try
+them.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""Flag the samples that are unknown, mixed, weak or outliers. docs/method.md has the reasons.
+"""Flag the samples that are unknown, mixed, weak or outliers. See docs/method-confidence.md.
 
 A class's *rise* in a sample is how far its markers lie above the centre. The *winner* is the class
 that was called, and a *rival* is any other. A rival's rise is measured from the winner instead: 0

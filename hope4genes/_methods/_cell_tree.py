@@ -1,4 +1,4 @@
-"""What `likeness` adds for a tree of cell types. docs/method.md has the equations and the reasons.
+"""What `likeness` adds for a tree of cell types. docs/method-profiles.md has the equations.
 
 A cosine finds a cell's lineage. Its subtypes differ in few genes, which are often faint, so they
 are told apart by the likelihood of the cell's counts.

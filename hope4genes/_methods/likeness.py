@@ -1,4 +1,4 @@
-"""Call the most alike of many profiles. docs/method.md has the equations and the reasons."""
+"""Call the most alike of many profiles. docs/method-profiles.md has the equations and reasons."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace

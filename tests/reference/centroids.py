@@ -1,4 +1,4 @@
-"""The methods of centroids and of profiles, as docs/method.md writes them, on dense arrays.
+"""The methods of centroids and of profiles, as in docs/method-profiles.md, on dense arrays.
 
 `x` is samples x genes, and centroids and profiles are classes x genes.
 """

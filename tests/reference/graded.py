@@ -1,4 +1,4 @@
-"""The graded method as docs/method.md writes it, on dense arrays and with loops.
+"""The graded method as docs/method-markers.md writes it, on dense arrays and with loops.
 
 `x` is samples x genes and may hold NaN. `direction` and `weight` are classes x genes.
 """

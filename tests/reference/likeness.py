@@ -1,4 +1,4 @@
-"""The likeness method as docs/method.md writes it, one sample and one class at a time."""
+"""The likeness method as docs/method-profiles.md writes it, one sample and one class at a time."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The rises of docs/method.md, on dense arrays and with loops. `y` is samples x genes."""
+"""The rises of docs/method-confidence.md, with loops over dense arrays. `y` is samples x genes."""
 
 import numpy as np
 

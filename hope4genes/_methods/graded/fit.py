@@ -1,4 +1,4 @@
-"""Fit the network, and decide how far to trust it. docs/method.md has the equations and reasons.
+"""Fit the network, and decide how far to trust it. docs/method-markers.md has the equations.
 
 A network can be fitted to anything, even to one class. So it decides alone only if the cohort has
 labels, or a high *structure*, which measures how clearly the samples fall into clusters. Otherwise

@@ -1,4 +1,4 @@
-"""Learn the network from a cohort. docs/method.md has the equations and the reasons.
+"""Learn the network from a cohort. docs/method-markers.md has the equations and the reasons.
 
 A sample's z is its distance from the centre, in units of each gene's scale. Its *overlap* with a
 class is a weighted sum of the z of that class's markers. A class's *memory* is the overlaps that

@@ -18,7 +18,7 @@ LEAST_BETA = 1e-30
 
 @dataclass(frozen=True, eq=False)
 class GradedState(State):
-    """The fitted network. The letters are those of docs/method.md.
+    """The fitted network. The letters are those of docs/method-markers.md.
 
     A sample's overlaps m are sums of its markers' z under the weights w. The strength of class c is
     b_c - (beta / 2) |m - mu_c|^2, plus any plain evidence. The scores are softmax(strengths / T).

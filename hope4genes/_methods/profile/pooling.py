@@ -1,4 +1,4 @@
-"""Profiles from several studies, and a panel of their genes. docs/method.md has the reasons."""
+"""Profiles from several studies, and a panel of their genes. See docs/method-profiles.md."""
 
 from collections.abc import Sequence
 from itertools import permutations
