@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hope4genes._data.options import Options
+from hope4genes._decide.confidence import ceiling_of
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._evidence import JointEvidence, RunEvidence
 from hope4genes._log import Log
@@ -40,6 +41,9 @@ def joined_assays(
         assays.append(Assay(run.outcome, sample_places, class_places))
 
     outcome = join(assays, len(samples), first.method.describe(settings).scores_are_shares)
+    if outcome.confidence is not None:
+        ceilings = [ceiling_of(evidence.model.card) for evidence in evidences.values()]
+        outcome.confidence = outcome.confidence.clip(max=min(ceilings))
     pairs = np.column_stack([outcome.winner, outcome.second])
     return outcome, JointEvidence(evidences, classes, samples, pairs)
 

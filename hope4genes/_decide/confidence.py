@@ -11,6 +11,7 @@ from functools import cache
 
 import numpy as np
 
+from hope4genes._data.card import Card
 from hope4genes._data.columns import FLAG_MEANINGS, FLAGS
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
@@ -109,8 +110,12 @@ def settle_confidence(
     if home_chances is not None:  # a sample of another kind is of none of the classes
         chances *= home_chances
     chances[model.sees_no_tumour[outcome.winner]] *= NO_TUMOUR_SEEN
-    most = VERY_LIKELY if model.card.is_untested else model.card.most_confidence
-    outcome.confidence = np.minimum(chances, most)
+    outcome.confidence = np.minimum(chances, ceiling_of(model.card))
+
+
+def ceiling_of(card: Card) -> float:
+    """Return the highest confidence that a model's tests allow."""
+    return VERY_LIKELY if card.is_untested else card.most_confidence
 
 
 def _logistic(log_odds: np.ndarray | float) -> np.ndarray:

@@ -55,7 +55,7 @@ def join(assays: list[Assay], n_samples: int, are_shares: bool) -> Outcome:
             joint[name] = _mean(stacks[name], can_call)
     if "confidence" in stacks:
         if are_shares:
-            joint["confidence"] = scores[np.arange(n_samples), winner]
+            joint["confidence"] = scores[np.arange(n_samples), winner] * _belief(stacks, can_call)
         else:
             joint["confidence"] = _mean(stacks["confidence"] * agrees, can_call)
 
@@ -113,6 +113,16 @@ def _joint_shares(shares: np.ndarray, can_call: np.ndarray) -> np.ndarray:
     is_possible = _mean(shares, can_call) > 0
     joint, _ = softmax(np.where(is_possible, logits, -np.inf), 1.0)
     return joint
+
+
+def _belief(stacks: dict[str, np.ndarray], can_call: np.ndarray) -> np.ndarray:
+    """Return the part of a joint share that counts as its confidence.
+
+    Each assay's confidence is a part of its call's share, and is less if the sample may be of
+    another kind, for instance. Adding assays removes no such doubt, so the least part holds.
+    """
+    shares = np.where(can_call, np.nan_to_num(stacks["scores"]).max(axis=2), 1)
+    return np.where(can_call, stacks["confidence"] / shares, 1).min(axis=0).clip(max=1)
 
 
 def _joint_p_value(p_values: np.ndarray, agrees: np.ndarray, n_assays: np.ndarray) -> np.ndarray:
