@@ -51,8 +51,8 @@ NOTES = {
     "profiles": "Learned {p:profile} of {genes:gene} from {n:,} of the {of:labelled sample}.",
     "studies": "Kept what holds across {n} studies, for {genes:gene}.",
     "shared_genes": "The data has {n:,} of the profiles' {of:gene}, and {used:,} were used.",
-    "told_types": "The data's genes can tell apart {n:,} of the model's {of:,} types: {classes}. "
-    "For any other subtype, the call stops at its parent.",
+    "told_types": "The data's genes can tell apart {n:,} of the model's {of:,} types. For any "
+    "other subtype, the call stops at its parent. {which}: {classes}.",
     "technical_genes": "Left out {genes:gene} of the ribosome or the mitochondria ({genes}). Among "
     "cells, those follow the handling more than the type.",
     "null_genes": "The null draws on the {n:,} of the reference's {of:,} other genes that the data "
@@ -148,8 +148,8 @@ WARNINGS = {
     'classes, and so do these p-values. Those of method="graded" do not.',
     "few_shuffles": "Few shuffles reached the class of {n:sample}, which puts a floor of up to "
     "{floor:.2g} under the p-value. Raise shuffles= above {shuffles:,}.",
-    "copies": "Some samples seem to be the same, so they were held out together: {n:sample} went "
-    "to another fold. Check that none is listed twice.",
+    "copies": "Some samples seem to be the same, so they were held out together: {samples:sample} "
+    "({samples}) went to another fold. Check that none is listed twice.",
     "assays_apart": "No sample name is in two assays, so none was joined. Use the same names in "
     "each.",
 }

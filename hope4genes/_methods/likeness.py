@@ -339,9 +339,11 @@ def _say_what_is_told(model: Model, is_told: np.ndarray, log: Log) -> None:
     """Say which types of cell the data's genes can tell apart, unless that is all of them."""
     classes, is_top = np.array(model.classes), model.parents < 0
     if not is_told.all():
-        log.say(
-            "told_types", n=int(is_told.sum()), of=len(classes), classes=", ".join(classes[is_told])
-        )
+        # The shorter of the two lists is given. A name may hold a comma.
+        are_few = 2 * is_told.sum() <= len(classes)
+        which = "It can tell" if are_few else "It cannot tell"
+        listed = "; ".join(classes[is_told == are_few])
+        log.say("told_types", n=int(is_told.sum()), of=len(classes), which=which, classes=listed)
     if not is_told[is_top].all():
         log.say("untold_lineages", classes=classes[is_top & ~is_told].tolist())
 

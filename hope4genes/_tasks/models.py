@@ -117,7 +117,7 @@ def _row(entry: Entry) -> dict[str, str]:
         "title": card.title,
         "kind": entry.kind,
         "classes": "; ".join(entry.classes),
-        "species": card.species or "as it was fitted",
+        "species": card.species or "that of the samples that it was learned from",
         "samples": card.samples,
         "version": card.version or "not stated",
         "citation": card.citation or "not stated",
@@ -125,7 +125,7 @@ def _row(entry: Entry) -> dict[str, str]:
         "validation": card.validation or "Not validated: its file holds no validation.",
         "source": entry.url or "shipped",
         "home": "; ".join(card.home) or "none",
-        "rule": card.rule or "This is its authors' own.",
+        "rule": card.rule or "The default is the rule that its authors made it for.",
         "disease": _disease(card),
     }
 

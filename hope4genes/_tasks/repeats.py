@@ -43,13 +43,13 @@ def repeats_together(
     links = sparse.csr_matrix((np.ones(len(first)), (first, second)), (len(fold), len(fold)))
     patients = connected_components(links, directed=False)[1]
     joined = pd.Series(fold).groupby(patients).transform("min").to_numpy()
-    if n_moved := np.count_nonzero(joined != fold):
+    if (joined != fold).any():
         if len(set(joined[used])) < 2:
             raise Hope4GenesError(
                 "The studies seem to hold the same patients, so none can be held out from the "
                 "others. Validate one study alone, or add one of other patients."
             )
-        log.say("copies", n=n_moved)
+        log.say("copies", samples=cohort.samples[joined != fold])
     return joined
 
 

@@ -94,7 +94,7 @@ def test_a_panel_says_what_it_can_tell():
     result = classify(without(cells("regulator"), "regulator", n_left=1), atlas())
     assert "regulator" not in set(result.calls["prediction"])
     (note,) = (line for line in result.provenance["decisions"] if "can tell apart" in line)
-    assert "helper" in note and "regulator" not in note
+    assert note.endswith("It cannot tell: regulator.")
 
 
 def test_a_lineage_with_one_marker_is_never_sure():

@@ -79,5 +79,5 @@ def test_assays_that_do_not_fit_together():
 @pytest.mark.parametrize(("model", "most"), [("breast-er", 0.6), ("colorectal-msi", 0.9)])
 def test_a_second_assay_lifts_no_ceiling_and_no_doubt_of_the_tissue(model, most):
     colon = h4g.datasets.tcga().expression.iloc[:, :12]
-    calls = classify({"all": colon, "half": colon.iloc[::2]}, model).calls
+    calls = classify({"all": colon, "half": colon.iloc[::2]}, {"all": model, "half": model}).calls
     assert calls["confidence"].max() <= most

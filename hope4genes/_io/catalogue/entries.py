@@ -15,7 +15,7 @@ from hope4genes._shipped import shipped
 _LISTING = "hope4genes.models() lists them all."
 _NOT_ON_THE_CARD = {"source", "kind", "recipe", "classes", "url", "sha256", "files", "tissue"}
 _NOT_ON_THE_CARD |= {"saved_as", "caveat"}
-_NO_RULE = "Its authors published the lists, and no rule to go with them here."
+_NO_RULE = "Its authors published lists of genes, but no rule for calling a sample from them."
 _UNTESTED = "Untested: there was no independent data to try it on."
 
 
@@ -78,7 +78,7 @@ def _in_words(figures: dict[str, float]) -> str:
         return _UNTESTED
     right = f"{figures['cohort']:.0f}%"
     if "alone" in figures:
-        right = f"{figures['alone']:.0f}% of samples alone and {right} in cohorts"
+        right = f"{figures['alone']:.0f}% of samples called one at a time, and {right} in cohorts"
     n_studies = int(figures["studies"])
     studies = "one study" if n_studies == 1 else f"{n_studies} studies"
     words = f"In {studies}, it agreed with the labels for {right}."

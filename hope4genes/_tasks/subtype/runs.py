@@ -75,7 +75,10 @@ class Runs:
         if ours.provenance["is_authors_rule"]:
             return ours.calls["prediction"]
         if not card.authors_center and len(ours.calls) < FEW_SAMPLES:
-            return f"It needs a cohort of {FEW_SAMPLES} or more such tumours."
+            return (
+                f"Not run, since it needs a cohort of {FEW_SAMPLES} or more such tumours. Our rule "
+                "does not."
+            )
         options = replace(self._options, method=AUTHORS)
         if "shuffles" in method_named(card.authors_method).options:
             options = replace(options, shuffles=1)  # which give only the p-values
