@@ -176,7 +176,7 @@ def fit_the_tissue_check(rows: pd.DataFrame, of: str) -> dict[str, float]:
 
     chances = held_out(rows, chance_of_home, fit)
     parts = rows.assign(flagged=chances < 0.5, undoubted=chances > 0.9).groupby(["sort", "panel"])
-    shares = parts.apply(
+    shares = parts[["flagged", "undoubted", "weight"]].apply(
         lambda part: part[["flagged", "undoubted"]].apply(np.average, weights=part["weight"])
     )
     print(f"## The tissue check of {of}, in %\n\n{markdown((100 * shares).round(1))}\n")
@@ -250,8 +250,13 @@ def best_fit(rows: pd.DataFrame, bounds: dict[str, tuple[float, float]]) -> dict
 def fit_the_families(calls: pd.DataFrame) -> dict[str, dict[str, float]]:
     """Print each family's calibration on diseases held out, and return its coefficients."""
     calls = calls[~calls["condition"].isin(CONTROLS) & calls["confidence"].notna()]
-    # A cell's confidence is of the type that is called, which its lineage alone cannot test.
-    calls = calls[~calls["model"].isin(trials.CELLS) | (calls["condition"] == trials.FINE)]
+    # A cell's confidence is of the type that is called, which its lineage alone cannot test. But
+    # the atlases of tissues are only two, and are tested by the organ, which is as coarse as a
+    # lineage. So they are fitted together with the lineages that the atlases of cells call.
+    by_lineage = calls["model"].isin(trials.CELLS) & (calls["condition"] != trials.FINE)
+    of_atlases = calls["family"] == "atlases of cells"
+    calls = calls.assign(family=calls["family"].mask(by_lineage, "atlases"))
+    calls = calls[~by_lineage | of_atlases]
     calls = calls.assign(disease=calls["study"].str.split("[/_]").str[0])
     is_cohort_of_cells = calls["study"].str.startswith("sc_")
     calls.loc[is_cohort_of_cells, "disease"] = calls["study"].str.split("_").str[1].str[:4]
