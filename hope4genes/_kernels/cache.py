@@ -13,6 +13,7 @@ import logging
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from numba.core import caching
@@ -66,6 +67,14 @@ class Cache(caching.FunctionCache):
         """Return a checksum of the machine code, what it is for, and the source that it is from."""
         machine_code = compiled[0]
         return _checksum((repr(key), self._source_stamp, machine_code))
+
+
+def cache_folder() -> Path | None:
+    """Return the folder that this installation's kernels are kept in. None if none is writable."""
+    try:
+        return Path(caching.FunctionCache(cache_folder).cache_path)
+    except RuntimeError:
+        return None
 
 
 def _checksum(part: Any, so_far: int = 0) -> int:

@@ -79,7 +79,7 @@ def test_tables_match_the_standard_library_for_any_chunk_size(rows, marks, end, 
         chunks = list(parser.chunks(0, content.size))
     words, done = {}, 0
     for chunk in chunks:
-        words |= {(done + i, j): w for i, row in chunk.words.items() for j, w in row.items()}
+        words |= {(done + i, j): w for j, cells in chunk.words.items() for i, w in cells.items()}
         done += len(chunk.values)
     values, expected_words = read_table(text, delimiter, decimal, 4)
     np.testing.assert_array_equal(np.vstack([chunk.values for chunk in chunks]), values)

@@ -1,18 +1,15 @@
 """Take single objects out of the authors' R files, which may hold much else."""
 
-import hashlib
-import json
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hope4genes._errors import Hope4GenesError, import_extra
-from hope4genes._io.atomic import atomic_path
+import pandas as pd
+
+from hope4genes._errors import import_extra
 from hope4genes._io.catalogue import Entry
-from hope4genes._io.catalogue.download import fetched, folder
-from hope4genes._version import __version__
+from hope4genes._io.catalogue.download import fetched, kept_beside_files
 
 GenesByClass = dict[str, list[str]]
 
@@ -27,16 +24,12 @@ def objects_in(path: Path, *names: str) -> list[Any]:
 
 
 def kept_lists(entry: Entry, read: Callable[[Path], GenesByClass]) -> GenesByClass:
-    """Return the lists that `read` takes from a model's file, which may take it many seconds.
-
-    So they are kept beside the file, unless its folder is read-only.
-    """
+    """Return the lists that `read` takes from a model's file. They are kept beside it."""
     (source,) = fetched(entry)
-    stamp = hashlib.sha256(f"{entry.files}{__version__}".encode()).hexdigest()[:12]
-    path = folder() / f"{entry.card.name}-{stamp}.json"
-    with suppress(OSError, ValueError):
-        return json.loads(path.read_text("utf-8"))
-    lists = read(source)
-    with suppress(Hope4GenesError), atomic_path(path) as scratch:
-        scratch.write_text(json.dumps(lists), "utf-8")
-    return lists
+    return kept_beside_files(entry, lambda: read(source))
+
+
+def kept_table(entry: Entry, read: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    """Return the table that `read` gives. It is kept, since the reader of R files loads slowly."""
+    fields = kept_beside_files(entry, lambda: read().to_dict("split"))
+    return pd.DataFrame(**fields)

@@ -3,14 +3,17 @@
 import hashlib
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from hope4genes._errors import Hope4GenesError, import_extra
 from hope4genes._io.atomic import atomic_path
 from hope4genes._io.catalogue.entries import Entry
 from hope4genes._io.guard import about_to_read
+from hope4genes._kept import Document, kept
 from hope4genes._log import Log
 from hope4genes._progress import progress
+from hope4genes._version import __version__
 
 _TIMEOUT_SECONDS = 30
 _WAITS_SECONDS = (1.0, 4.0)  # before each retry
@@ -61,6 +64,16 @@ def fetched(entry: Entry) -> list[Path]:
     for path in files:
         about_to_read(path)
     return list(files)
+
+
+def kept_beside_files(entry: Entry, make: Callable[[], Document], recipe: str = "") -> Document:
+    """Return what `make` takes from a model's files, which may take it many seconds.
+
+    `recipe` is whatever else that depends on, besides those files and the versions.
+    """
+    sources = f"{entry.files}{entry.card.version}{__version__}{recipe}"
+    stamp = hashlib.sha256(sources.encode()).hexdigest()[:12]
+    return kept(folder() / f"{entry.card.name}-{stamp}.npz", stamp, make)
 
 
 def _download(url: str, sha256: str, path: Path) -> None:

@@ -20,7 +20,7 @@ from hope4genes._io.text.numbers import (
     plain_ids,
     plain_integers,
 )
-from hope4genes._io.text.rows import Text, is_comment
+from hope4genes._io.text.rows import COMMENT_STARTS, Text, is_comment
 from hope4genes._progress import progress
 
 _DECIMAL_CELLS = 200_000
@@ -103,7 +103,7 @@ class _Scan:
         self.skipped: list[str] = []
 
     def add(self, chunk: Chunk) -> None:
-        kept = np.fromiter(self._kept_rows(chunk), np.int64)
+        kept = self._kept_rows(chunk)
         values = chunk.values[kept]
         finite = np.isfinite(values)
         # Added row by row, so that the totals have the bits that any other layout gives.
@@ -121,31 +121,56 @@ class _Scan:
         if self.text.content.in_memory:
             self.blocks.append(values)
 
-    def _kept_rows(self, chunk: Chunk) -> Iterator[int]:
+    def _kept_rows(self, chunk: Chunk) -> np.ndarray:
         """The rows of genes, whose text is recorded on the way."""
-        width = len(self.layout.header)
-        for row, n_numbers in enumerate(chunk.n_numbers.tolist()):
-            words = chunk.words.get(row, {})
-            name = words.get(self.layout.id_column, "")
-            if not n_numbers and not words:
-                continue
-            if is_comment([words.get(0, "."), "." * (len(words) + n_numbers > 1)]):
-                self.skipped += [words[0]] * bool(n_numbers)
-                continue
-            if headings.is_summary_row(name, self.layout.header):
-                self.summaries.append(name)
-                continue
-            if not n_numbers and len(words) == 1 and (chunk.n_cells[row] == 1 or name in ("", "-")):
-                self.skipped.extend(words.values())
-                continue
-            for column, cell in words.items():
-                if column >= width:
-                    raise self._misfit(chunk.lines[row], chunk.n_cells[row])
-                if column not in self.texts:
-                    self.strays.setdefault(column, (chunk.lines[row], cell))
-            for column, cells in self.texts.items():
-                cells.append(words.get(column, ""))
-            yield row
+        is_kept = np.ones(len(chunk.values), bool)
+        for row, words in self._odd_rows(chunk):
+            is_kept[row] = self._is_gene(chunk, row, words)
+        kept = np.flatnonzero(is_kept)
+        for column, texts in self.texts.items():
+            cells = chunk.words.get(column, {})
+            texts.extend([cells.get(row, "") for row in kept.tolist()])
+        return kept
+
+    def _odd_rows(self, chunk: Chunk) -> list[tuple[int, dict[int, str]]]:
+        """The rows that may be more than a gene's names and numbers, with their words by column."""
+        odd = set(np.flatnonzero(chunk.n_numbers == 0).tolist())
+        for column, cells in chunk.words.items():
+            if column not in self.texts:
+                odd.update(cells)
+            elif column in (0, self.layout.id_column):
+                odd.update(
+                    row
+                    for row, cell in cells.items()
+                    if cell[0] in COMMENT_STARTS or cell in headings.SUMMARY_ROWS
+                )
+        words: dict[int, dict[int, str]] = {row: {} for row in sorted(odd)}
+        for column, cells in sorted(chunk.words.items()):
+            for row in odd.intersection(cells):
+                words[row][column] = cells[row]
+        return list(words.items())
+
+    def _is_gene(self, chunk: Chunk, row: int, words: dict[int, str]) -> bool:
+        """Whether an odd row is a gene's. What else it is, or holds, is recorded."""
+        n_numbers = int(chunk.n_numbers[row])
+        name = words.get(self.layout.id_column, "")
+        if not n_numbers and not words:
+            return False
+        if is_comment([words.get(0, "."), "." * (len(words) + n_numbers > 1)]):
+            self.skipped += [words[0]] * bool(n_numbers)
+            return False
+        if headings.is_summary_row(name, self.layout.header):
+            self.summaries.append(name)
+            return False
+        if not n_numbers and len(words) == 1 and (chunk.n_cells[row] == 1 or name in ("", "-")):
+            self.skipped.extend(words.values())
+            return False
+        for column, cell in words.items():
+            if column >= len(self.layout.header):
+                raise self._misfit(chunk.lines[row], chunk.n_cells[row])
+            if column not in self.texts:
+                self.strays.setdefault(column, (chunk.lines[row], cell))
+        return True
 
     def value_columns(self) -> list[int]:
         """The columns of values, once all rows have been seen."""

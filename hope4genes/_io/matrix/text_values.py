@@ -27,7 +27,7 @@ class Chunk(NamedTuple):
     lines: np.ndarray
     n_cells: np.ndarray
     n_numbers: np.ndarray
-    # Row -> column -> the text of a cell that is not a number.
+    # Column -> row -> the text of a cell that is not a number.
     words: dict[int, dict[int, str]]
 
 
@@ -77,8 +77,8 @@ class Parser:
             return None
         values, lengths, names = found
         words = {
-            row: {j: word for j, cell in enumerate(cells) if (word := clean(text.decode(cell)))}
-            for row, cells in enumerate(names)
+            column: {row: word for row, word in enumerate(text.cleaned(cells)) if word}
+            for column, cells in enumerate(zip(*names, strict=True))
         }
         offsets, n = offset + np.append(0, np.cumsum(lengths)), len(values)
         counts = np.full(n, width), np.full(n, width - n_names)
@@ -102,7 +102,7 @@ class Parser:
             value = parse_number(cell, self.decimal) if is_value else None
             if value is None:
                 if cell:
-                    chunk.words.setdefault(row, {})[column] = cell
+                    chunk.words.setdefault(column, {})[row] = cell
             elif value != value:
                 self.odd_missing.add(cell.lower())
             else:

@@ -33,6 +33,8 @@ _NOT_TABLES = {
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _COMMENT = re.compile(r"#[# ]|[#^]\w+ = |!\w+_|```")
+# Every comment starts with one of these.
+COMMENT_STARTS = "#^!`"
 _SEPARATOR_LINE = re.compile(rb'"?sep=([^"\w])"?[\t;,]*\r?[\r\n]')
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\u00ad\u200b\u2060\ufeff]")
 _BREAKS = re.compile("[\t\r\n\u00a0\u202f]+")
@@ -121,6 +123,10 @@ class Text:
     def decode(self, raw: bytes) -> str:
         """A line or a cell as text."""
         return _decoded(raw, "utf-8", self.name)
+
+    def cleaned(self, cells: Iterable[bytes]) -> list[str]:
+        """Cells that hold no line break, as `clean` text."""
+        return list(map(clean, self.decode(b"\n".join(cells)).split("\n")))
 
     def swallows_rows(self, cell: str) -> bool:
         """Whether a quoted cell holds what looks like further rows."""
