@@ -48,8 +48,19 @@ def read_model(path: str | os.PathLike[str]) -> Model:
 
 def to_bytes(model: Model) -> bytes:
     """The file's content. The same model always gives the same bytes."""
+    text = json.dumps(
+        to_document(model),
+        default=lambda array: array.tolist(),
+        allow_nan=False,
+        separators=(",", ":"),
+    )
+    return gzip.compress(text.encode(), compresslevel=6, mtime=0)
+
+
+def to_document(model: Model) -> dict[str, Any]:
+    """All that is saved of a model, as plain values and arrays."""
     panel, signature, background = model.panel, model.signature, model.background
-    document = {
+    return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "card": model.card.to_document(),
@@ -74,10 +85,6 @@ def to_bytes(model: Model) -> bytes:
         "background": None if background is None else background._asdict(),
         "norms": model.norms.to_document(),
     }
-    text = json.dumps(
-        document, default=lambda array: array.tolist(), allow_nan=False, separators=(",", ":")
-    )
-    return gzip.compress(text.encode(), compresslevel=6, mtime=0)
 
 
 def from_bytes(content: bytes, name: str = "The reference") -> Model:
@@ -93,7 +100,7 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
             unknown = f"uses the method {method[:60]}, which this release lacks"
         else:
             require(version in range(1, FORMAT_VERSION + 1))
-            return _read(document)
+            return from_document(document)
     except (
         OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError,
         ArithmeticError, RecursionError,
@@ -105,8 +112,8 @@ def from_bytes(content: bytes, name: str = "The reference") -> Model:
     raise Hope4GenesError(f"{name} is from a newer release: it {unknown}. Upgrade hope4genes.")
 
 
-def _read(document: dict[str, Any]) -> Model:
-    """Kernels do not check bounds, so every shape is checked here."""
+def from_document(document: dict[str, Any]) -> Model:
+    """The model that `to_document` gave. Kernels do not check bounds, so every shape is checked."""
     panel, signature = _panel(document), _signature(document["signature"])
     document = migrated(document, panel, signature)
     state, n, method = None, len(panel.genes), method_named(document["method"])

@@ -97,7 +97,7 @@ def require(condition: Any) -> None:
 
 def checked_numbers(values: Any, shape: tuple[int, ...], *, positive: bool = False) -> np.ndarray:
     """Return the values as an array, and require them to be finite numbers of this shape."""
-    array = np.array(values, np.float64)
+    array = np.asarray(values, np.float64)
     require(array.shape == shape and np.isfinite(array).all())
     require(not positive or (array > 0).all())
     return array

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 import numpy as np
+import pandas as pd
 
 from hope4genes._data.card import Card
 from hope4genes._data.centroids import Centroids
@@ -19,9 +20,12 @@ from hope4genes._data.options import Options
 from hope4genes._data.tree import path_to
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue import atlas_entry
+from hope4genes._io.reference_file import from_document, to_document
 from hope4genes._io.signatures.read import as_signature
+from hope4genes._kept import kept_with_package
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS
+from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.model import Model
 from hope4genes._prepare.genes import RowsByGene, find_markers
 from hope4genes._prepare.tables import model_of_table
@@ -39,18 +43,29 @@ class Atlas:
     def genes(self) -> list[str]:
         """The genes that differ between the kinds, in alphabetical order."""
         values = self.table.table
-        return sorted(values.index[np.ptp(values.to_numpy(), axis=1) > 0])
+        return sorted(values.index[np.ptp(values.to_numpy(), axis=1) > 0].tolist())
+
+    @cached_property
+    def _rows_in_table(self) -> np.ndarray:
+        return self.table.table.index.get_indexer(pd.Index(self.genes))
 
     @cached_property
     def model(self) -> Model:
-        """The model that tells the kinds apart. A kind's variant is a further class of it."""
+        """The model that tells the kinds apart. It is trained once, and kept on disk."""
+        name = f"{self.table._card.name}-check"
+        return from_document(kept_with_package(name, lambda: to_document(self._trained())))
+
+    def _trained(self) -> Model:
+        """Return the model, in which a kind's variant is a further class."""
         table, card = self.table, self.table._card
         if table._variants is not None:
             kinds = {kind + _VARIANT: kind for kind in table._variants}
             parents = {name: card.parents[kind] for name, kind in kinds.items()}
             table = table._with_table(table.table.join(table._variants.add_suffix(_VARIANT)))
             table._card = replace(card, parents={**card.parents, **parents})
-        return model_of_table(table, LIKENESS, Log(quiet=True))
+        model = model_of_table(table, LIKENESS, Log(quiet=True))
+        assert isinstance(model.state, ProfileState)
+        return replace(model, state=replace(model.state, amounts=None, noise=None))  # for fractions
 
     @cached_property
     def kinds(self) -> list[str]:
@@ -61,7 +76,7 @@ class Atlas:
     def levels(self, kinds: tuple[str, ...]) -> np.ndarray:
         """Return the usual level of each of `genes` in these kinds, or else in all."""
         table = self.table.table
-        return table[list(kinds or table.columns)].mean(axis=1).reindex(self.genes).to_numpy()
+        return table[list(kinds or table.columns)].mean(axis=1).to_numpy()[self._rows_in_table]
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -117,6 +132,11 @@ class AtlasMatch:
         if options.home == "none":
             self.home_names = ()
         self._options = options
+        # Where the samples stand in the whole matrix, and how many that has.
+        self.n_in_whole = len(expression.samples)
+        self.in_whole = np.arange(self.n_in_whole)
+        # What purity.py has estimated of the whole matrix so far. Its parts share this.
+        self.estimates: dict[tuple[object, ...], np.ndarray] = {}
 
     def for_samples(self, samples: np.ndarray, home: tuple[str, ...]) -> "AtlasMatch":
         """Return the match of the samples at these ascending positions, with another home."""
@@ -124,6 +144,8 @@ class AtlasMatch:
         part.of_cells = self.of_cells
         part.home_names = home
         part.rows, part.gene_of_row, part.has_gene = self.rows, self.gene_of_row, self.has_gene
+        part.n_in_whole, part.in_whole = self.n_in_whole, self.in_whole[samples]
+        part.estimates = self.estimates
         return part
 
     @property

@@ -13,6 +13,7 @@ from hope4genes._data.options import Options
 from hope4genes._data.values import evenly_spaced, spans
 from hope4genes._model.model import Model
 from hope4genes._model.scale import Scale
+from hope4genes._pool import available_cores, thread_map
 from hope4genes._prepare.atlas import Atlas, AtlasMatch
 from hope4genes._prepare.genes import columns_of
 from hope4genes._prepare.healthy_part import LEAST_TUMOUR, HealthyPart
@@ -32,6 +33,8 @@ _ROUNDS = 25
 # A share never falls below this, from where it could not rise again.
 _LEAST_SHARE = 1e-4
 _SAMPLES_PER_BLOCK = 256
+# This stands for a share that has not been estimated. NaN stands for one that cannot be.
+_NOT_YET = -1.0
 
 
 class _Mixture(NamedTuple):
@@ -64,17 +67,32 @@ def healthy_part(
         healthy = tuple(dict.fromkeys((*healthy, class_of_site(match, options.site))))
     mixture = _mixture(match.atlas, kinds, healthy, match.has_gene.tobytes())
 
+    # Samples x (the shares, then the slope). `subtype` asks again for samples that it has seen.
+    not_yet = np.full((match.n_in_whole, len(healthy) + 1), _NOT_YET)
+    estimates = match.estimates.setdefault((kinds, healthy, scale), not_yet)
+    new = samples[estimates[match.in_whole[samples], 0] == _NOT_YET]
+    if len(new):
+        estimates[match.in_whole[new]] = _estimated(match, mixture, new, scale, options)
+    asked = np.full((len(match.in_whole), len(healthy) + 1), np.nan)
+    asked[samples] = estimates[match.in_whole[samples]]
+    return HealthyPart(asked[:, :-1], asked[:, -1], mixture.amounts, match.gene_of_row)
+
+
+def _estimated(
+    match: AtlasMatch, mixture: _Mixture, samples: np.ndarray, scale: Scale, options: Options
+) -> np.ndarray:
+    """Return these samples x (their healthy shares, then their slope)."""
     genes = np.concatenate([mixture.scale_genes, mixture.markers])
-    rows = [match.rows[match.atlas.genes[g]] for g in genes.tolist()]
+    names = match.atlas.genes
+    rows = [match.rows[names[g]] for g in genes.tolist()]
     loader = Loader(columns_of(dict(enumerate(rows))), rows, scale._replace(ranks=False))
-    n_samples = len(match.expression.samples)
-    shares = np.full((n_samples, len(healthy)), np.nan)
-    slopes = np.full(n_samples, np.nan)
-    for span in spans(0, len(samples), _SAMPLES_PER_BLOCK):
-        block = samples[span]
-        values = loader.read(match.expression._values, block).values
-        shares[block], slopes[block] = _shares_and_slopes(values, mixture)
-    return HealthyPart(shares, slopes, mixture.amounts, match.gene_of_row)
+
+    def of_block(span: slice) -> np.ndarray:
+        values = loader.read(match.expression._values, samples[span]).values
+        return np.column_stack(_shares_and_slopes(values, mixture))
+
+    blocks = spans(0, len(samples), _SAMPLES_PER_BLOCK)
+    return np.vstack(list(thread_map(of_block, blocks, options.threads or available_cores())))
 
 
 @lru_cache(32)

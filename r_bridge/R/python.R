@@ -34,15 +34,19 @@
     if (is.null(.state$bridge)) {
         python <- .findPython()
         if (is.null(python$found)) .failWithoutPackage(python$chosen)
-        .state$bridge <- .importBridge(python$found)
+        .state$bridge <- .importBridge(python$found, python$preferred)
     }
     .state$bridge
 }
 
-.importBridge <- function(python) {
+# use_python() starts a Python only to look at it. That is spared if `python`
+# is the `preferred` one, which reticulate has no objection to.
+.importBridge <- function(python, preferred) {
     tryCatch(
         {
-            if (!reticulate::py_available()) {
+            if (identical(python, preferred)) {
+                withr::local_envvar(RETICULATE_PYTHON = python)
+            } else if (!reticulate::py_available()) {
                 reticulate::use_python(python, required = TRUE)
             }
             .withoutPoetry(
@@ -59,8 +63,9 @@
     )
 }
 
-# `chosen` is the Python that the user has bound reticulate to, if any, and
-# `found` the one to use, or NULL if none has the package. Starts no session.
+# `chosen` is the Python that the user has bound reticulate to, if any,
+# `preferred` the one that reticulate would take, and `found` the one to use,
+# or NULL if none has the package. Starts no session.
 .findPython <- function() {
     chosen <- if (reticulate::py_available()) {
         reticulate::py_exe()
@@ -69,7 +74,8 @@
     }
     if (nzchar(chosen)) {
         chosen <- path.expand(chosen)
-        return(list(chosen = chosen, found = Find(.hasPackage, chosen)))
+        found <- Find(.hasPackage, chosen)
+        return(list(chosen = chosen, preferred = chosen, found = found))
     }
     folders <- c(
         Sys.getenv(c("VIRTUAL_ENV", "CONDA_PREFIX")), .ownEnvironment()
@@ -78,7 +84,8 @@
         .pythonIn(folders[nzchar(folders)]), Sys.which(c("python3", "python"))
     )
     usual <- unname(usual[file.exists(usual)])
-    list(found = Find(.hasPackage, c(.preferredPython(usual[1L]), usual)))
+    preferred <- .preferredPython(usual[1L])
+    list(preferred = preferred, found = Find(.hasPackage, c(preferred, usual)))
 }
 
 # Honours use_virtualenv() and the like. Given a fallback, reticulate makes no
