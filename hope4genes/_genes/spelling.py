@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 _ENSEMBL = re.compile(r"ENS[A-Z]*[GTP]\d{11}", re.IGNORECASE)
 _SUFFIXED = re.compile(
@@ -120,16 +120,7 @@ class Names:
     @cached_property
     def index(self) -> tuple[dict[str, list[tuple[str, int]]], ...]:
         """Folded id -> each id as written, with its row: for own ids, then for shared ones."""
-        own: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        shared: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        for name, row in zip(self.names, self.rows, strict=True):
-            if name.isalnum():
-                own[fold(name)].append((name, row))
-            elif name:
-                for index, ids in zip((own, shared), spellings(name), strict=True):
-                    for one in ids:
-                        index[fold(one)].append((one, row))
-        return dict(own), dict(shared)
+        return _index(tuple(self.names), tuple(self.rows))
 
     def lookup(self, name: str) -> list[tuple[str, int]]:
         """The ids, with their rows, that `name` could be. The same letter case goes first."""
@@ -143,3 +134,18 @@ class Names:
     def count(self, wanted: Iterable[str]) -> int:
         """How many of `wanted` are here, in any spelling."""
         return sum(bool(self.lookup(name)) for name in wanted)
+
+
+@lru_cache(maxsize=2)
+def _index(names: tuple[str, ...], rows: Rows) -> tuple[dict[str, list[tuple[str, int]]], ...]:
+    """Return `Names.index`. A model and then the atlas are matched with the same names."""
+    own: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    shared: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for name, row in zip(names, rows, strict=True):
+        if name.isalnum():
+            own[fold(name)].append((name, row))
+        elif name:
+            for index, ids in zip((own, shared), spellings(name), strict=True):
+                for one in ids:
+                    index[fold(one)].append((one, row))
+    return dict(own), dict(shared)

@@ -83,7 +83,7 @@ def main() -> None:
             signal.signal(stop, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    gc.set_threshold(200_000)  # by default it would walk the libraries over and over as they load
+    gc.set_threshold(1_000_000)  # by default it walks the libraries over and over as they load
     code = run()
     if code == STOPPED:
         os._exit(code)  # a normal exit would wait for the kernels that are still running
