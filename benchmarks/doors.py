@@ -2,7 +2,7 @@
 
     export HOPE4GENES_MODELS=DATA_DIR/published/models
     python benchmarks/doors.py DATA_DIR
-    python benchmarks/doors.py DATA_DIR --parts cold --features name subtype --sizes small --rounds 9
+    python benchmarks/doors.py DATA_DIR --parts cold --features name subtype --sizes small
 
 The parts:
 

@@ -4,6 +4,7 @@ R waits in `Job.resume` and regains control whenever the task wants values or en
 calls R: any thread may ask for values, and R's errors and interrupts cross no Python frame.
 """
 
+import gc
 import logging
 import queue
 import threading
@@ -65,7 +66,7 @@ class Job:
 
     def _run(self, work: Callable[[Ask], Any]) -> None:
         self._task.own_this_thread()
-        with _recorded() as conditions:
+        with _seldom_collecting(), _recorded() as conditions:
             end = {"kind": "end", "conditions": conditions}
             try:
                 event = wire.dumps({"value": work(self._ask), **end})
@@ -75,6 +76,17 @@ class Job:
                 text = f"Python stopped with {type(error).__name__}: {error}"
                 event = wire.dumps({"error": text, **end})
         self._events.put(event)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Keep the garbage collector from walking the libraries over and over as they load."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @contextmanager

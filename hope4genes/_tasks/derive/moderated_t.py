@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import special
 
 from hope4genes._data.moments import Moments
+from hope4genes._decide.calls import benjamini_hochberg
 
 
 class Test(NamedTuple):
@@ -39,12 +40,14 @@ def moderated_t(inside: Moments, outside: Moments) -> Test:
     # The prior cannot know more than all the genes together.
     total_freedom = np.minimum(total_freedom, freedom[informative].sum())
     test.p_value[tested] = 2 * special.stdtr(total_freedom, -np.abs(test.t[tested]))
-    test.fdr[tested] = stats.false_discovery_control(test.p_value[tested])
+    test.fdr[tested] = benjamini_hochberg(test.p_value[tested])
     return test
 
 
 def _prior(variances: np.ndarray, freedom: np.ndarray) -> tuple[float, float]:
     """s0^2 and d0 of the scaled F distribution with the mean and spread of the log variances."""
+    from scipy import optimize  # which loads slowly
+
     variances = np.maximum(variances, 1e-5 * (np.median(variances) or 1))
     logs = np.log(variances) - special.digamma(freedom / 2) + np.log(freedom / 2)
     spread = logs.var(ddof=1) if len(logs) > 1 else 0
