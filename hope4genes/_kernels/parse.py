@@ -4,6 +4,7 @@ The kernel settles only the plain cases. It hands every other cell back to Pytho
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -133,6 +134,7 @@ def _is_listed(text: np.ndarray, start: int, end: int, words: np.ndarray) -> boo
     return found and end - start <= 7
 
 
+@cache
 def pack_words(words: frozenset[str]) -> np.ndarray:
     """The short ones of some lower-case words, in the form that `parse_rows` looks them up."""
     encoded = (word.encode() for word in words)

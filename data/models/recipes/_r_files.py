@@ -12,6 +12,7 @@ from hope4genes._io.catalogue import Entry
 from hope4genes._io.catalogue.download import fetched, kept_beside_files
 
 GenesByClass = dict[str, list[str]]
+Lists = dict[str, list[Any]]
 
 
 def objects_in(path: Path, *names: str) -> list[Any]:
@@ -23,13 +24,15 @@ def objects_in(path: Path, *names: str) -> list[Any]:
     return [found[name] for name in names]
 
 
-def kept_lists(entry: Entry, read: Callable[[Path], GenesByClass]) -> GenesByClass:
-    """Return the lists that `read` takes from a model's file. They are kept beside it."""
+def kept_lists(entry: Entry, read: Callable[[Path], Lists]) -> Lists:
+    """Return the lists that `read` takes from a model's file, which may take it many seconds.
+
+    So they are kept beside the file.
+    """
     (source,) = fetched(entry)
     return kept_beside_files(entry, lambda: read(source))
 
 
-def kept_table(entry: Entry, read: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-    """Return the table that `read` gives. It is kept, since the reader of R files loads slowly."""
-    fields = kept_beside_files(entry, lambda: read().to_dict("split"))
-    return pd.DataFrame(**fields)
+def kept_table(entry: Entry, read: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
+    """Return the table that `read` takes from a model's file. It is kept as lists are."""
+    return pd.DataFrame(**kept_lists(entry, lambda path: read(path).to_dict("split")))

@@ -19,6 +19,6 @@ def make(entry: Entry) -> pd.DataFrame:
 
 
 @cache
-def _read(path: Path, entry: Entry) -> pd.DataFrame:
+def _read(_: Path, entry: Entry) -> pd.DataFrame:
     """It is read without R, which may be absent, or be the caller."""
-    return kept_table(entry, lambda: read_plain_file(path, "signature", Log(quiet=True)))
+    return kept_table(entry, lambda path: read_plain_file(path, "signature", Log(quiet=True)))

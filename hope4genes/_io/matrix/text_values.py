@@ -153,10 +153,19 @@ class ParsedRows(Values):
                     self._was_skimmed, wanted = True, np.unique(genes)
                     few, places = self._parse(wanted, some), np.searchsorted(wanted, genes)
                     return Block(DenseValues(few.T).read(slice(None), places).values, sums)
-                wanted = np.union1d(genes, self._genes)
-                self._genes, self._parsed = wanted, self._parse(wanted, slice(None))
+                self._keep(np.setdiff1d(genes, self._genes))
             kept, places = DenseValues(self._parsed.T), np.searchsorted(self._genes, genes)
         return Block(kept.read(samples, places).values, sums)
+
+    def _keep(self, new: np.ndarray) -> None:
+        """Parse these genes, and put them in their places among those that are kept."""
+        genes = np.union1d(new, self._genes)
+        parsed = np.empty((len(genes), self.shape[0]))
+        parsed[np.searchsorted(genes, self._genes)] = self._parsed
+        places = np.searchsorted(genes, new)
+        for span, values in self._table.parse(new):
+            parsed[places[span]] = values
+        self._genes, self._parsed = genes, parsed
 
     def _parse(self, genes: np.ndarray, samples: Samples) -> np.ndarray:
         parsed = np.empty((len(genes), len(positions(samples, self.shape[0]))))
