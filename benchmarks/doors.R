@@ -25,5 +25,5 @@ for (code in arguments[-1L]) {
     call <- str2lang(code)
     once <- function() system.time(eval(call), gcFirst = FALSE)[["elapsed"]]
     once()
-    cat(min(once(), once()), "\n")
+    cat(once(), "\n")
 }

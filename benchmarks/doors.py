@@ -269,8 +269,8 @@ def warm(jobs: list[tuple[str, str]], inputs: dict[str, Input], settings: Any) -
         scope = {"h4g": h4g, "x": given.values, "labels": given.labels}
         for name, r_seconds in zip(names, in_r.stdout.split(), strict=True):
             timer = timeit.Timer(FEATURES[name].python, "import gc; gc.enable()", globals=scope)
-            _, *later = timer.repeat(3, 1)
-            rows[name, stem] = {"Python": min(later), "R": float(r_seconds)}
+            _, second = timer.repeat(2, 1)
+            rows[name, stem] = {"Python": second, "R": float(r_seconds)}
     table = {(name, f"{inputs[stem].n_samples:,}"): row for (name, stem), row in rows.items()}
     return pd.DataFrame(table).T.rename_axis(["feature", "samples"]).round(2)
 

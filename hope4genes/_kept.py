@@ -34,17 +34,20 @@ def kept(path: Path, stamp: str, make: Callable[[], Document]) -> Document:
     return document
 
 
-def kept_with_package(name: str, make: Callable[[], Document]) -> Document:
-    """Return what `make` gives, which must depend on nothing but the package's own files."""
+def kept_with_package(name: str, make: Callable[[], Document], inputs: str = "") -> Document:
+    """Return what `make` gives, from the package's own files and whatever `inputs` describes."""
     from hope4genes._kernels.cache import cache_folder
 
     folder = cache_folder()
-    return make() if folder is None else kept(folder / f"{name}.npz", _package_stamp(), make)
+    if folder is None:
+        return make()
+    stamp = hashlib.sha256(f"{_package_files()}{inputs}".encode()).hexdigest()
+    return kept(folder / f"{name}.npz", stamp, make)
 
 
 @cache
-def _package_stamp() -> str:
-    """Return a digest that changes with any of the package's code, genes or models."""
+def _package_files() -> str:
+    """Return the name, size and time of each file of the package's code, genes and models."""
     files = []
     for top in (Path(__file__).parent, shipped("genes"), shipped("models")):
         for folder, subfolders, names in os.walk(top):
@@ -52,7 +55,7 @@ def _package_stamp() -> str:
             for name in names:
                 status = os.lstat(os.path.join(folder, name))
                 files.append((name, status.st_size, status.st_mtime_ns))
-    return hashlib.sha256(repr(sorted(files)).encode()).hexdigest()
+    return repr(sorted(files))
 
 
 def _read(path: Path, stamp: str) -> Document:

@@ -123,7 +123,7 @@ def _flat_assay(evidence: RunEvidence, kept: np.ndarray) -> dict[str, Any]:
     census = kept, markers.present, markers.detected, markers.informative
     rows = evidence.row_names().items()
     return {
-        "reference": to_bytes(model),
+        "reference": to_bytes(model, compression=1),  # the quickest, as each result holds one
         "names": json.dumps({gene: row for gene, row in rows if row != (gene, "")}),
         "values": [_packed(array) for array in arrays],
         "census": [_packed(array) for array in census],

@@ -38,6 +38,8 @@ class Centroids(Signature):
         self._variants = variants
         # Of an atlas of cells that was narrowed: the profiles of the types that were left out.
         self._left_out: pd.DataFrame | None = None
+        # Of a large table that ships: the name under which its models are kept on disk.
+        self._kept_as = ""
         # The models that were made of it, by method. They are shared with its copies.
         self._models: dict[str, Any] = {}
 

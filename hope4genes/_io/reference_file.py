@@ -46,7 +46,7 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     return from_bytes(content, str(path))
 
 
-def to_bytes(model: Model) -> bytes:
+def to_bytes(model: Model, compression: int = 6) -> bytes:
     """The file's content. The same model always gives the same bytes."""
     text = json.dumps(
         to_document(model),
@@ -54,7 +54,7 @@ def to_bytes(model: Model) -> bytes:
         allow_nan=False,
         separators=(",", ":"),
     )
-    return gzip.compress(text.encode(), compresslevel=6, mtime=0)
+    return gzip.compress(text.encode(), compresslevel=compression, mtime=0)
 
 
 def to_document(model: Model) -> dict[str, Any]:

@@ -122,14 +122,16 @@ class LikenessState(ProfileState):
         genes = np.flatnonzero(available)
         if len(genes) <= max(_CHOICES.values()):
             return genes
-        scaled = self.rows[:, genes] / np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
-        ordered = np.sort(scaled, axis=0)
+        scaled = self.rows.take(genes, axis=1)
+        scaled /= np.sqrt(self.variance[genes] + _VARIANCE_FLOOR)
+        ordered = scaled.T.copy()
+        ordered.sort(axis=1)
         is_kept = np.zeros(len(genes), bool)
         for quantile, n_kept in _CHOICES.items():
-            rank = int(quantile * (len(scaled) - 1))
-            gaps = scaled - ordered[rank]
-            least_kept = np.partition(gaps, -n_kept, axis=1)[:, -n_kept]
-            is_kept |= (gaps >= least_kept[:, None]).any(axis=0)
+            levels = ordered[:, int(quantile * (len(scaled) - 1))].copy()
+            for profile in scaled:  # one at a time, they stay in the processor's cache
+                gaps = profile - levels
+                is_kept |= gaps >= np.partition(gaps, -n_kept)[-n_kept]
         if self.markers is not None:
             is_kept |= np.isin(genes, self.markers_among(available))
         return genes[is_kept]

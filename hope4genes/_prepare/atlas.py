@@ -20,15 +20,13 @@ from hope4genes._data.options import Options
 from hope4genes._data.tree import path_to
 from hope4genes._errors import Hope4GenesError, examples
 from hope4genes._io.catalogue import atlas_entry
-from hope4genes._io.reference_file import from_document, to_document
 from hope4genes._io.signatures.read import as_signature
-from hope4genes._kept import kept_with_package
 from hope4genes._log import Log
 from hope4genes._methods import LIKENESS
 from hope4genes._methods.profile.state import ProfileState
 from hope4genes._model.model import Model
 from hope4genes._prepare.genes import RowsByGene, find_markers
-from hope4genes._prepare.tables import model_of_table
+from hope4genes._prepare.tables import kept_model, model_of_table
 
 _VARIANT = ", a variant"
 
@@ -53,7 +51,7 @@ class Atlas:
     def model(self) -> Model:
         """The model that tells the kinds apart. It is trained once, and kept on disk."""
         name = f"{self.table._card.name}-check"
-        return from_document(kept_with_package(name, lambda: to_document(self._trained())))
+        return kept_model(name, self.table, lambda: (self._trained(), []))[0]
 
     def _trained(self) -> Model:
         """Return the model, in which a kind's variant is a further class."""

@@ -1,7 +1,8 @@
 """Make a model of a table of profiles. That needs no cohort: each column is a class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,10 @@ from hope4genes._data.block import MarkerBlock, cleaned, variation
 from hope4genes._data.centroids import Centroids
 from hope4genes._data.options import Options
 from hope4genes._data.tree import path_to
+from hope4genes._io.reference_file import from_document, to_document
+from hope4genes._kept import Document, kept_with_package
 from hope4genes._log import Log
+from hope4genes._messages import Message
 from hope4genes._methods import LIKENESS, method_named
 from hope4genes._methods.likeness import LikenessState, narrowed
 from hope4genes._methods.profile.method import Profile
@@ -22,17 +26,39 @@ from hope4genes._prepare.scale import decide_scale
 from hope4genes._prepare.transform import apply_transform
 from hope4genes._version import __version__
 
+# A model, and what was said of its table's scale.
+Trained = tuple[Model, list[Message]]
+
 
 def model_of_table(table: Centroids, method: str, log: Log) -> Model:
     """Return the table as a model that is ready to call samples. It is made only once."""
     if method not in table._models:
-        table_log = Log(quiet=True)
-        model = _trained(table, method, table_log)
-        said = [message for message in table_log.said.values() if message.code == "transform"]
-        table._models[method] = model, said
+        train = partial(_trained_and_said, table, method)
+        is_kept = table._kept_as and method == LIKENESS
+        table._models[method] = kept_model(table._kept_as, table, train) if is_kept else train()
     model, said = table._models[method]
     log.repeat(said, "The profiles")
     return replace(model, card=table._card)
+
+
+def kept_model(name: str, table: Centroids, train: Callable[[], Trained]) -> Trained:
+    """Return what `train` makes of a table that ships with the package. It is kept on disk."""
+
+    def document() -> Document:
+        model, said = train()
+        return {"model": to_document(model), "said": [(one.code, one.fields) for one in said]}
+
+    # A user can reach the table and change it, and no later run may get that model.
+    values = table.table
+    inputs = table._card, values.index.tolist(), table.classes, values.to_numpy().sum()
+    found = kept_with_package(name, document, repr(inputs))
+    return from_document(found["model"]), [Message(*message) for message in found["said"]]
+
+
+def _trained_and_said(table: Centroids, method: str) -> Trained:
+    log = Log(quiet=True)
+    model = _trained(table, method, log)
+    return model, [message for message in log.said.values() if message.code == "transform"]
 
 
 def _trained(table: Centroids, method: str, log: Log) -> Model:

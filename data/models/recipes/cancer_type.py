@@ -86,7 +86,9 @@ def make(entry: Entry) -> Centroids:
     admixtures = pd.DataFrame(arrays["admixtures"] / STEPS_PER_DOUBLING, table.index)
     breast = by_code["BRCA"]
     variants = _basal_like(table[breast]).to_frame(breast)
-    return Centroids(table, card=card, admixtures=admixtures, variants=variants)
+    atlas = Centroids(table, card=card, admixtures=admixtures, variants=variants)
+    atlas._kept_as = entry.card.name
+    return atlas
 
 
 def _basal_like(breast_cancer: pd.Series) -> pd.Series:

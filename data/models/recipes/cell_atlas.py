@@ -1,7 +1,5 @@
 """Pool the profiles of cells from several atlases, under the Cell Ontology's terms."""
 
-import hashlib
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,12 +8,9 @@ import pandas as pd
 
 from hope4genes._data.centroids import Centroids
 from hope4genes._data.tree import path_to
-from hope4genes._errors import Hope4GenesError
-from hope4genes._io.atomic import atomic_path
 from hope4genes._io.catalogue import ontology
-from hope4genes._io.catalogue.download import fetched, folder
+from hope4genes._io.catalogue.download import fetched, kept_beside_files
 from hope4genes._io.catalogue.entries import Entry
-from hope4genes._version import __version__
 
 from ._cell_pooling import pooled
 from ._cell_sources import matching, read_sources
@@ -30,29 +25,23 @@ _MARKER_LIFT = 0.3
 @cache
 def make(entry: Entry) -> Centroids:
     """Pool the Protein Atlas and the entry's files. What is made of those is kept beside them."""
-    recipe = f"{entry.files}{ontology.terms().to_csv()}{matching()}"
-    recipe += f"{entry.card.version}{__version__}"
-    path = folder() / f"{entry.card.name}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.npz"
-    with (
-        suppress(Exception),  # damaged bytes can raise anything, and the file is then made anew
-        np.load(path) as file,
-    ):
-        return _atlas_of(**file)
+    recipe = f"{ontology.terms().to_csv()}{matching()}"
+    return _atlas_of(**kept_beside_files(entry, lambda: _pooled_arrays(entry), recipe))
+
+
+def _pooled_arrays(entry: Entry) -> dict[str, np.ndarray]:
     *tables, markers = fetched(entry)
     sources = read_sources(tables)
     profiles, variance = pooled(sources)
     seen_in_people = {term for one in sources if not one.is_of_mice for term in one.table}
     profiles = _with_markers(profiles, markers, seen_in_people)
     # They are rounded, so that the atlas hardly depends on the machine that made it.
-    arrays = {
+    return {
         "values": profiles.to_numpy(np.float16),
         "variance": variance.to_numpy(np.float16),
         "genes": profiles.index.to_numpy(str),
         "terms": profiles.columns.to_numpy(str),
     }
-    with suppress(Hope4GenesError), atomic_path(path) as scratch:  # the folder may be read-only
-        np.savez_compressed(scratch, **arrays)
-    return _atlas_of(**arrays)
 
 
 def _atlas_of(
