@@ -182,11 +182,17 @@ def _parsed(
     return signature if is_exact else _with_signs(signature, log)
 
 
+def _are_the_same(first: Any, second: Any) -> bool:
+    """Return whether these are one object, or two paths of one file."""
+    are_paths = isinstance(first, Path) and isinstance(second, Path)
+    return first is second or (are_paths and first == second)
+
+
 def _parsed_once(made: Any, name: str, log: Log, *settings: Any) -> Signature:
     """Return `_parsed` of what a recipe made. Patients who come one by one share the work."""
     key = (name, *settings)
     kept = _PARSED.get(key)
-    if kept is None or not (kept.made is made or (isinstance(made, Path) and kept.made == made)):
+    if kept is None or not _are_the_same(kept.made, made):
         parsing_log = Log(quiet=True)
         kept = _PARSED[key] = _Parsed(
             made, _parsed(made, name, parsing_log, *settings), parsing_log
