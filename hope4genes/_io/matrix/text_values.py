@@ -27,7 +27,7 @@ class Chunk(NamedTuple):
     lines: np.ndarray
     n_cells: np.ndarray
     n_numbers: np.ndarray
-    # Row -> column -> the text of a cell that is not a number.
+    # Column -> row -> the text of a cell that is not a number.
     words: dict[int, dict[int, str]]
 
 
@@ -77,8 +77,8 @@ class Parser:
             return None
         values, lengths, names = found
         words = {
-            row: {j: word for j, cell in enumerate(cells) if (word := clean(text.decode(cell)))}
-            for row, cells in enumerate(names)
+            column: {row: word for row, word in enumerate(text.cleaned(cells)) if word}
+            for column, cells in enumerate(zip(*names, strict=True))
         }
         offsets, n = offset + np.append(0, np.cumsum(lengths)), len(values)
         counts = np.full(n, width), np.full(n, width - n_names)
@@ -102,7 +102,7 @@ class Parser:
             value = parse_number(cell, self.decimal) if is_value else None
             if value is None:
                 if cell:
-                    chunk.words.setdefault(row, {})[column] = cell
+                    chunk.words.setdefault(column, {})[row] = cell
             elif value != value:
                 self.odd_missing.add(cell.lower())
             else:
@@ -153,10 +153,19 @@ class ParsedRows(Values):
                     self._was_skimmed, wanted = True, np.unique(genes)
                     few, places = self._parse(wanted, some), np.searchsorted(wanted, genes)
                     return Block(DenseValues(few.T).read(slice(None), places).values, sums)
-                wanted = np.union1d(genes, self._genes)
-                self._genes, self._parsed = wanted, self._parse(wanted, slice(None))
+                self._keep(np.setdiff1d(genes, self._genes))
             kept, places = DenseValues(self._parsed.T), np.searchsorted(self._genes, genes)
         return Block(kept.read(samples, places).values, sums)
+
+    def _keep(self, new: np.ndarray) -> None:
+        """Parse these genes, and put them in their places among those that are kept."""
+        genes = np.union1d(new, self._genes)
+        parsed = np.empty((len(genes), self.shape[0]))
+        parsed[np.searchsorted(genes, self._genes)] = self._parsed
+        places = np.searchsorted(genes, new)
+        for span, values in self._table.parse(new):
+            parsed[places[span]] = values
+        self._genes, self._parsed = genes, parsed
 
     def _parse(self, genes: np.ndarray, samples: Samples) -> np.ndarray:
         parsed = np.empty((len(genes), len(positions(samples, self.shape[0]))))
