@@ -64,7 +64,7 @@ def result_of(name):
         }
         return classify(pd.DataFrame(mixtures), "cancer-type")
     if name == "cells":
-        return classify(h4g.datasets.pbmc().expression.iloc[:, ::8], "cell-atlas")
+        return classify(h4g.datasets.pbmc().expression.iloc[:, ::8], "cell-type")
     return case(name)[0]
 
 
