@@ -72,7 +72,8 @@ def main() -> None:
 
     photograph(h4g.classify(golub.expression["S12"], "cancer-type"), "patient")
     photograph(h4g.subtype(h4g.datasets.tcga().expression["TCGA-A7-A13D-01"]), "subtypes")
-    studies = [data.train_expression, data.expression.iloc[:, 1:]], [data.train_labels, data.labels]
+    second = data.expression.iloc[:, 1:].drop(columns="P26008")  # as in the tutorial
+    studies = [data.train_expression, second], [data.train_labels, data.labels]
     tested = {n: h4g.cross_validate(*studies, n_genes=n) for n in (4, 8, 50, None)}
     save(h4g.plot.panels(tested), "panels")
 
