@@ -27,6 +27,7 @@ from cohorts import load_cohorts, markdown
 from published import load_task
 
 import hope4genes as h4g
+from hope4genes._methods._cosines import geometry_of
 from hope4genes._methods.profile.method import _chosen
 
 Grid = dict[str, tuple[object, ...]]
@@ -49,7 +50,7 @@ DATABASE: Grid = {
     "_methods.graded.network._GUIDE": (1, 4),
 }
 CENTROID: Grid = {
-    "_methods._correlation.TEMPERATURE": (0.03, 0.1, 0.2),
+    "_methods._correlation.TEMPERATURE _methods.centroid.TEMPERATURE": (0.03, 0.1, 0.2),
 }
 PROFILE: Grid = {
     "_methods.profile.state._GENES": (300, 600, 1200),
@@ -67,7 +68,7 @@ HOME: Grid = {
     "_model.centre._SAMPLES_FOR_HALF": (0, 20),
 }
 LIKENESS: Grid = {
-    "_methods.likeness._SHARED_VARIANCE": (0.5, 2.0, 8.0),
+    "_methods._cosines._SHARED_VARIANCE": (0.5, 2.0, 8.0),
     "_methods.likeness._CHOICES": ({0.5: 10, 0.9: 10}, {0.5: 30, 0.9: 20}, {0.5: 100}),
 }
 SPLITS = 500
@@ -80,8 +81,9 @@ def check(grid: Grid, scorer: Scorer) -> dict[str, float]:
     settings = []
     for values in itertools.product(*grid.values()):
         with ExitStack() as stack:
-            for name, value in zip(grid, values, strict=True):
-                stack.enter_context(patch(f"hope4genes.{name}", value))
+            for names, value in zip(grid, values, strict=True):
+                for name in names.split():  # a constant may have been imported by another module
+                    stack.enter_context(patch(f"hope4genes.{name}", value))
             settings.append(by_unit())
     table, rng, held_out = np.array(settings), np.random.default_rng(0), []
     for _ in range(SPLITS):
@@ -174,6 +176,7 @@ def on_cells(data: Path) -> Iterator[tuple[str, Grid, Scorer]]:
 
     def by_lineage() -> Iterator[tuple[Hashable, float]]:
         _chosen.cache_clear()
+        geometry_of.cache_clear()
         for name, x, truth in sets:
             right = cell_names.scored(data, x, truth, "cell-atlas")["right"]
             yield name, 100 * right.groupby(truth).mean().mean()

@@ -7,7 +7,7 @@ import numpy as np
 from hope4genes._data.block import MarkerBlock
 from hope4genes._data.evidence import Explanation, Pair
 from hope4genes._methods._base import Description, Method, pairs_of
-from hope4genes._methods._significance import beyond_floor, upper_tail
+from hope4genes._methods._marker_test import MARKER_TEST, STATISTIC, against_other_markers
 from hope4genes._model.outcome import Outcome
 
 
@@ -25,24 +25,22 @@ class MarkerRule(Method):
         """Return samples x genes: what each marker adds to the score of the class at a position."""
 
     def score(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.graded import permutation_test
         from hope4genes._kernels.rows import top_two
 
         scores = self.scores(markers)
         winner, second = top_two(scores)
         panel = self.model.panel
-        statistic, skew, log_shuffles, _ = permutation_test(
-            markers.rows, self.model.scaling(self.present), panel.by_class(panel.signs), winner
-        )
+        scaling = self.model.scaling(self.present)
         n_candidates = np.count_nonzero(scores > -np.inf, axis=1)
-        p_value = np.minimum(1, n_candidates * upper_tail(statistic, skew, log_shuffles))
-        chance, least_p = beyond_floor(p_value, n_candidates, log_shuffles)
+        statistic, p_value, chance, least_p, _ = against_other_markers(
+            markers, scaling, panel.by_class(panel.signs), winner, n_candidates
+        )
         return Outcome(
             winner,
             second,
             scores,
             p_value,
-            statistic=np.nan_to_num(statistic),
+            statistic=statistic,
             informative=winner >= 0,
             chance=chance,
             least_p=least_p,
@@ -65,14 +63,9 @@ class MarkerRule(Method):
 
 def description(call: str, score: str, **further_columns: None) -> Description:
     """Return the words for such a rule, given the sentences on its `call` and its score's name."""
-    test = (
-        "P-values tested whether the markers of that class were higher than the other markers, by "
-        "a moment approximation to the permutation distribution, with a Bonferroni correction for "
-        "the choice of class."
-    )
-    columns = {"statistic": "The z-score of the called class's markers against the other markers."}
+    columns = {"statistic": STATISTIC, **further_columns}
     return Description(
-        f"{call} {test}", score=score, lead_unit=score.lower(), columns=columns | further_columns
+        f"{call} {MARKER_TEST}", score=score, lead_unit=score.lower(), columns=columns
     )
 
 

@@ -11,7 +11,8 @@ from hope4genes._data.evidence import Explanation, Pair
 from hope4genes._data.options import Options
 from hope4genes._log import Log
 from hope4genes._methods._base import PAPER, Description, Method, pairs_of
-from hope4genes._methods._significance import beyond_floor, upper_tail
+from hope4genes._methods._marker_test import MARKER_TEST, STATISTIC, against_other_markers
+from hope4genes._methods._significance import upper_tail
 from hope4genes._methods.graded.fit import fit_graded
 from hope4genes._methods.graded.network import gene_scale
 from hope4genes._methods.graded.overlaps import Projection, unit_weights
@@ -20,12 +21,6 @@ from hope4genes._model.cohort import Cohort
 from hope4genes._model.model import Model
 from hope4genes._model.outcome import Outcome
 from hope4genes._model.state import State
-
-_TEST = (
-    "P-values tested whether the markers of that class were higher than the other markers, by a "
-    "moment approximation to the permutation distribution, with a Bonferroni correction for the "
-    "choice of class."
-)
 
 
 class Graded(Method):
@@ -52,13 +47,13 @@ class Graded(Method):
     @staticmethod
     def describe(settings: Mapping[str, Any]) -> Description:
         columns = {
-            "statistic": "The z-score of the called class's markers against the other markers.",
+            "statistic": STATISTIC,
             "novelty": None,
         }
         if settings["center"] != "cohort":
             call = "Each sample was given the class whose markers had the highest mean."
             return Description(
-                f"{call} {_TEST}",
+                f"{call} {MARKER_TEST}",
                 score="Mean marker value",
                 lead_unit="mean marker value",
                 columns=columns,
@@ -70,7 +65,7 @@ class Graded(Method):
             "energy": None,
         }
         return Description(
-            f"{call} {_TEST}",
+            f"{call} {MARKER_TEST}",
             score="Probability",
             lead_unit="log odds",
             columns=columns,
@@ -85,7 +80,6 @@ class Graded(Method):
         return replace(model, centre=centre, spread=gene_scale(cohort), state=state)
 
     def score(self, markers: MarkerBlock) -> Outcome:
-        from hope4genes._kernels.graded import permutation_test
         from hope4genes._kernels.rows import top_two
 
         strengths = self.strengths(markers)
@@ -95,11 +89,9 @@ class Graded(Method):
         lacks_a_class = n_candidates < strengths.shape[1]
 
         # The learned weights are left out, since they may have been fitted to these very samples.
-        statistic, skew, log_shuffles, rise = permutation_test(
-            markers.rows, self.scaling, self._signs, winner
+        statistic, p_value, chance, least_p, rise = against_other_markers(
+            markers, self.scaling, self._signs, winner, n_candidates
         )
-        p_value = np.minimum(1, n_candidates * upper_tail(statistic, skew, log_shuffles))
-        chance, least_p = beyond_floor(p_value, n_candidates, log_shuffles)
         if self.state and self.state.within is not None:
             chance = np.minimum(chance, n_candidates * self._tail_within(markers, winner))
         return Outcome(
@@ -107,7 +99,7 @@ class Graded(Method):
             second,
             strengths,
             p_value=p_value,
-            statistic=np.nan_to_num(statistic),
+            statistic=statistic,
             novelty=-rise,
             logits=strengths if self.state else None,
             informative=has_winner,
