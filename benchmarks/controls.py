@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from cohorts import markdown
-from tumours import LEAST_IN_CLASS, scored, studies
+from trials import FEWEST_IN_A_CLASS
+from tumours import scored, studies
 
 import hope4genes as h4g
 
@@ -62,7 +63,7 @@ def on_one_class(method: str, folder: Path) -> dict[str, float]:
         for _, x, labels in studies(folder, GROUP_OF_MODEL[model]):
             ratios = x.sub(x.median(axis=1), axis=0)
             for _, members in labels.groupby(labels):
-                if len(members) >= LEAST_IN_CLASS:
+                if len(members) >= FEWEST_IN_A_CLASS:
                     calls = scored(ratios[members.index], labels, model, **as_logs)
                     shares.append(((calls["confidence"] > 0.9) & ~calls["right"]).mean())
     return {"one class, sure and wrong": np.mean(shares)} if shares else {}

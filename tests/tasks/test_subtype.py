@@ -11,6 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 import hope4genes as h4g
+from hope4genes._data.result import as_confidence
 from hope4genes._io.catalogue import entries
 from hope4genes._prepare import detect, tissue_check
 from hope4genes.cli import run
@@ -66,7 +67,7 @@ def test_each_sample_gets_the_models_of_its_own_kind():
     assert statuses == ["no_model", "no_tumour_seen", "no_origin"]
     assert "HOPE4GENES_OFFLINE" in board.provenance["not_run"]["pam50"]
     assert (calls["breast-er_confidence"] <= calls["origin_confidence"])[BREAST.columns].all()
-    assert "ER-positive (0." in repr(board)
+    assert f"ER-positive ({as_confidence(calls['breast-er_confidence'].iloc[0])})" in repr(board)
 
 
 def test_the_calls_are_those_of_classify_in_any_order():
@@ -137,7 +138,7 @@ def test_a_patients_page_has_the_meaning_the_figures_and_no_one_else(tmp_path):
     page = text_of(board, tmp_path / "page.html", sample="breast s1")
     card = entries()["breast-er"].card
     assert card.meanings["ER-negative"] in page and card.validation in page
-    assert f"{board.calls.loc['breast s1', 'breast-er_confidence']:.2f}" in page
+    assert as_confidence(board.calls.loc["breast s1", "breast-er_confidence"]) in page
     assert "pam50 was not run" in page
     assert not any(other in page for other in ("breast s2", "eye s0", "uveal", "noise"))
     page = text_of(board, tmp_path / "page.html", sample="prostate")
