@@ -127,7 +127,9 @@ def test_one_set_is_its_mean_z_even_where_it_is_off():
 
 def test_a_parent_holds_its_children_and_can_be_a_stage():
     lineage = TRAIN_LABELS.replace({"stem": "young", "middle": "young"})
-    tree = h4g.fit_reference(TRAIN, labels=pd.concat([lineage, TRAIN_LABELS], axis=1, keys="ab"))
+    tree = h4g.fit_reference(
+        TRAIN, labels=pd.concat([lineage, TRAIN_LABELS], axis=1, keys=["a", "b"])
+    )
     found = h4g.project(X, tree, path=["young", "mature"])
     assert_allclose(found["young"], found["stem"] + found["middle"], atol=1e-6)
     assert found["position"][TIME > 1.8].min() > found["position"][TIME < 1].max()
