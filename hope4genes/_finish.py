@@ -82,9 +82,13 @@ def _further_columns(run: Run, calls: pd.DataFrame, log: Log) -> dict[str, pd.Se
 
 
 def _remarks(calls: pd.DataFrame, card: Card, run: Run) -> pd.Categorical:
-    """Return what the card has to say of each call. A doubtful call may be of no class at all."""
+    """Return the card's remark on each call, with its `remark_if_doubtful` before a doubtful one's.
+
+    That one says that the tumour may be of none of the subtypes. So it is not said of a sample
+    that is doubted for being of another kind of cancer.
+    """
     is_doubtful = (calls["confidence"] < LIKELY) | (calls["flag"] != "none")
-    if run.tissue.is_other_kind is not None:  # that is another doubt than the card speaks of
+    if run.tissue.is_other_kind is not None:
         is_doubtful &= ~calls.index.isin(run.evidence.samples[run.tissue.is_other_kind])
     if_doubtful = f"{card.remark_if_doubtful} {card.remark}".strip()
     remarks = np.where(is_doubtful, if_doubtful, card.remark)

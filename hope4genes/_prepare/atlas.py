@@ -63,7 +63,8 @@ class Atlas:
             table._card = replace(card, parents={**card.parents, **parents})
         model = model_of_table(table, LIKENESS, Log(quiet=True))
         assert isinstance(model.state, ProfileState)
-        return replace(model, state=replace(model.state, amounts=None, noise=None))  # for fractions
+        # These two serve only to estimate fractions, and would slow the loading of the kept file.
+        return replace(model, state=replace(model.state, amounts=None, noise=None))
 
     @cached_property
     def kinds(self) -> list[str]:

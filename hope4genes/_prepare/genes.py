@@ -62,7 +62,11 @@ def find_markers(
     """
     _review_spare_genes(expression, genes, log)
     expression, match = _matched(expression, genes, matching(options, log), _platform_in(log))
-    codes = _AS_NOTES if is_lenient else _OLD_NAMES_AS_A_NOTE if is_named else {}
+    codes: dict[str, str] = {}
+    if is_lenient:
+        codes = _AS_NOTES
+    elif is_named:
+        codes = _OLD_NAMES_AS_A_NOTE
     log.repeat(
         message._replace(code=codes.get(message.code, message.code))
         for message in match.log.said.values()

@@ -194,9 +194,8 @@ def _parsed_once(made: Any, name: str, log: Log, *settings: Any) -> Signature:
     kept = _PARSED.get(key)
     if kept is None or not _are_the_same(kept.made, made):
         parsing_log = Log(quiet=True)
-        kept = _PARSED[key] = _Parsed(
-            made, _parsed(made, name, parsing_log, *settings), parsing_log
-        )
+        signature = _parsed(made, name, parsing_log, *settings)
+        kept = _PARSED[key] = _Parsed(made, signature, parsing_log)
     log.repeat(kept.log)
     return copy.copy(kept.signature)
 

@@ -80,9 +80,12 @@ def subtype(
         raise Hope4GenesError("subtype needs a kind of cancer. Leave home= out to have it found.")
     log = Log()
     matrix = open_matrix(expression, options, log)
+    # Each model's result repeats what was said of the input, but not what only the atlas was told.
+    # So those two are collected apart, and `log` gets what the user should hear of both.
     about_input = Log(quiet=True, said=dict(log.said), files=dict(log.files))
 
-    # The genes and the scale are settled once, against the atlas, which has most genes.
+    # The genes and the scale are settled once, against the atlas, which has most genes. The
+    # matrix as it is then prepared is called the survey.
     atlas_name = atlas_entry(of_cells=False).card.name
     atlas_log = Log(quiet=True, said=dict(log.said), files=dict(log.files))
     atlas_model, _ = load_model(atlas_name, None, options, Log(quiet=True))
@@ -92,7 +95,7 @@ def subtype(
 
     models = _models_of_subtypes()
     if home is None:
-        origins = _found(survey, atlas_model, options, atlas_log)
+        origins = _found_or_refused(survey, atlas_model, options, atlas_log)
     else:
         homes = [survey.atlas.atlas.kinds_named(entry.card.home) for entry in models]
         origins = given_origins(survey, atlas_model, homes, options, log)
@@ -132,7 +135,8 @@ def _refuse_cells(survey: Data) -> None:
         )
 
 
-def _found(survey: Data, atlas_model: Model, options: Options, log: Log) -> Origins:
+def _found_or_refused(survey: Data, atlas_model: Model, options: Options, log: Log) -> Origins:
+    """Return `found_origins`. If ratios stop that, say so with the advice that suits `subtype`."""
     try:
         return found_origins(survey, atlas_model, options, log)
     except Hope4GenesError as error:

@@ -39,7 +39,10 @@ class Origins:
         return is_among[chances.argmax(axis=1)] & chances.any(axis=1)
 
     def chance_of(self, kinds: tuple[str, ...]) -> np.ndarray:
-        """Return the chance that each sample is of one of these kinds."""
+        """Return the chance that each sample is of one of these kinds.
+
+        Where the origin is in doubt, that chance is held to the origin's own confidence.
+        """
         chances = self.chances.to_numpy()[:, self.chances.columns.isin(kinds)].sum(axis=1)
         of_origin = self.table["origin_confidence"].to_numpy()
         return np.where(of_origin < LIKELY, np.minimum(chances, of_origin), chances.clip(max=1))
@@ -52,7 +55,8 @@ def found_origins(survey: Data, atlas_model: Model, options: Options, log: Log) 
     healthy = atlas_model.card.healthy_calls
     kinds = [kind for kind in survey.atlas.atlas.table.classes if kind not in healthy]
 
-    # A call's confidence is less than its share of the scores. So, in that ratio, is each kind's.
+    # Only the called origin has a confidence, which is some part of its share of the scores. The
+    # chance of any other kind is taken to be the same part of that kind's share.
     shares_of_calls = np.ones(len(calls))
     for name, samples in calls.groupby("nearest", observed=True).indices.items():
         below = list(survey.atlas.atlas.kinds_below(name))
@@ -91,13 +95,16 @@ def given_origins(
     result = None
     shares = pd.DataFrame(1 / len(kinds), samples, list(kinds))
     origin = pd.Series(_in_words(kinds, atlas), samples)
-    if any(0 < len(set(home) & set(kinds)) < len(kinds) for home in homes):
+    # With home="lung", for instance, one model is for adenocarcinomas and another is not.
+    a_model_is_for_only_some = any(0 < len(set(home) & set(kinds)) < len(kinds) for home in homes)
+    if a_model_is_for_only_some:
         if tissue.resembles is None:
             raise Hope4GenesError(
                 f"home={options.home} stands for several cancers, which these values cannot tell "
                 f"apart: {examples(kinds)}. Give the code of one."
             )
         result = _classified(survey, atlas_model, replace(options, home=None), Log(quiet=True))
+        # A sample that has no share in any of these kinds gets an equal one in each.
         shares = result.scores[list(kinds)].astype(float).fillna(0) + np.finfo(float).tiny
         shares = shares.div(shares.sum(axis=1), axis=0)
         origin = shares.idxmax(axis=1)
@@ -111,6 +118,7 @@ def given_origins(
             "tumour_share": np.nan if tissue.healthy is None else tissue.healthy.tumour_shares,
         }
     )
+    # A row of zeros would mean "run no model", and the user's word is reason enough to run them.
     chances = shares.mul(at_home.clip(np.finfo(float).eps), axis=0)
     return Origins(table, chances, replace(tissue, chances=None, healthy=None), result)
 

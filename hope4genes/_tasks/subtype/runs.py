@@ -39,6 +39,7 @@ class Runs:
         self._origins = origins
         self._options = options
         self._said = said
+        # Each set-up by its home, samples and chances, and again by each model that used it.
         self._shared: dict[tuple[object, ...], Settled] = {}
         self._settled_for: dict[str, Settled] = {}
 
